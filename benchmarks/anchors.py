@@ -6,24 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from paramtune.models.affine import Affine
-from paramtune.models.anchors import Anchors
 from paramtune.models.base import Setup
 from paramtune.references.derived import leave_one_out
-from paramtune.references.reading import read_references
-
-FAMILIES = """1idy 1tvxA 1aboA 1tgxA 1r69 1ubi 1csy 2trx 1wit 1uky 1havA 2hsdA 1sbp 2pia kinase
-    1ped 4enl 1ajsA 1cpt 2myr 1pamA"""
-METHODS = {
-    "Smith-Waterman": (Affine, {"matrix": "GONNET", "gap_open": 15, "gap_extend": 1}),
-    "`anchors`, α 17, β 1": (Anchors, {"link_open": 17, "link_extend": 1}),
-    "`anchors`, defaults": (Anchors, {}),
-}
-
-
-def paper_references(data):
-    files = [data / "balibase2" / f"{name}_ref1.fasta" for name in FAMILIES.split()]
-    return read_references(files, pairs_per_family=0)
+from studies.papers.anchors import METHODS, paper_references
 
 
 def measure(method, pairs, repeats=5):

@@ -8,8 +8,8 @@ import numpy as np
 import paramtune
 from benchmarks.common import BALIBASE, scop_folds
 from paramtune.models.base import Setup
-from paramtune.models.context import Context
-from paramtune.references.sequence import STANDARD_LETTERS, Sequence
+from paramtune.models.context.model import Context
+from paramtune.sequences.sequence import STANDARD_LETTERS, Sequence
 
 CHOICES = {
     "`affine`, BLOSUM62 11/1": {},

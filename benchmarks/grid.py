@@ -5,7 +5,7 @@ import os
 import paramtune
 from benchmarks.common import BALIBASE, run_study
 from benchmarks.peers import biopython_rate, parasail_rate
-from paramtune.references.splitting import holdout_split
+from paramtune.references.splitting.splits import holdout_split
 
 GRIDS = {
     1024: ("--param", "gap_open=4:19.5:0.5", "--param", "gap_extend=0.1:3.2:0.1"),

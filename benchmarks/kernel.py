@@ -17,7 +17,7 @@ import numpy as np
 from numba import njit
 
 from benchmarks.peers import parasail_rate
-from paramtune.dp.vectors import VECTOR_BYTES, aligned_zeros, lane_count, load, maximum, store
+from paramtune.dp.simd.vectors import VECTOR_BYTES, aligned_zeros, lane_count, load, maximum, store
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.dont_care import DontCare

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.kernel import shortest
-from paramtune.dp.partition import forward_backward, uniform_gaps
+from paramtune.dp.posterior.partition import forward_backward, uniform_gaps
 from paramtune.models.base import Model, Setup
 from paramtune.models.posterior import Posterior
 from paramtune.references.reading import read_references

@@ -10,9 +10,9 @@ from pyhmmer import easel, plan7
 from paramtune.models.base import Setup
 from paramtune.models.profile.model import Profile
 from paramtune.references.derived import with_relatives
-from paramtune.references.pair import Pair
 from paramtune.references.reading import read_references
-from paramtune.references.sequence import LETTERS, Row
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import LETTERS, Row
 from studies.profile_split import split
 from studies.scop_split import data_folder
 

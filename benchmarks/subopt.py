@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from paramtune.references.sequence import STANDARD_LETTERS
-from paramtune.tuning.suboptimal import subopt
+from paramtune.api.subopt import subopt
+from paramtune.sequences.sequence import STANDARD_LETTERS
 
 JOBS = {
     "Best alignments at distances 0 to 100": lambda found: found.k_alignments(),

@@ -1,6 +1,7 @@
 """What paramtune raises and warns with."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
@@ -40,3 +41,12 @@ def unknown(
 def printable(text: str) -> str:
     """A name from a file must not steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+@contextmanager
+def blaming(path: str | PathLike[str]) -> Iterator[None]:
+    """Name the file in errors from code that sees only its text."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.cause, error.path or path, error.line) from None

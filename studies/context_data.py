@@ -16,10 +16,10 @@ from pyhmmer.easel import Alphabet, DigitalSequenceBlock, TextSequence
 from pyhmmer.hmmer import phmmer
 
 from paramtune.references.reading import read_alignments, read_references
-from paramtune.references.sequence import LETTERS, Sequence
-from paramtune.references.splitting import holdout_split
-from paramtune.references.structures import read_structures
+from paramtune.references.secondary_structure import read_structures
+from paramtune.references.splitting.splits import holdout_split
 from paramtune.scoring.fingerprints import STRIDE, Fingerprints
+from paramtune.sequences.sequence import LETTERS, Sequence
 from studies.scop_split import data_folder, write_split
 
 E_VALUE = 1e-3

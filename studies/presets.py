@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 import paramtune
-from paramtune.tuning.config import settings_from
 from paramtune.tuning.data.pairs import load_references
 from paramtune.tuning.general.landscape import Landscape
 from paramtune.tuning.general.presets import PRESET_NAMES
+from paramtune.tuning.study_file import settings_from
 
 MODES = ("global", "local", "global-local")
 MATRICES = ("BLOSUM62", "PFASUM43")

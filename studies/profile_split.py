@@ -13,9 +13,9 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from paramtune.references.clustering import family_groups
 from paramtune.references.collection import References
 from paramtune.references.reading import read_alignments
+from paramtune.references.splitting.clusters import family_groups
 from studies.scop_split import data_folder
 
 SETS = {"balibase": "balibase3/all-fasta", "homstrad": "homstrad", "pfam": "pfam", "rfam": "rfam"}

@@ -1,6 +1,7 @@
 """Run the command line, in this process or in its own."""
 
 import json
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -22,7 +23,12 @@ class Ran:
 
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([*PARAMTUNE, *map(str, arguments)], **pipes, **options)
+    # A background job ignores Ctrl-C, and a child inherits that unless there is a handler here.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([*PARAMTUNE, *map(str, arguments)], **pipes, **options)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def finish(process):

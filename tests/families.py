@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paramtune.references.sequence import Msa, Row, Sequence
+from paramtune.sequences.sequence import Msa, Row, Sequence
 
 
 def msa_of(*lines):

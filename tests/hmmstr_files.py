@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from paramtune.scoring.hmmsum.hmmstr import Hmmstr
-from paramtune.scoring.hmmsum.matrices import StateMatrices
+from paramtune.models.hmmsum.hmmstr import Hmmstr
+from paramtune.models.hmmsum.matrices import StateMatrices
 
 
 def random_matrices(states, seed=0):

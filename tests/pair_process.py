@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import STANDARD_LETTERS
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import STANDARD_LETTERS
 from tests.families import msa_of
 
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import paramtune
+from paramtune.api.study import result_of
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.trial import Trial
 
 GRID = {"gap_open": (2, 20, 3), "gap_extend": (0, 2, 0.5)}
@@ -24,13 +26,16 @@ def run_study(folder, *references, **settings):
 
 def made_up(study, searched, trials, sampler="grid"):
     """An unfinished study of another space; a trial is its values, its figure and its pruning."""
-    model = study._record.models["affine"] | {"searched": searched, "sampler": sampler}
-    record = replace(study._record, models={"affine": model})
+    model = result_of(study).record.models["affine"] | {
+        "searched": searched,
+        "sampler": sampler,
+    }
+    record = replace(result_of(study).record, models={"affine": model})
     made = [
         Trial("affine", dict(zip(searched, values, strict=True)), raw, raw, *pruned)
         for values, raw, *pruned in trials
     ]
-    return paramtune.Study("made-up", "nowhere", record, made, None)
+    return paramtune.Study(Result("made-up", "nowhere", record, made, {}))
 
 
 def steps(low, high, step):

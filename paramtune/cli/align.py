@@ -32,8 +32,8 @@ def align(
 ) -> None:
     """Align two sequences, or one to a profile."""
     settings = o.settings(locals())
+    from paramtune.api.align import prepare
     from paramtune.reporting.alignment_text import alignment_dict, alignment_text
-    from paramtune.tuning.aligning import prepare
 
     aligner, a, b = prepare(*sequences_in(files, fewest=1 if profile else 2), **settings)
     with compile_notice():
@@ -45,7 +45,7 @@ def align(
 
 
 def sequences_in(files: list[str], fewest: int = 2) -> list[Any]:
-    from paramtune.references.reading import read_sequences
+    from paramtune.formats.files import read_sequences
 
     sequences = [sequence for file in files for sequence in read_sequences(file)]
     if not fewest <= len(sequences) <= 2:

@@ -31,7 +31,7 @@ def evaluate(
 ) -> None:
     """Score one parameter set on references."""
     settings = o.settings(locals())
-    from paramtune.tuning import evaluation
+    from paramtune.api import evaluate as evaluation
 
     with compile_notice():
         show(evaluation.evaluate(*references or (), **settings), as_json=as_json)

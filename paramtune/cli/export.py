@@ -7,12 +7,9 @@ from paramtune.cli import options as o
 from paramtune.cli.options import option
 from paramtune.cli.output import compile_notice, show_json, tell
 from paramtune.errors import printable
+from paramtune.programs.registry import JSON, TOOL_NAMES
 
-TOOLS = (
-    "biopython, parasail, scikit-bio, biotite, needle, water, ssearch36, blastp, mmseqs2 or json"
-)
-
-To = Annotated[str, option(metavar="TOOL", help=f"{TOOLS}.")]
+To = Annotated[str, option(metavar="TOOL", help=f"{', '.join(TOOL_NAMES)} or {JSON}.")]
 Output = Annotated[str | None, option(metavar="FILE", help="Default: standard output.")]
 References = Annotated[
     list[str] | None, option(metavar="PATH", help="The study's references, if they have moved.")
@@ -35,7 +32,7 @@ def export(
 
     If the tool cannot take them, it gets the best that it can take, and the cost is stated.
     """
-    from paramtune.reporting.export import export
+    from paramtune.api.export import export
 
     with compile_notice():
         made = export(

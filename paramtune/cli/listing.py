@@ -7,9 +7,9 @@ from paramtune.errors import printable
 
 def list_studies(storage: o.Storage = None, as_json: o.Json = False) -> None:
     """List the stored studies."""
-    from paramtune.tuning import result
+    from paramtune.api.study import list_studies
 
-    studies = result.list_studies(storage=storage)
+    studies = list_studies(storage=storage)
     if as_json:
         show_json(
             {"studies": studies.astype(object).where(studies.notna(), None).to_dict("records")}

@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES
+
 _NO_SETTINGS = ("references", "files", "as_json")
 
 
@@ -19,7 +21,7 @@ def settings(arguments: dict[str, Any]) -> dict[str, Any]:
     return {"params" if name == "param" else name: value for name, value in given.items()}
 
 
-MODELS = "affine (default), dont-care, anchors, pair-hmm, posterior, hmmsum, context or profile"
+MODELS = ", ".join(MODEL_NAMES).replace(BASELINE_MODEL, f"{BASELINE_MODEL} (default)", 1)
 
 References = Annotated[
     list[str] | None,

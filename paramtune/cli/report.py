@@ -26,7 +26,7 @@ def report(
     as_json: o.Json = False,
 ) -> None:
     """Write a stored study as one HTML page that works offline."""
-    from paramtune.reporting.report.api import report
+    from paramtune.api.report import report
 
     made = report(name, storage=storage, **o.settings({"tolerance": tolerance}))
     page = made.write(output, force=force)

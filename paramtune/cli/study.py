@@ -80,12 +80,12 @@ def study(
     The same command again resumes the study.
     """
     settings = o.settings(locals())
-    from paramtune.tuning import running
+    from paramtune.api.study import StudyInterrupted, study
 
     try:
         with compile_notice(), progress_bar("Trials") as progress:
-            result = running.study(*references or (), progress=progress, **settings)
-    except running.StudyInterrupted as interruption:
+            result = study(*references or (), progress=progress, **settings)
+    except StudyInterrupted as interruption:
         tell("Interrupted; this is the best so far.")
         show(interruption.study, as_json=as_json)
         raise typer.Exit(1) from None

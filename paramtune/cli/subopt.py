@@ -79,8 +79,8 @@ def subopt(
     the partition function Z. The distance counts the residue pairs that only one of them has.
     """
     settings = o.settings(locals())
+    from paramtune.api import subopt as suboptimal
     from paramtune.reporting.suboptimal import Listing
-    from paramtune.tuning import suboptimal
 
     parts = {
         part.name: settings.pop(part.name) for part in fields(Listing) if part.name in settings

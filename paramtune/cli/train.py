@@ -47,7 +47,7 @@ def train(
 ) -> None:
     """Train a model's weights, or estimate its parameters."""
     settings = o.settings(locals())
-    from paramtune.tuning import training
+    from paramtune.api import train as training
 
     with compile_notice(), progress_bar("Steps") as progress:
         account = training.train(*references or (), progress=progress, **settings)

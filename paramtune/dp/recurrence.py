@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.jit import kernel
+from paramtune.dp.simd.jit import kernel
 
 Rows = NDArray[Any]
 GATES = 3

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.jit import kernel
+from paramtune.dp.simd.jit import kernel
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.int64]

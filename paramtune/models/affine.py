@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from paramtune.models.alignment import Alignment
 from paramtune.models.gaps import gap_parameters, weight_parameters
-from paramtune.models.optimal import OptimalModel
+from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.parameter import Parameter, Values
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.sequence import Sequence
 
 
 class Affine(OptimalModel):
@@ -20,6 +20,6 @@ class Affine(OptimalModel):
         return [*gap_parameters(self.setup), *weight_parameters(self.setup)]
 
     def alternatives(self, a: Sequence, b: Sequence, values: Values) -> Iterator[Alignment]:
-        from paramtune.models.suboptimal import k_alignments
+        from paramtune.models.suboptimal.distances import k_alignments
 
         return k_alignments(self, a, b, values)

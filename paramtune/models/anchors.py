@@ -9,20 +9,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.anchors import Cutoffs, find_anchors
-from paramtune.dp.chaining import SOURCE_BYTES
-from paramtune.dp.filling import finish
+from paramtune.dp.anchors.chaining import SOURCE_BYTES
+from paramtune.dp.anchors.filling import finish
+from paramtune.dp.anchors.segments import Cutoffs, find_anchors
 from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES, MAX_TRACEBACK_CELLS
-from paramtune.models.alignment import Alignment, trace_of
 from paramtune.models.base import Counts, Model
-from paramtune.models.gaps import UNIT, Integers, fixed_point
-from paramtune.models.optimal import refuse_past
+from paramtune.models.optimal.model import refuse_past
 from paramtune.models.parameter import Parameter, Values
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Alphabet, Sequence
+from paramtune.scoring.fixed_point import UNIT, Integers, fixed_point
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.psic import profile_scores
+from paramtune.sequences.alignment import Alignment, trace_of
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Alphabet, Sequence
 
 # The matrix; the seed, anchor and drop cutoffs; the link terms; the gap terms. All are the
 # paper's, but for the proteins' link terms, which come from studies/anchors.toml.

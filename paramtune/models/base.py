@@ -1,25 +1,22 @@
 """The interface of an alignment method: paramtune's one extension point."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.errors import InputError, unknown
-from paramtune.models.alignment import Alignment
 from paramtune.models.parameter import Parameter, Value, Values
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Alphabet, Sequence
 from paramtune.scoring.matrix import Matrix, load_matrix
+from paramtune.sequences.alignment import Alignment, Mode
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Alphabet, Sequence
 
-Mode = Literal["global", "local", "global-local"]
 # Receives the steps done and their total.
 Progress = Callable[[int, int], None]
 

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune import limits
-from paramtune.dp.decoding import decode
-from paramtune.dp.partition import Posteriors, table_bytes
+from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.partition import Posteriors, table_bytes
 from paramtune.errors import InputError
-from paramtune.models.alignment import Alignment, trace_of
 from paramtune.models.base import Model
 from paramtune.models.parameter import Values
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.alignment import Alignment, trace_of
+from paramtune.sequences.sequence import Sequence
 
 
 class DecodingModel(Model):

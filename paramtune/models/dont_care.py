@@ -1,7 +1,7 @@
 """Affine gaps, and regions whose letters are not scored (Almeida, Setubal and Tompa 1999)."""
 
 from paramtune.models.gaps import gap_parameters, weight_parameters
-from paramtune.models.optimal import OptimalModel
+from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.parameter import Parameter
 
 

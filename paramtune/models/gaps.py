@@ -5,20 +5,16 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from paramtune.dp import costs as kinds
-from paramtune.errors import InputError
-from paramtune.limits import DECIMALS
-from paramtune.models.base import Mode, Setup
+from paramtune.dp.affine import costs as kinds
+from paramtune.models.base import Setup
 from paramtune.models.parameter import Parameter, Values
-from paramtune.references.sequence import Sequence
+from paramtune.scoring.fixed_point import Integers, fixed_point
 from paramtune.scoring.matrix import DEFAULT_MATRIX
+from paramtune.sequences.alignment import Mode
+from paramtune.sequences.sequence import Sequence
 
-Integers = NDArray[np.int64]
-
-UNIT = 10**DECIMALS  # fixed-point steps in a score of 1
-_LARGEST_SCORE = 1e8  # keeps the sum over the longest alignment inside 64 bits
 _WEIGHTS = ("weight_outside", "weight_end", "weight_inside")
 _UNWEIGHTED, _OUTSIDE, _END, _INSIDE = range(4)
 _ELEMENT = re.compile("H+|E+")
@@ -52,19 +48,6 @@ def weight_parameters(setup: Setup) -> list[Parameter]:
         Parameter("weight_end", 1.5, search=(0.5, 3, 0.5), allowed=(0, 100)),
         Parameter("weight_outside", 1.0, allowed=(0, 100)),
     ]
-
-
-def fixed_point(numbers: ArrayLike, decimals: int = DECIMALS) -> Integers:
-    """Scores in steps of 1 / `UNIT`, after rounding to `decimals`."""
-    return in_steps(numbers, decimals) * 10 ** (DECIMALS - decimals)
-
-
-def in_steps(numbers: ArrayLike, decimals: int) -> Integers:
-    """Scores as multiples of their last decimal."""
-    numbers = np.asarray(numbers, np.float64)
-    if not np.abs(numbers).max(initial=0) <= _LARGEST_SCORE:
-        raise InputError(f"scores must lie between {-_LARGEST_SCORE:g} and {_LARGEST_SCORE:g}")
-    return np.rint(numbers * 10**decimals).astype(np.int64, order="C")
 
 
 def cost_tables(batch: Iterable[Values], mode: Mode, *, weighted: bool) -> Integers:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.decoding import decode
-from paramtune.dp.partition import (
+from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.lanes import decode_blocks
+from paramtune.dp.posterior.partition import (
     MAX_ERROR,
     MAX_LOG_WEIGHT,
     MODES,
@@ -15,15 +16,15 @@ from paramtune.dp.partition import (
     sum_traces,
     uniform_side,
 )
-from paramtune.dp.posterior_lanes import decode_blocks
-from paramtune.dp.sweeps import FIRST_OPPOSITE
-from paramtune.dp.vectors import aligned_zeros
-from paramtune.dp.weights import LANES, WIDTH, from_logs
-from paramtune.models.base import Counts, Mode
+from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE
+from paramtune.dp.posterior.weights import LANES, WIDTH, from_logs
+from paramtune.dp.simd.vectors import aligned_zeros
+from paramtune.models.base import Counts
 from paramtune.models.confidence import DecodingModel, check_table_size
 from paramtune.models.parameter import Parameter, Values
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Alphabet, Sequence
+from paramtune.sequences.alignment import Mode
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Alphabet, Sequence
 
 _MATRIX: dict[Alphabet, str] = {"protein": "PFASUM43", "nucleotide": "NUC.4.4"}
 # Gap opening and extension, those of end gaps, temperature and threshold, from studies/posterior*.

@@ -1,1 +1,1 @@
-"""Read files into families and reference pairs; filter, split, simulate, fetch."""
+"""From files to families to sampled pairs; splits, simulation and fetching."""

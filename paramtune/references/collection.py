@@ -12,9 +12,10 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from paramtune.errors import InputError
-from paramtune.references.pair import Pair
+from paramtune.phrases import counted
 from paramtune.references.sampling import Family, Sample
-from paramtune.references.sequence import Alphabet, Msa
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Alphabet, Msa
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,12 +24,6 @@ if TYPE_CHECKING:
 def default_pairs_per_family(alignments: Iterable[Msa]) -> int:
     """50, or more where that would leave fewer than 600 pairs in all."""
     return max(50, math.ceil(600 / max(1, len({msa.family for msa in alignments}))))
-
-
-def counted(number: int, noun: str) -> str:
-    """Such as "1 pair" or "2 families"."""
-    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
-    return f"{number:,} {noun if number == 1 else plural}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,7 +1,5 @@
 """Pairs made from references: a profile against a sequence, or two sequences with relatives."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -12,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.errors import InputError
-from paramtune.references.clustering import sequences_of, thinned
 from paramtune.references.collection import References
-from paramtune.references.dealing import Deal
-from paramtune.references.identity import identities, shared_pairs
-from paramtune.references.pair import Pair
 from paramtune.references.sampling import Family
-from paramtune.references.sequence import LETTERS, SPACE, Msa, Row, Sequence
-from paramtune.references.structures import read_structures, with_structures
+from paramtune.references.secondary_structure import read_structures, with_structures
+from paramtune.references.splitting.allocation import Allocation
+from paramtune.references.splitting.clusters import sequences_of, thinned
+from paramtune.sequences.identity import identities, shared_pairs
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import LETTERS, SPACE, Msa, Row, Sequence
 
 __all__ = [
     "cross_fitted",
@@ -119,7 +117,7 @@ def _cross_fitted(msa: Msa, references: References, folds: int) -> list[Pair]:
                 pairs = Family(msa.family, (own,)).sample(*settings).pairs
                 yield from with_relatives(pairs, others)
 
-    for dealt in Deal(folds, 1 / folds, references.seed).of_clusters([msa]):
+    for dealt in Allocation(folds, 1 / folds, references.seed).of_clusters([msa]):
         if pairs := list(within_folds(np.array([dealt.side[s] for s in sequences_of([msa])]))):
             return pairs
     return []

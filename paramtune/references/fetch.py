@@ -1,7 +1,5 @@
 """Download a Pfam or Rfam seed alignment into a cache."""
 
-from __future__ import annotations
-
 import io
 import os
 import re
@@ -14,11 +12,11 @@ from urllib.request import Request, urlopen
 from platformdirs import user_cache_path
 
 from paramtune import limits
-from paramtune.drafts import draft_of
 from paramtune.errors import InputError
-from paramtune.references.formats.draft import build
-from paramtune.references.formats.interleaved import STOCKHOLM_START, parse_stockholm
-from paramtune.references.text import StrPath, decode
+from paramtune.formats.alignments import stockholm
+from paramtune.formats.draft import build
+from paramtune.formats.output import replacing
+from paramtune.formats.text import StrPath, decode
 from paramtune.version import __version__
 
 # By prefix: the database, its address, and a seed's path below that.
@@ -116,8 +114,8 @@ def _requested_pause(error: HTTPError) -> float:
 def _checked(body: bytes, url: str) -> str:
     try:
         text = decode(body, url)
-        drafts = parse_stockholm(text) if STOCKHOLM_START.match(text) else []
-        if [build(draft, "", {}) for draft in drafts]:
+        drafts = stockholm.parse(text) if stockholm.START.match(text) else []
+        if [build(scratch, "", {}) for scratch in drafts]:
             return text
     except InputError as error:
         raise DownloadError(error.cause) from None
@@ -127,7 +125,7 @@ def _checked(body: bytes, url: str) -> str:
 def _store(text: str, path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft_of(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+        with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())

@@ -1,21 +1,18 @@
 """Read reference alignments from files and folders."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
 from paramtune.errors import InputError
-from paramtune.references.alphabet import guess_alphabet, named_alphabet
+from paramtune.formats.files import AlignmentFile
+from paramtune.formats.text import StrPath
+from paramtune.phrases import listed
 from paramtune.references.collection import References, default_pairs_per_family
-from paramtune.references.files import AlignmentFile, read_sequences
-from paramtune.references.gathering import gather, listed
+from paramtune.references.folders import gather
 from paramtune.references.sampling import MAX_FAMILY_PAIRS
-from paramtune.references.sequence import Alphabet, Msa
-from paramtune.references.text import StrPath
-
-__all__ = ["read_alignments", "read_profile", "read_references", "read_sequences"]
+from paramtune.sequences.alphabet import guess_alphabet, named_alphabet
+from paramtune.sequences.sequence import Alphabet, Msa
 
 _ENOUGH_TO_GUESS = 200  # residues
 

@@ -1,7 +1,5 @@
 """Draw a family's pairs without listing them all."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.errors import InputError
-from paramtune.references.identity import identities
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Msa
+from paramtune.sequences.identity import identities
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Msa
 
 MAX_FAMILY_PAIRS = 1_000_000  # kept, or looked at in the search for a sample
 _BATCH = 1024

@@ -1,15 +1,13 @@
 """Simulated protein families with conserved cores and loose loops."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.formats.draft import Draft, build
 from paramtune.references.collection import References, default_pairs_per_family
-from paramtune.references.formats.draft import Draft, build
-from paramtune.references.sequence import STANDARD_LETTERS, Msa
+from paramtune.sequences.sequence import STANDARD_LETTERS, Msa
 
 _AMINO_ACIDS = np.array(list(STANDARD_LETTERS["protein"]))
 # Roughly those of natural proteins, per thousand and in the order of the letters.

@@ -3,10 +3,10 @@
 from typing import Any
 
 from paramtune.errors import printable
-from paramtune.models.alignment import Alignment
-from paramtune.models.drawing import alignment_blocks, span
+from paramtune.reporting.summary import values_text
+from paramtune.sequences.alignment import Alignment, alignment_blocks
+from paramtune.sequences.drawing import span
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.judging.summary import values_text
 
 
 def alignment_text(alignment: Alignment, aligner: Aligner) -> str:

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from paramtune.errors import printable
-from paramtune.models.alignment import Alignment
 from paramtune.models.suboptimal.ensemble import SET_SIZE, Ensemble
-from paramtune.reporting.alignment_text import alignment_blocks, alignment_dict
-from paramtune.tuning.judging.summary import values_text
+from paramtune.reporting.alignment_text import alignment_dict
+from paramtune.reporting.summary import values_text
+from paramtune.sequences.alignment import Alignment, alignment_blocks
 
 _RUNNERS_UP = 3  # shown beside the start unless distances are named
 _BAR_WIDTH = 30

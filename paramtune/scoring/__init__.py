@@ -1,1 +1,1 @@
-"""What a residue pair is worth: matrices, profiles, pair-HMM scores, context models."""
+"""What several models share: matrices, profiles, network layers and model files."""

@@ -1,7 +1,5 @@
 """The probabilities behind a substitution matrix: its scale and its letter frequencies."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.references.sequence import SPACE, STANDARD_LETTERS, Alphabet, encode
 from paramtune.scoring.matrix import Matrix, load_matrix
+from paramtune.sequences.sequence import SPACE, STANDARD_LETTERS, Alphabet, encode
 
 # The standard deviation of a log-odds matrix in nats: 0.66 to 0.70 for Gonnet's and BLOSUM62.
 _USUAL_SPREAD = 2 / 3

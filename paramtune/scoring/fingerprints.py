@@ -15,8 +15,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from paramtune.references.sequence import Sequence
 from paramtune.scoring.model_file import ModelFile
+from paramtune.sequences.sequence import Sequence
 
 Hashes = NDArray[np.uint64]
 

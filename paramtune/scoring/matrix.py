@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from paramtune.errors import InputError, unknown
 from paramtune.limits import DECIMALS
-from paramtune.references.sequence import LETTERS, STANDARD_LETTERS, Alphabet
+from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet
 
 DEFAULT_MATRIX: dict[Alphabet, str] = {"protein": "BLOSUM62", "nucleotide": "NUC.4.4"}
 
@@ -53,7 +53,7 @@ def load_matrix(spec: str, alphabet: Alphabet = "protein") -> Matrix:
     """A matrix from a name or a path, which may end in a scale such as `/4` or `*0.5`."""
     base, factor = _split_scale(spec)
     if is_matrix_file(spec):
-        from paramtune.scoring.matrix_file import read_matrix_file
+        from paramtune.formats.matrix import read_matrix_file
 
         letters, table = read_matrix_file(Path(base))
         return _checked(spec, letters, table * factor, alphabet)

@@ -1,7 +1,5 @@
 """Trained models on disk: a NumPy archive of plain arrays, with a kind and a version."""
 
-from __future__ import annotations
-
 import os
 import zipfile
 import zlib
@@ -14,9 +12,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from paramtune.drafts import draft_of
 from paramtune.errors import InputError
-from paramtune.references.text import StrPath
+from paramtune.formats.output import replacing
+from paramtune.formats.text import StrPath
 
 MAX_MODEL_BYTES = 256 << 20  # after decompression
 _KIND, _VERSION = "paramtune_kind", "paramtune_version"
@@ -118,8 +116,8 @@ def write_model_file(
     contents: dict[str, Any] = {_KIND: kind, _VERSION: version, **arrays}
     try:
         with (
-            draft_of(Path(path).resolve()) as draft,
-            draft.open("xb") as file,
+            replacing(Path(path).resolve()) as scratch,
+            scratch.open("xb") as file,
             zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
         ):
             for name, array in contents.items():

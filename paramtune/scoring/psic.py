@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.dp.agreement import agreement
-from paramtune.references.sequence import SPACE, Msa
 from paramtune.scoring.background import Background, background
 from paramtune.scoring.matrix import Matrix
+from paramtune.sequences.sequence import SPACE, Msa
 
 PSEUDOCOUNTS = 5.0
 _COUNT_GRID = np.geomspace(1, 1000, 512)

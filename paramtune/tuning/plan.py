@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from paramtune.digests import digest, digest_of_path
 from paramtune.models.base import Model
-from paramtune.tuning.data.digests import digest, digest_of_path
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.pull import fitting_presets, pull_for
-from paramtune.tuning.loading import load
-from paramtune.tuning.models import baseline_of, spaces_of
+from paramtune.tuning.inputs import load
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.objectives import OBJECTIVES, Item
 from paramtune.tuning.search.samplers import choose_sampler, default_trials
 from paramtune.tuning.search.space import Space
 from paramtune.tuning.settings import Settings
+from paramtune.tuning.setup import baseline_of, spaces_of
 from paramtune.tuning.targets.restriction import restricted
 
 # Raised by a release that changes the figures of a trial, so that old and new ones never mix.

@@ -1,25 +1,21 @@
-"""A study as its user sees it."""
+"""All that is stored of a study, and what follows from it."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from paramtune.errors import InputError
 from paramtune.models.parameter import Value
-from paramtune.tuning.judging.summary import rows_as_html, rows_as_text, summary_rows
+from paramtune.tuning.outcome import Comparison, Outcome
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.storage.ledger import Ledger, study_names
+from paramtune.tuning.setup import Inheritance
+from paramtune.tuning.storage.ledger import Ledger
 from paramtune.tuning.storage.opening import (
-    DEFAULT_STORAGE,
-    Location,
     Storage,
-    locate,
-    open_storage,
 )
 from paramtune.tuning.storage.record import Record
 
@@ -27,92 +23,79 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ITEM_COLUMNS = ("family", "id_a", "id_b", "identity", "tuned", "baseline")
-_LIST_COLUMNS = ("name", "model", "objective", "trials", "train", "held_out", "gain", "finished")
 _UNFINISHED = "The study is unfinished, so nothing is held out yet; run it again to resume."
 
 
-class Study:
-    """A finished or interrupted study. `study` and `load_study` return one.
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`given` holds the settings of a study that ran in this process."""
 
-    Attributes
-    ----------
-    name, storage
-        What it is called and where it is kept, without any password.
-    """
+    name: str
+    storage: str
+    record: Record
+    trials: list[Trial]
+    outcome: Outcome
+    given: Settings | None = None
 
-    def __init__(
-        self,
-        name: str,
-        storage: str,
-        record: Record,
-        trials: list[Trial],
-        outcome: dict[str, Any] | None,
-        settings: Settings | None = None,
-    ) -> None:
-        self.name, self.storage = name, storage
-        self._record, self._trials, self._outcome = record, trials, outcome or {}
-        self._live_settings = settings
+    @classmethod
+    def read(cls, storage: Storage, name: str) -> Result:
+        ledger = Ledger.open(storage, name)
+        trials = ledger.trials()
+        return cls(name, storage.shown, ledger.record, trials, ledger.outcome(len(trials)) or {})
 
     @property
     def model(self) -> str:
-        """The name of the model that won on the training side."""
         return self._winner.model
 
     @property
     def mode(self) -> str:
-        return self._record.mode
+        return self.record.mode
 
     @property
     def best(self) -> dict[str, Value]:
-        """Every parameter of the winner, searched or not."""
-        return self._record.values(self._winner)
+        return self.record.values(self._winner)
 
     @property
     def train(self) -> dict[str, Any]:
-        """`pairs`, `tuned` and `baseline`; an unfinished study knows only `tuned`."""
         unfinished = {"pairs": None, "tuned": self._winner.raw, "baseline": None}
-        return dict(self._outcome.get("train", unfinished))
+        return dict(self.outcome.get("train", unfinished))
 
     @property
-    def held_out(self) -> dict[str, Any] | None:
-        """`pairs`, `groups`, `tuned`, `baseline`, `gain`, `ci95` and `p_value`, if any."""
-        return copy.deepcopy(self._outcome.get("held_out"))
+    def held_out(self) -> Comparison | None:
+        return copy.deepcopy(self.outcome.get("held_out"))
 
     @property
     def verdict(self) -> str:
-        return self._outcome.get("verdict", _UNFINISHED)
+        return self.outcome.get("verdict", _UNFINISHED)
 
     @property
-    def trials(self) -> pd.DataFrame:
-        """One row per trial: the searched parameters, the `raw` figure, and the pulled `value`."""
+    def trial_table(self) -> pd.DataFrame:
         import pandas as pd
 
         rows = [
             {"model": t.model, **t.params, "raw": t.raw, "value": t.value, "pruned": t.pruned}
-            for t in self._trials
+            for t in self.trials
         ]
-        searched = [name for model in self._record.models.values() for name in model["searched"]]
+        searched = [name for model in self.record.models.values() for name in model["searched"]]
         columns = ["model", *dict.fromkeys(searched), "raw", "value", "pruned"]
         return pd.DataFrame(rows, columns=columns).rename_axis("trial")
 
     @property
     def pairs(self) -> pd.DataFrame:
-        """One row per held-out pair, with its `tuned` and `baseline` figure and their `gain`."""
         import pandas as pd
 
-        frame = pd.DataFrame(self._outcome.get("items"), columns=list(_ITEM_COLUMNS))
+        frame = pd.DataFrame(self.outcome.get("items"), columns=list(_ITEM_COLUMNS))
         return frame.assign(gain=frame["tuned"] - frame["baseline"])
 
     def to_dict(self) -> dict[str, Any]:
-        """What `paramtune study --json` prints."""
-        record = self._record
+        record = self.record
         return copy.deepcopy(
             {
                 "name": self.name,
                 "storage": self.storage,
-                "finished": bool(self._outcome),
-                "trials": len(self._trials),
-                "pruned": sum(trial.pruned for trial in self._trials),
+                "finished": bool(self.outcome),
+                "trials": len(self.trials),
+                "pruned": sum(trial.pruned for trial in self.trials),
                 "objective": record.objective,
                 "model": self.model,
                 "mode": self.mode,
@@ -121,31 +104,23 @@ class Study:
                 "train": self.train,
                 "held_out": self.held_out,
                 "verdict": self.verdict,
-                "preset": self._outcome.get("preset"),
-                "family": self._outcome.get("family"),
-                "overlap": self._outcome.get("overlap"),
-                "folds": self._outcome.get("folds"),
+                "preset": self.outcome.get("preset"),
+                "family": self.outcome.get("family"),
+                "overlap": self.outcome.get("overlap"),
+                "folds": self.outcome.get("folds"),
                 "models": list(self._models()),
                 "data": record.data,
                 "split": record.split,
             }
         )
 
-    def __str__(self) -> str:
-        return rows_as_text(summary_rows(self.to_dict()))
-
-    def __repr__(self) -> str:
-        return f"<Study {self.name!r}: {len(self._trials):,} trials>"
-
-    def _repr_html_(self) -> str:
-        return rows_as_html(summary_rows(self.to_dict()))
-
-    def _settings(self) -> Settings:
+    @property
+    def settings(self) -> Settings:
         """As they were given, which may hold objects that no storage can, or else as stored."""
-        stored = self._record.restored_settings()
-        if self._live_settings is None:
+        stored = Settings.of(self.record.settings)
+        if self.given is None:
             return stored
-        live = self._live_settings
+        live = self.given
         kept: dict[str, Any] = {
             name: getattr(live, name)
             for name in ("references", "test", "model")
@@ -154,16 +129,20 @@ class Study:
         return replace(stored, **kept)
 
     @property
+    def inheritance(self) -> Inheritance:
+        return Inheritance(self.record.data["alphabet"], self.record.matrices)
+
+    @property
     def _winner(self) -> Trial:
-        if (best := winner(self._trials)) is None:
+        if (best := winner(self.trials)) is None:
             raise InputError(
                 f"the study {self.name!r} has no trial yet; run it again", self.storage
             )
         return best
 
     def _models(self) -> Iterator[dict[str, Any]]:
-        for name, stored in self._record.models.items():
-            own = [trial for trial in self._trials if trial.model == name]
+        for name, stored in self.record.models.items():
+            own = [trial for trial in self.trials if trial.model == name]
             if best := winner(own):
                 yield {
                     "model": name,
@@ -171,43 +150,6 @@ class Study:
                     "trials": len(own),
                     "searched": list(stored["searched"]),
                     "pull": stored["pull"],
-                    "best": self._record.values(best),
+                    "best": self.record.values(best),
                     "train": best.raw,
                 }
-
-
-def load_study(name: str, *, storage: Location = None) -> Study:
-    """Open a stored study; neither its references nor its model are needed."""
-    with open_storage(storage) as opened:
-        return _loaded(opened, name)
-
-
-def list_studies(*, storage: Location = None) -> pd.DataFrame:
-    """One row for each study in a storage."""
-    import pandas as pd
-
-    rows = []
-    if locate(storage) != DEFAULT_STORAGE or Path(DEFAULT_STORAGE).exists():
-        with open_storage(storage) as opened:
-            rows = [_row(_loaded(opened, name)) for name in study_names(opened)]
-    return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
-
-
-def _loaded(storage: Storage, name: str) -> Study:
-    ledger = Ledger.open(storage, name)
-    trials = ledger.trials()
-    return Study(name, storage.shown, ledger.record, trials, ledger.outcome(len(trials)))
-
-
-def _row(study: Study) -> tuple[Any, ...]:
-    best, held_out = winner(study._trials), study.held_out or {}
-    return (
-        study.name,
-        best.model if best else next(iter(study._record.models)),
-        study._record.objective,
-        len(study._trials),
-        best and best.raw,
-        held_out.get("tuned"),
-        held_out.get("gain"),
-        bool(study._outcome),
-    )

@@ -9,14 +9,16 @@ from numbers import Integral, Real
 from typing import Any, get_args
 
 from paramtune.errors import InputError, unknown
-from paramtune.models.base import Mode, Model
-from paramtune.references.alphabet import named_alphabet
-from paramtune.references.sequence import Alphabet
+from paramtune.models.base import Model
+from paramtune.sequences.alignment import Mode
+from paramtune.sequences.alphabet import named_alphabet
+from paramtune.sequences.sequence import Alphabet
 from paramtune.tuning.search.objectives import OBJECTIVES
 
 SAMPLERS = ("auto", "grid", "tpe", "cmaes", "random")
 DEFAULT_HOLDOUT = 0.25
 
+Params = Mapping[str, Any] | list[str]
 Check = Callable[[str, Any], Any]
 
 
@@ -99,7 +101,7 @@ def _params(name: str, value: Any) -> dict[str, Any]:
     return params
 
 
-def flattened(sources: Iterable[Any]) -> list[Any]:
+def _flattened(sources: Iterable[Any]) -> list[Any]:
     """References may be given one by one, or in lists and generators."""
     return [
         each
@@ -154,15 +156,10 @@ class Settings:
     storage: str | None = _setting(_path)
     name: str | None = _setting(_text)
 
-    # No setting: a stored study's copies of its matrix files, which are then not read again.
-    known_matrices: Mapping[str, Any] = field(default_factory=dict)
-    # Nor is this: the alphabet that the values of a study or a preset were tuned for.
-    tuned_alphabet: Alphabet | None = None
-
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Settings:
         """Check each option; one that is None keeps its default."""
-        checks = {each.name: each.metadata["check"] for each in fields(cls) if each.metadata}
+        checks = {each.name: each.metadata["check"] for each in fields(cls)}
         for name in options.keys() - checks.keys():
             raise unknown("setting", name, checks)
         return cls(**{k: checks[k](k, value) for k, value in options.items() if value is not None})
@@ -200,3 +197,10 @@ class Settings:
     @property
     def held_out_share(self) -> float:
         return DEFAULT_HOLDOUT if self.holdout is None else self.holdout
+
+
+def given_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings among the `locals()` of a public function, and its `unknown` keywords."""
+    named = {**arguments, "references": _flattened(arguments.get("references", ())) or None}
+    given = {each.name: named.get(each.name) for each in fields(Settings)} | arguments["unknown"]
+    return {name: value for name, value in given.items() if value is not None}

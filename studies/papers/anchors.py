@@ -1,10 +1,25 @@
 """The table of Sunyaev et al.: anchors against Smith-Waterman, for sequences and profiles.
 
-benchmarks/anchors.py has the families and the methods, and measures their speed.
+benchmarks/anchors.py measures the speed of the same methods.
 """
 
-from benchmarks.anchors import METHODS, paper_references
+from paramtune import read_references
+from paramtune.models.affine import Affine
+from paramtune.models.anchors import Anchors
 from studies.papers.run import p_value, table
+
+FAMILIES = """1idy 1tvxA 1aboA 1tgxA 1r69 1ubi 1csy 2trx 1wit 1uky 1havA 2hsdA 1sbp 2pia kinase
+    1ped 4enl 1ajsA 1cpt 2myr 1pamA"""
+METHODS = {
+    "Smith-Waterman": (Affine, {"matrix": "GONNET", "gap_open": 15, "gap_extend": 1}),
+    "`anchors`, α 17, β 1": (Anchors, {"link_open": 17, "link_extend": 1}),
+    "`anchors`, defaults": (Anchors, {}),
+}
+
+
+def paper_references(data):
+    files = [data / "balibase2" / f"{name}_ref1.fasta" for name in FAMILIES.split()]
+    return read_references(files, pairs_per_family=0)
 
 
 def experiment(run):

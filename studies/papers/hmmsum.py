@@ -3,7 +3,7 @@
 import pandas as pd
 
 import paramtune
-from paramtune.references.splitting import fold_splits
+from paramtune.references.splitting.splits import fold_splits
 from studies.papers.run import listed, p_value, table
 
 FOLDS = 3

@@ -1,7 +1,7 @@
 """Table 1 and figures 2 and 3 of Elnour, Abd Latif and Isnin: scores from P_G and P_S."""
 
 import paramtune
-from paramtune.scoring.pair_hmm import PairProcess
+from paramtune.models.pair_hmm.process import PairProcess
 from studies.papers.pair_hmm_table import TABLE
 from studies.papers.run import COLOURS, panels, table
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from paramtune.references.sequence import STANDARD_LETTERS
 from paramtune.scoring.background import background
 from paramtune.scoring.matrix import load_matrix
+from paramtune.sequences.sequence import STANDARD_LETTERS
 from studies.papers.run import listed, p_value, table
 
 PAIRS = 100  # to tune on, and as many to test on

@@ -3,8 +3,8 @@
 import numpy as np
 
 from paramtune.models.base import Model
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 from tests import enumeration
 
 

@@ -10,7 +10,7 @@ from paramtune.errors import InputError
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.references.reading import read_references
-from paramtune.references.sequence import LETTERS, Sequence
+from paramtune.sequences.sequence import LETTERS, Sequence
 from tests.families import msa_of
 from tests.models.optimal_cases import assert_optimal, random_sequence, random_values
 

@@ -10,8 +10,8 @@ from paramtune.models.affine import Affine
 from paramtune.models.anchors import Anchors
 from paramtune.models.base import Model, Setup
 from paramtune.references.derived import profile_sequence
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 
 MODEL, SMITH_WATERMAN = Anchors(Setup("local")), Affine(Setup("local"))

@@ -11,7 +11,7 @@ import paramtune
 from paramtune.models.base import Model, Setup
 from paramtune.models.registry import MODEL_NAMES, model_class
 from paramtune.references.derived import cross_fitted
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.sequence import Sequence
 from tests.datasets import write_one_family
 from tests.hmmstr_files import random_matrices, write_folder
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.dont_care import DontCare
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.sequence import Sequence
 from tests.models.optimal_cases import assert_optimal, random_sequence, random_values
 
 MODES = DontCare.modes

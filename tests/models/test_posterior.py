@@ -9,8 +9,8 @@ from paramtune.models.affine import Affine
 from paramtune.models.base import Model, Setup
 from paramtune.models.posterior import Posterior
 from paramtune.references.reading import read_references
-from paramtune.references.sequence import Sequence
 from paramtune.references.simulate import simulate
+from paramtune.sequences.sequence import Sequence
 from studies.scop_split import is_held_out
 
 A, B = Sequence("a", "WKCAD"), Sequence("b", "WCD")

@@ -10,7 +10,7 @@ from paramtune.references.derived import (
     profile_sequence,
     with_relatives,
 )
-from tests.references.writers import gapped, msa_of, related_rows
+from tests.formats.writers import gapped, msa_of, related_rows
 
 
 def names(msa):

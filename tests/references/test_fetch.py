@@ -11,7 +11,7 @@ from paramtune.errors import InputError
 from paramtune.references import fetch as fetching
 from paramtune.references.fetch import DownloadError, fetch
 from paramtune.references.reading import read_references
-from tests.references.writers import NAMES, ROWS, stockholm
+from tests.formats.writers import NAMES, ROWS, stockholm
 
 SEED = stockholm(NAMES, ROWS).encode()
 SILENCE = None

@@ -9,10 +9,11 @@ from collections import Counter
 import pytest
 
 from paramtune.errors import InputError
+from paramtune.formats.files import read_sequences
 from paramtune.references.collection import References
-from paramtune.references.reading import read_references, read_sequences
-from tests.references import writers
-from tests.references.writers import NAMES, ROWS, WRITERS, fasta, msa_of, related_rows, save
+from paramtune.references.reading import read_references
+from tests.formats import writers
+from tests.formats.writers import NAMES, ROWS, WRITERS, fasta, msa_of, related_rows, save
 
 
 def save_family(folder, name, count=4, seed=0):
@@ -46,8 +47,9 @@ def test_results_do_not_depend_on_the_hash_seed(tmp_path):
     for seed in range(3):
         save_family(tmp_path, f"{seed}.fa", 20, seed)
     script = (
-        "import sys; from paramtune.references import reading, splitting;"
-        "s = splitting.holdout_split(reading.read_references(sys.argv[1]));"
+        "import sys; from paramtune.references import reading;"
+        "from paramtune.references.splitting import splits;"
+        "s = splits.holdout_split(reading.read_references(sys.argv[1]));"
         "print([(p.a.name, p.b.name) for p in s.test.pairs], s.groups(s.test.pairs).tolist())"
     )
     command = [sys.executable, "-c", script, tmp_path]

@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paramtune.references.sequence import STANDARD_LETTERS, Sequence
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.model_file import read_model_file, write_model_file
+from paramtune.sequences.sequence import STANDARD_LETTERS, Sequence
 
 
 def proteins(count, seed, length=200):

@@ -3,8 +3,8 @@ import pytest
 from Bio.Align import substitution_matrices
 
 from paramtune.errors import InputError
-from paramtune.references.sequence import LETTERS, STANDARD_LETTERS
 from paramtune.scoring.matrix import is_matrix_file, load_matrix
+from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS
 
 DNA = "A C G T\nA 2 -1 -1 -1\nC -1 3 -1 -1\nG -1 -1 4 -1\nT -1 -1 -1 5\n"
 

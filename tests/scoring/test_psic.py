@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from paramtune.references.sequence import encode
 from paramtune.scoring.background import background
 from paramtune.scoring.matrix import Matrix, load_matrix
 from paramtune.scoring.psic import effective_counts, profile_scores
+from paramtune.sequences.sequence import encode
 from tests.families import msa_of
 
 AMINO = "ACDEFGHIKLMNPQRSTVWY"

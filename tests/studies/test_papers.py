@@ -3,10 +3,10 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks.anchors import FAMILIES
-from paramtune.references.pair import Pair
+from paramtune.sequences.pair import Pair
 from studies.papers import __main__ as command
 from studies.papers import planted, subopt
+from studies.papers.anchors import FAMILIES
 from studies.papers.run import p_value
 from tests.families import msa_of
 from tests.hmmstr_files import random_matrices, write_folder

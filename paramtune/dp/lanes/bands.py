@@ -8,7 +8,6 @@ which meet at the *cuts*: the rows between tiles.
 
 from typing import Any
 
-from paramtune.dp.jit import kernel
 from paramtune.dp.lanes.cell import stride
 from paramtune.dp.lanes.job import (
     FIRST,
@@ -23,7 +22,8 @@ from paramtune.dp.lanes.job import (
 )
 from paramtune.dp.lanes.table import fill_table, final_score, rise
 from paramtune.dp.lanes.tracks import inlined
-from paramtune.dp.vectors import lane, lanes, load, maximum, select, splat, store, with_lane
+from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.vectors import lane, lanes, load, maximum, select, splat, store, with_lane
 
 
 @kernel(_nrt=False)

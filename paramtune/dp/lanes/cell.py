@@ -7,7 +7,7 @@ their next move already, so a corner serves pairs alone.
 
 from typing import Any, NamedTuple
 
-from paramtune.dp.costs import (
+from paramtune.dp.affine.costs import (
     END_DOWN_GAP,
     END_RIGHT_GAP,
     INNER_GAP,
@@ -19,7 +19,7 @@ from paramtune.dp.costs import (
     RESIDUE,
 )
 from paramtune.dp.lanes.tracks import better, gain, inlined, load_track, pay, start, store_track
-from paramtune.dp.vectors import load, splat
+from paramtune.dp.simd.vectors import load, splat
 
 PEAK = 3  # its place among a row's tracks
 

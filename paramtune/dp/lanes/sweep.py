@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from paramtune.dp.jit import kernel
 from paramtune.dp.lanes.job import Job, Plans, Scoring
 from paramtune.dp.lanes.paths import count_along, find_ends
 from paramtune.dp.lanes.table import fill_table
+from paramtune.dp.simd.jit import kernel
 
 
 @kernel(_nrt=False)

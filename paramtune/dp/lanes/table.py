@@ -12,7 +12,7 @@ from paramtune.dp.lanes.cell import advance, prices_at, store_column, store_row,
 from paramtune.dp.lanes.job import FIRST, LAST, Job, layout, row_slot, tile_columns, tile_rows
 from paramtune.dp.lanes.tiles import fill_tile
 from paramtune.dp.lanes.tracks import gain, inlined, pay
-from paramtune.dp.vectors import load, splat, widened
+from paramtune.dp.simd.vectors import load, splat, widened
 
 
 @inlined

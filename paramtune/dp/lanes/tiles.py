@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.dp.costs import BIAS
+from paramtune.dp.affine.costs import BIAS
 from paramtune.dp.lanes.cell import (
     Features,
     advance,
@@ -22,7 +22,7 @@ from paramtune.dp.lanes.cell import (
 )
 from paramtune.dp.lanes.job import Job, row_slot
 from paramtune.dp.lanes.tracks import inlined, start, store_track
-from paramtune.dp.vectors import load, prefetch, splat, store
+from paramtune.dp.simd.vectors import load, prefetch, splat, store
 
 BLOCK = 4  # the most rows that `fill_tile` keeps in registers
 SCORE_ONLY, WITH_TALLY = (0,), (0, 0)  # stand for tracks of their length

@@ -9,7 +9,7 @@ from typing import Any
 from numba import njit, types
 from numba.core import cgutils
 
-from paramtune.dp.vectors import Vector, broadcast, greatest, intrinsic, vector_address
+from paramtune.dp.simd.vectors import Vector, broadcast, greatest, intrinsic, vector_address
 
 # For the parts of a kernel, which are cached with it and never called from Python. They allocate
 # nothing, so they need not count references to arrays.

@@ -1,5 +1,1 @@
-"""The model `context` and its training."""
-
-from paramtune.models.context.model import Context
-
-__all__ = ["Context"]
+"""The model `context`, with its networks, their training and their weights."""

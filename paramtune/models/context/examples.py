@@ -1,7 +1,5 @@
 """Draw training examples: families about evenly, cut to size, and varied so as not to be learnt."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
-from paramtune.scoring.context.network import STATES, Letters, letters_of
+from paramtune.models.context.network import STATES, Letters, letters_of
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 
 _LONGEST = 260  # residues; of longer pairs a stretch is taken
 _STRETCH, _MARGIN = 180, 80  # its aligned pairs, and the unpaired residues kept at an end

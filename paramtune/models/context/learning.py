@@ -1,7 +1,5 @@
 """Teach several networks side by side, each from a random stream of its own."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramtune.models.base import Training
+from paramtune.models.context.committee import Committee
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.loss import loss_and_gradient
-from paramtune.models.context.optimiser import Optimiser
-from paramtune.scoring.context.ensemble import Ensemble
-from paramtune.scoring.context.network import HIDDEN
-from paramtune.scoring.context.tape import Weights
+from paramtune.models.context.network import HIDDEN
+from paramtune.scoring.optimiser import Optimiser
+from paramtune.scoring.tape import Weights
 
 PAIRS_A_STEP = 16
 _CHAINS_A_STEP, _CHAINS_ALONE = 6, 12
@@ -48,7 +46,7 @@ def learn(
     schedule: Schedule,
     training: Training,
     rounds: int,
-) -> Iterator[tuple[int, Ensemble]]:
+) -> Iterator[tuple[int, Committee]]:
     """The steps taken and the networks so far, at the end of each round."""
     optimisers = [Optimiser(weights, HIDDEN, schedule.decay) for weights in start]
     streams = np.random.default_rng(training.seed).spawn(len(start))
@@ -69,4 +67,4 @@ def learn(
                 done = steps.stop
                 if training.progress:
                     training.progress(schedule.prelude + done, schedule.prelude + schedule.steps)
-            yield done, Ensemble.rounded([optimiser.averaged for optimiser in optimisers])
+            yield done, Committee.rounded([optimiser.averaged for optimiser in optimisers])

@@ -7,16 +7,14 @@ losses teach the network more than alignments alone can: the partner's letter, a
 structure.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.partition import Gaps, forward_backward
+from paramtune.dp.posterior.partition import Gaps, forward_backward
 from paramtune.models.context.examples import Chain, Example
-from paramtune.scoring.context.network import (
+from paramtune.models.context.network import (
     OUTSIDE,
     PARTNER,
     SCORING,
@@ -26,8 +24,8 @@ from paramtune.scoring.context.network import (
     pack,
     read,
 )
-from paramtune.scoring.context.tape import Rows, Tape, Weights
-from paramtune.scoring.context.terms import Reading, Terms, pair_gradient, pair_terms
+from paramtune.models.context.terms import Reading, Terms, pair_gradient, pair_terms
+from paramtune.scoring.tape import Rows, Tape, Weights
 
 _REWARD = 4.0  # nats
 _PARTNER_WEIGHT, _STRUCTURE_WEIGHT = 0.5, 0.5

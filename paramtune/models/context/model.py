@@ -1,20 +1,18 @@
 """Posterior decoding under scores and gap costs that networks read from each residue's context."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 
-from paramtune.dp.decoding import decode
-from paramtune.dp.partition import Floats, Gaps, Posteriors, forward_backward
+from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.partition import Floats, Gaps, Posteriors, forward_backward
 from paramtune.errors import InputError
 from paramtune.models.base import Counts, Setup, Training
 from paramtune.models.confidence import DecodingModel, check_table_size
+from paramtune.models.context.committee import Committee, bundled
 from paramtune.models.parameter import Parameter, Values
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
-from paramtune.scoring.context.ensemble import Ensemble, bundled
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 
 _OFFSETS = (-1000.0, 1000.0)
 
@@ -29,7 +27,7 @@ class Context(DecodingModel):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.ensemble = Ensemble.load(setup.model_file) if setup.model_file else bundled()
+        self.committee = Committee.load(setup.model_file) if setup.model_file else bundled()
 
     def declare(self) -> list[Parameter]:
         is_local = self.setup.mode == "local"
@@ -70,21 +68,21 @@ class Context(DecodingModel):
         )
 
     def was_trained_on(self, sequence: Sequence) -> bool:
-        return sequence in self.ensemble.fingerprints
+        return sequence in self.committee.fingerprints
 
     @classmethod
     def train(cls, setup: Setup, training: Training) -> dict[str, Any]:
         from paramtune.models.context.training import adapt, train
 
         if training.start:
-            return adapt(cls(setup).ensemble, training)
+            return adapt(cls(setup).committee, training)
         if setup.model_file:
             raise InputError("training starts afresh; add --adapt to start from --model-file")
         return train(training)
 
     def _sums(self, a: Sequence, b: Sequence, values: Values) -> Posteriors:
         check_table_size(a, b)
-        scores, gaps_a, gaps_b = self.ensemble.terms(a, b)
+        scores, gaps_a, gaps_b = self.committee.terms(a, b)
         scores += values["bias"]
         scores *= 1 / values["temperature"]
         gaps = _adjusted(gaps_a, values), _adjusted(gaps_b, values)

@@ -1,7 +1,5 @@
 """Train the networks of `context` afresh, or adapt them to a family."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -11,17 +9,17 @@ import numpy as np
 
 from paramtune.errors import InputError
 from paramtune.models.base import Training
+from paramtune.models.context.committee import MAX_NETWORKS, Committee
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.learning import PAIRS_A_STEP, Schedule, learn, prelude_of
+from paramtune.models.context.network import untrained
 from paramtune.models.context.validation import Figures, interval, measure, sample
 from paramtune.models.parameter import Parameter
 from paramtune.models.training_options import checked_options, checked_output
-from paramtune.references.collection import counted
-from paramtune.references.pair import Pair
-from paramtune.references.splitting import Split, holdout_split
-from paramtune.scoring.context.ensemble import MAX_NETWORKS, Ensemble
-from paramtune.scoring.context.network import untrained
+from paramtune.phrases import counted
+from paramtune.references.splitting.splits import Split, holdout_split
 from paramtune.scoring.fingerprints import Fingerprints
+from paramtune.sequences.pair import Pair
 
 _ROUNDS, _PATIENCE = 10, 3  # validations in all, and in a row without a new best
 _DECAY = 0.15
@@ -40,7 +38,7 @@ class _Data(NamedTuple):
 
 class _Round(NamedTuple):
     steps: int
-    ensemble: Ensemble
+    committee: Committee
     figures: Figures
 
 
@@ -60,19 +58,19 @@ def train(training: Training) -> dict[str, Any]:
     summary += data.split.description
     account: dict[str, Any] = {}
     if data.held_out:
-        steps, ensemble, figures = _best_round(rounds, data.held_out, training.jobs)
+        steps, committee, figures = _best_round(rounds, data.held_out, training.jobs)
         account["validation_recall"] = float(figures.recall.mean())
         summary += (
             f" There the weights of step {steps:,} of {schedule.steps:,} did best, with a recall "
             f"of {figures.recall.mean():.3f}."
         )
     else:
-        ((steps, ensemble),) = rounds
-    replace(ensemble, fingerprints=data.seen).save(output)
+        ((steps, committee),) = rounds
+    replace(committee, fingerprints=data.seen).save(output)
     return {"summary": summary, **_facts(output, data, steps), **account}
 
 
-def adapt(before: Ensemble, training: Training) -> dict[str, Any]:
+def adapt(before: Committee, training: Training) -> dict[str, Any]:
     """Train on for a fixed number of steps, so that the held-out side steers nothing."""
     output = _output(training)
     options = _options(training, steps=60, rate=0.006, holdout=0.25)
@@ -124,7 +122,7 @@ def _data(training: Training, holdout: float) -> _Data:
     return _Data(examples, Fingerprints.of(sides + chains), split, held_out)
 
 
-def _best_round(rounds: Iterator[tuple[int, Ensemble]], pairs: list[Pair], jobs: int) -> _Round:
+def _best_round(rounds: Iterator[tuple[int, Committee]], pairs: list[Pair], jobs: int) -> _Round:
     """Stops the training once the held-out loss no longer falls."""
     measured = (_Round(steps, each, measure(each, pairs, jobs)) for steps, each in rounds)
     best, waited = next(measured), 0
@@ -138,11 +136,11 @@ def _best_round(rounds: Iterator[tuple[int, Ensemble]], pairs: list[Pair], jobs:
 
 
 def _verdict(
-    before: Ensemble, after: Ensemble, data: _Data, jobs: int
+    before: Committee, after: Committee, data: _Data, jobs: int
 ) -> tuple[str, dict[str, Any]]:
     if not (pairs := data.held_out):
         return "So there is no telling whether it helped.", {"helped": None}
-    old, new = (measure(ensemble, pairs, jobs).recall for ensemble in (before, after))
+    old, new = (measure(committee, pairs, jobs).recall for committee in (before, after))
     low, high = interval(new - old, data.split.groups(pairs))
     if low > 0:
         verdict = "It helped"

@@ -1,7 +1,5 @@
 """How networks do on pairs that they were not trained on."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.decoding import decode
-from paramtune.dp.partition import Floats, forward_backward
+from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.partition import Floats, forward_backward
 from paramtune.models.confidence import check_table_size
-from paramtune.references.pair import Pair
-from paramtune.scoring.context.ensemble import Ensemble
+from paramtune.models.context.committee import Committee
+from paramtune.sequences.pair import Pair
 
 _MOST_PAIRS = 400
 _HOPELESS = 0.01  # added to a probability, so that a few lost pairs do not rule the loss
@@ -38,9 +36,9 @@ def sample(pairs: Sequence[Pair], seed: int) -> list[Pair]:
     return chosen
 
 
-def measure(ensemble: Ensemble, pairs: list[Pair], jobs: int) -> Figures:
+def measure(committee: Committee, pairs: list[Pair], jobs: int) -> Figures:
     def figures(pair: Pair) -> tuple[float, float]:
-        probabilities = forward_backward(*ensemble.terms(pair.a, pair.b)).probabilities
+        probabilities = forward_backward(*committee.terms(pair.a, pair.b)).probabilities
         core = np.flatnonzero(pair.core_partner >= 0)
         loss = -np.log(probabilities[core, pair.partner[core]] + _HOPELESS).mean()
         return pair.count(decode(probabilities))[0] / pair.core_pairs, loss

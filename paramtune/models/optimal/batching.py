@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from paramtune.dp.lanes.cell import stored_tracks
 from paramtune.dp.lanes.tiles import BLOCK, largest_side
-from paramtune.dp.vectors import VECTOR_BYTES
-from paramtune.models.gaps import Integers
+from paramtune.dp.simd.vectors import VECTOR_BYTES
 from paramtune.models.optimal.launch import Packed, Tiling, launch
 from paramtune.models.optimal.sets import Reach, Sets
-from paramtune.references.pair import Pair
+from paramtune.scoring.fixed_point import Integers
+from paramtune.sequences.pair import Pair
 
 _WIDTHS = (np.int16, np.int32, np.int64)
 _SMALLEST_SIDE = 12  # below this, lanes twice as wide are faster
@@ -38,7 +38,7 @@ class Batch:
         """
         sets = self._sets
         lengths = np.array([(len(pair.a.codes), len(pair.b.codes)) for pair in pairs], np.int64)
-        results = np.zeros((1 + sets.scheme.tallies, len(sets), len(pairs)), np.int64)
+        results = np.zeros((1 + sets.variant.tallies, len(sets), len(pairs)), np.int64)
         side, level = self._tiles(self._worst, lengths, _SIDE_FACTOR)
         done = side > 0
         if not done.all():  # perhaps only some sets need wider lanes
@@ -51,7 +51,7 @@ class Batch:
         if done.any():
             tiling = self._tiling(lengths[done], side[done], level[done])
             results[:, :, done] = launch(self._packed, _chosen(pairs, done), tiling)
-        if sets.scheme.local:  # a score would have passed this mark before it overflowed
+        if sets.variant.local:  # a score would have passed this mark before it overflowed
             done &= results[0].max(axis=0) <= np.iinfo(self._dtype).max - self._worst.margin
         results[0] -= sets.shift[:, None] * lengths.sum(axis=1)
         results[0] *= sets.unit[:, None]
@@ -86,12 +86,12 @@ class Batch:
         fastest = BLOCK * np.rint(cells**0.25 * (factor / BLOCK)).astype(np.int64)
         side, level = np.maximum(smallest, np.minimum(fastest, _LARGEST_FAST_SIDE)), 0
         fits = (reach.margin <= limit // 4) & (side <= largest_side(dtype))
-        if sets.scheme.has_free_spaces and dtype != np.int64:
+        if sets.variant.has_free_spaces and dtype != np.int64:
             room = 2 * (limit - reach.margin - 1) - reach.drift * longest
             side = np.minimum(side, room // np.maximum(reach.rise + reach.fall, 1) // BLOCK * BLOCK)
             fits = fits & (side >= smallest)
             level = (reach.margin + reach.fall * side - limit) | 1  # odd, since 0 would mean none
-        elif not sets.scheme.local:
+        elif not sets.variant.local:
             fits = fits & (reach.margin + np.maximum(reach.rise, reach.fall) * longest <= limit)
         return fits * side, fits * level
 

@@ -1,14 +1,20 @@
-"""Sort parameter sets into boxes of similar ones, and bound each box from above and below."""
+"""Align many similar parameter sets on only the part of the table that their paths can cross.
 
-from __future__ import annotations
+A *box* is a run of similar sets. Its cheapest costs score every path at least as high as any of
+its sets does, and its dearest at most as high. So a path that, under the cheapest costs, still
+falls short of the optimum under the dearest is optimal for no set in the box, and the cells that
+only such paths cross can be skipped (`dp.lanes.bands`). The *allowance* is how far short it must
+fall. *Surcharges* tighten that: the spaces that no path can avoid widen the gap between the two
+bounds for all paths alike, so they are left out of it.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.dp import costs as kinds
-from paramtune.models.gaps import Integers
+from paramtune.dp.affine import costs as kinds
 from paramtune.models.optimal.sets import Sets, shifted
+from paramtune.scoring.fixed_point import Integers
 
 _FEWEST_GROUPS = 6  # the bounds cost as much as two groups
 # About how often a path pays each kind of cost, which says how much a difference in it matters.
@@ -72,7 +78,7 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
     """The boxes of sets in `similar_order`, where bounds are possible and worth their cost."""
     groups, room = -(-len(sets) // lanes), lanes // 2
     has_one_matrix = not sets.is_by_cell and (sets.which == sets.which[0]).all()
-    if groups < _FEWEST_GROUPS or not (has_one_matrix and sets.scheme.has_free_spaces):
+    if groups < _FEWEST_GROUPS or not (has_one_matrix and sets.variant.has_free_spaces):
         return None
     size = _power_of_two(-(-groups // room))
     starts, box = np.arange(0, len(sets), size * lanes), np.arange(len(sets)) // (size * lanes)
@@ -82,10 +88,10 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
     padded = np.arange(room).clip(max=len(starts) - 1)
     extremes = (np.concatenate([cheapest[padded], dearest[padded]]) * sign)[:, None]
     table, step = sets.tables[sets.which[0]], sets.factor[0] * sets.unit[0]
-    bounds = Sets.in_one_unit(sets.scheme, extremes, table, step, by_cell=False)
+    bounds = Sets.in_one_unit(sets.variant, extremes, table, step, by_cell=False)
     surcharges = []
     for end_gap in kinds.END_DOWN_GAP, kinds.END_RIGHT_GAP:
-        spaces = [kinds.INNER_GAP + 1, end_gap + 1] + [kinds.REGION_SPACE] * sets.scheme.regions
+        spaces = [kinds.INNER_GAP + 1, end_gap + 1] + [kinds.REGION_SPACE] * sets.variant.regions
         above, below = (costs - cheapest[box])[:, spaces], (dearest[box] - costs)[:, spaces]
         surcharges.append(np.minimum.reduceat(above.min(axis=1) + below.min(axis=1), starts))
     return Boxes(size, bounds, np.array(surcharges) // bounds.unit[0])
@@ -94,7 +100,7 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
 def _unbiased_costs(sets: Sets) -> Integers:
     """Fixed-point costs with the bias moved into the spaces, which a path has fewer of."""
     costs = sets.costs * sets.unit[:, None, None]
-    return shifted(sets.scheme, costs, -(costs[:, 0, kinds.BIAS] // 2))[:, 0]
+    return shifted(sets.variant, costs, -(costs[:, 0, kinds.BIAS] // 2))[:, 0]
 
 
 def _power_of_two(at_least: int) -> int:

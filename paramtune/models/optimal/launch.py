@@ -11,11 +11,12 @@ from paramtune.dp.lanes.bands import narrow_bands
 from paramtune.dp.lanes.cell import stored_tracks
 from paramtune.dp.lanes.job import LAST, Plans, Scoring, edge_slots, tile_counts
 from paramtune.dp.lanes.sweep import sweep_pairs
-from paramtune.dp.vectors import aligned_empty, lane_count
-from paramtune.models.gaps import Integers, weight_classes
+from paramtune.dp.simd.vectors import aligned_empty, lane_count
+from paramtune.models.gaps import weight_classes
 from paramtune.models.optimal.boxes import Boxes, boxed, similar_order
-from paramtune.models.optimal.sets import Scheme, Sets
-from paramtune.references.pair import Pair
+from paramtune.models.optimal.sets import Sets, Variant
+from paramtune.scoring.fixed_point import Integers
+from paramtune.sequences.pair import Pair
 
 _NO_CLASSES = np.empty((0, 2), np.uint8)
 
@@ -31,7 +32,7 @@ class Packed(NamedTuple):
         The `Scoring` of the boxes' bounds.
     """
 
-    scheme: Scheme
+    variant: Variant
     places: Integers
     scoring: Scoring
     boxes: Boxes | None
@@ -43,7 +44,7 @@ class Packed(NamedTuple):
         ordered = sets[order]
         boxes = boxed(ordered, lane_count(dtype))
         bounds = _scoring(boxes.bounds, dtype) if boxes else None
-        return cls(sets.scheme, order.argsort(), _scoring(ordered, dtype), boxes, bounds)
+        return cls(sets.variant, order.argsort(), _scoring(ordered, dtype), boxes, bounds)
 
 
 class Tiling(NamedTuple):
@@ -61,7 +62,7 @@ def launch(packed: Packed, pairs: list[Pair], tiling: Tiling) -> Integers:
     m, n = tiling.lengths.T.copy()
     heights, widths = tile_counts(m, n, tiling.side)
     plans = Plans(m, n, tiling.side, tiling.level, *(x.cumsum() - x for x in (m, n, heights)))
-    joined = _joined(pairs, weighted=packed.scheme.weighted)
+    joined = _joined(pairs, weighted=packed.variant.weighted)
     tiles = _tile_space(plans, packed.scoring)
     bands = np.zeros((1, heights.sum(), 2), np.int32)
     bands[0, :, LAST] = (widths - 1).repeat(heights)
@@ -69,7 +70,7 @@ def launch(packed: Packed, pairs: list[Pair], tiling: Tiling) -> Integers:
         bands = bands.repeat(packed.boxes.number, axis=0)
         banded = Plans(*(column[tiling.is_banded] for column in plans))
         _narrow(bands, packed.boxes, packed.bounds, joined[:2], banded, tiles)
-    out = np.zeros((groups, len(pairs), 1 + packed.scheme.tallies, lanes), np.int64)
+    out = np.zeros((groups, len(pairs), 1 + packed.variant.tallies, lanes), np.int64)
     space = *tiles, np.empty((2, 2, lanes), np.int32)
     sharing = packed.boxes.groups if len(bands) > 1 and packed.boxes else groups
     sweep_pairs(joined, plans, bands, sharing, packed.scoring, space, out)

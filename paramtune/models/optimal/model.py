@@ -7,18 +7,19 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp import traceback
+from paramtune.dp.affine import traceback
 from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES, MAX_TRACEBACK_CELLS
-from paramtune.models.alignment import Alignment
 from paramtune.models.base import Counts, Model
-from paramtune.models.gaps import UNIT, Integers, cost_tables, fixed_point, in_steps, weight_classes
+from paramtune.models.gaps import cost_tables, weight_classes
 from paramtune.models.optimal.batching import Batch
-from paramtune.models.optimal.sets import Scheme, Sets
+from paramtune.models.optimal.sets import Sets, Variant
 from paramtune.models.parameter import Values
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
+from paramtune.scoring.fixed_point import UNIT, Integers, fixed_point, in_steps
 from paramtune.scoring.psic import profile_scores
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 
 _BYTES_PER_CELL_SCORE = 32  # the scores and their copies on the way to fixed point
 
@@ -117,21 +118,21 @@ class OptimalModel(Model):
     def _by_letter(self, batch: list[Values], tallies: int) -> Batch:
         examples, which = self._distinct_scores(batch)
         tables = fixed_point([self.letter_scores(values) for values in examples])
-        return Batch(Sets.by_letters(self._scheme(tallies), self._costs(batch), tables, which))
+        return Batch(Sets.by_letters(self._variant(tallies), self._costs(batch), tables, which))
 
     def _sweep_by_cell(self, pairs: list[Pair], batch: list[Values], tallies: int) -> Integers:
         results = np.zeros((1 + tallies, len(batch), len(pairs)), np.int64)
-        scheme, costs = self._scheme(tallies), self._costs(batch)
+        variant, costs = self._variant(tallies), self._costs(batch)
         examples, which = self._distinct_scores(batch)
         for (index, pair), (number, values) in product(enumerate(pairs), enumerate(examples)):
             cells = self._cell_steps(pair.a, pair.b, values)
             sharing = which == number
-            sets = Sets.in_one_unit(scheme, costs[sharing], cells, self._cell_step, by_cell=True)
+            sets = Sets.in_one_unit(variant, costs[sharing], cells, self._cell_step, by_cell=True)
             results[:, sharing, index] = Batch(sets).sweep([pair])[:, :, 0]
         return results
 
-    def _scheme(self, tallies: int) -> Scheme:
-        return Scheme(self.setup.mode == "local", self.has_regions, self._is_weighted, tallies)
+    def _variant(self, tallies: int) -> Variant:
+        return Variant(self.setup.mode == "local", self.has_regions, self._is_weighted, tallies)
 
     def _distinct_scores(self, batch: list[Values]) -> tuple[list[Values], Integers]:
         """One parameter set for each distinct way to score pairs, and the way of every set."""

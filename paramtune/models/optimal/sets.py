@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp import costs as kinds
+from paramtune.dp.affine import costs as kinds
 from paramtune.dp.lanes.cell import Features
-from paramtune.models.gaps import Integers
+from paramtune.scoring.fixed_point import Integers
 
 
-class Scheme(NamedTuple):
+class Variant(NamedTuple):
     """What all parameter sets of a batch share. `tallies` is 0, 1 (found) or 2 (and claimed)."""
 
     local: bool
@@ -61,7 +61,7 @@ class Sets:
         What each residue earns beyond its true score.
     """
 
-    scheme: Scheme
+    variant: Variant
     is_by_cell: bool
     tables: Integers
     costs: Integers
@@ -71,23 +71,25 @@ class Sets:
     shift: Integers
 
     @classmethod
-    def by_letters(cls, scheme: Scheme, costs: Integers, tables: Integers, which: Integers) -> Sets:
+    def by_letters(
+        cls, variant: Variant, costs: Integers, tables: Integers, which: Integers
+    ) -> Sets:
         """From fixed-point costs and distinct tables."""
         steps = np.gcd.reduce(tables, axis=(1, 2))
         unit = np.gcd(np.gcd.reduce(costs, axis=(1, 2)), steps[which]).clip(min=1)
         tables = tables // steps.clip(min=1)[:, None, None]
-        costs, shift = _reduced(scheme, costs, unit)
-        return cls(scheme, False, tables, costs, which, steps[which] // unit, unit, shift)
+        costs, shift = _reduced(variant, costs, unit)
+        return cls(variant, False, tables, costs, which, steps[which] // unit, unit, shift)
 
     @classmethod
     def in_one_unit(
-        cls, scheme: Scheme, costs: Integers, table: Integers, step: int, *, by_cell: bool
+        cls, variant: Variant, costs: Integers, table: Integers, step: int, *, by_cell: bool
     ) -> Sets:
         """From fixed-point costs, and one table that counts multiples of `step`."""
         unit = np.full(len(costs), max(1, np.gcd.reduce(costs, axis=None, initial=step)))
-        costs, shift = _reduced(scheme, costs, unit)
+        costs, shift = _reduced(variant, costs, unit)
         which = np.zeros_like(unit)
-        return cls(scheme, by_cell, table[None], costs, which, step // unit, unit, shift)
+        return cls(variant, by_cell, table[None], costs, which, step // unit, unit, shift)
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -98,7 +100,7 @@ class Sets:
 
     @property
     def features(self) -> Features:
-        local, regions, weighted, _ = self.scheme
+        local, regions, weighted, _ = self.variant
         return Features(local or None, regions or None, weighted or None, self.is_by_cell or None)
 
     @property
@@ -124,19 +126,19 @@ class Sets:
         )
 
 
-def shifted(scheme: Scheme, costs: Integers, shift: Integers) -> Integers:
+def shifted(variant: Variant, costs: Integers, shift: Integers) -> Integers:
     """The costs if each residue earns `shift` more, which changes no choice with free spaces."""
     costs = costs.copy()
     costs[:, 0, kinds.SPACES] -= shift[:, None]
     costs[:, 0, kinds.REGION_PAIR] -= 2 * shift
     costs[:, 0, kinds.BIAS] += 2 * shift
-    if not scheme.regions:
+    if not variant.regions:
         costs[:, :, [kinds.REGION_SPACE, kinds.REGION_PAIR]] = 0
     return costs
 
 
-def _reduced(scheme: Scheme, costs: Integers, unit: Integers) -> tuple[Integers, Integers]:
+def _reduced(variant: Variant, costs: Integers, unit: Integers) -> tuple[Integers, Integers]:
     """The costs in each set's unit, with free spaces where that is possible, and the shift."""
     costs = costs // unit[:, None, None]
-    shift = costs[:, 0, kinds.INNER_GAP + 1] * scheme.has_free_spaces
-    return shifted(scheme, costs, shift), shift
+    shift = costs[:, 0, kinds.INNER_GAP + 1] * variant.has_free_spaces
+    return shifted(variant, costs, shift), shift

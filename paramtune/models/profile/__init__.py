@@ -1,5 +1,1 @@
-"""The model `profile`."""
-
-from paramtune.models.profile.model import Profile
-
-__all__ = ["Profile"]
+"""The model `profile`, with its networks, their training and their weights."""

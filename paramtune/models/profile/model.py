@@ -1,7 +1,5 @@
 """Align two members of a family with the help of its alignment."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -9,22 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.decoding import decode
-from paramtune.dp.partition import Floats
-from paramtune.models.alignment import Alignment
+from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.partition import Floats
 from paramtune.models.base import Counts, Model, Setup, Training
 from paramtune.models.confidence import check_table_size, decoded_alignment
-from paramtune.models.context import Context
+from paramtune.models.context.model import Context
 from paramtune.models.parameter import Parameter, Values
 from paramtune.models.posterior import Posterior
+from paramtune.models.profile.columns import Columns
+from paramtune.models.profile.features import Views, profile_background
+from paramtune.models.profile.network import Networks, bundled_networks
 from paramtune.models.profile.placement import Adjustment, place
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Alphabet, Msa, Sequence
 from paramtune.scoring.cache import ArrayCache
-from paramtune.scoring.profile.columns import Columns
-from paramtune.scoring.profile.features import Views, profile_background
-from paramtune.scoring.profile.network import Networks, bundled_networks
 from paramtune.scoring.psic import PSEUDOCOUNTS
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Alphabet, Msa, Sequence
 
 _CACHE_BYTES = 256 << 20
 _NEGLIGIBLE = 1e-6  # products of much smaller probabilities would be subnormal, and slow

@@ -1,14 +1,11 @@
 """Place a sequence on a family's columns: the terms of that alignment, and their gradient."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.dp.partition import Floats, Gaps, Posteriors, forward_backward
-from paramtune.references.sequence import Sequence
-from paramtune.scoring.profile.features import (
+from paramtune.dp.posterior.partition import Floats, Gaps, Posteriors, forward_backward
+from paramtune.models.profile.features import (
     NEAR_PSIC,
     TABLES,
     Residues,
@@ -17,7 +14,8 @@ from paramtune.scoring.profile.features import (
     residue_features,
     with_last_place,
 )
-from paramtune.scoring.profile.network import GAP_TERMS, VECTOR, Networks, Weights
+from paramtune.models.profile.network import GAP_TERMS, VECTOR, Networks, Weights
+from paramtune.sequences.sequence import Sequence
 
 # The networks correct this plain profile, in nats. Deletions are cheaper in emptier columns.
 _TABLE_WEIGHTS = np.array([0.4, 0.1, 0.4, 0.1])

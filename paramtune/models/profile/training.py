@@ -1,7 +1,5 @@
 """Teach the profile's networks to place a row on the other rows of its alignment."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -11,18 +9,18 @@ import numpy as np
 
 from paramtune.errors import InputError
 from paramtune.models.base import Progress, Training
-from paramtune.models.context.optimiser import Optimiser
 from paramtune.models.parameter import Parameter
+from paramtune.models.profile.columns import Columns, Floats
+from paramtune.models.profile.features import Views, profile_background, residue_features
+from paramtune.models.profile.network import Networks, Weights
 from paramtune.models.profile.placement import Adjustment, Placement
 from paramtune.models.training_options import checked_options, checked_output
-from paramtune.references.collection import counted
-from paramtune.references.identity import identities
-from paramtune.references.sequence import Msa, Row
+from paramtune.phrases import counted
 from paramtune.scoring.background import Background
 from paramtune.scoring.fingerprints import Fingerprints
-from paramtune.scoring.profile.columns import Columns, Floats
-from paramtune.scoring.profile.features import Views, profile_background, residue_features
-from paramtune.scoring.profile.network import Networks, Weights
+from paramtune.scoring.optimiser import Optimiser
+from paramtune.sequences.identity import identities
+from paramtune.sequences.sequence import Msa, Row
 
 _BATCH = 4
 _MAX_CELLS = 200_000  # larger examples teach no more for their time

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune import limits
-from paramtune.dp.distances import END, best_by_distance, follow_flags
-from paramtune.dp.vectors import lane_count
+from paramtune.dp.simd.vectors import lane_count
+from paramtune.dp.suboptimal.distances import END, best_by_distance, follow_flags
 from paramtune.errors import InputError
-from paramtune.models.alignment import Alignment
-from paramtune.models.optimal import OptimalModel
+from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.parameter import Values
 from paramtune.models.suboptimal.trace_space import Partner, TraceSpace
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.sequence import Sequence
 
 # How far `k_alignments` looks. The SubOpt paper found no reference further away than 40.
 SEARCH_DISTANCE = 63

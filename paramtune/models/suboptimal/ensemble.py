@@ -14,22 +14,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune import limits
-from paramtune.dp.distances import density_by_distance
-from paramtune.dp.grid import Floats, fill
-from paramtune.dp.partition import forward_backward, uniform_gaps
+from paramtune.dp.posterior.partition import forward_backward, uniform_gaps
+from paramtune.dp.suboptimal.distances import density_by_distance
+from paramtune.dp.suboptimal.grid import Floats, fill
 from paramtune.errors import InputError
+from paramtune.formats.text import StrPath
 from paramtune.models.affine import Affine
-from paramtune.models.alignment import Alignment
-from paramtune.models.gaps import UNIT
 from paramtune.models.parameter import Parameter, Values
 from paramtune.models.suboptimal.distances import DistanceTable, check_distance
 from paramtune.models.suboptimal.trace_space import Partner, TraceSpace
 from paramtune.models.suboptimal.variability import Variability, correlation
-from paramtune.references.locating import read_pair
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
-from paramtune.references.text import StrPath
+from paramtune.references.pair_lookup import read_pair
 from paramtune.scoring.background import background
+from paramtune.scoring.fixed_point import UNIT
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp import costs as kinds
-from paramtune.dp.grid import (
+from paramtune.dp.affine import costs as kinds
+from paramtune.dp.suboptimal.grid import (
     B_FIRST,
     B_LATER,
     C_FIRST,
@@ -23,12 +23,12 @@ from paramtune.dp.grid import (
     fill,
     walk_back,
 )
-from paramtune.models.alignment import Alignment, trace_of
-from paramtune.models.base import Mode
-from paramtune.models.gaps import UNIT, cost_tables, fixed_point, weight_classes
-from paramtune.models.optimal import OptimalModel
+from paramtune.models.gaps import cost_tables, weight_classes
+from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.parameter import Values
-from paramtune.references.sequence import Sequence
+from paramtune.scoring.fixed_point import UNIT, fixed_point
+from paramtune.sequences.alignment import Alignment, Mode, trace_of
+from paramtune.sequences.sequence import Sequence
 
 Partner = NDArray[np.int32]
 

@@ -6,7 +6,7 @@ import optuna
 import pandas as pd
 
 from paramtune.reporting.report.tables import searched_models, trials_of, varied
-from paramtune.tuning.result import Study
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.strategies import distributions
 from paramtune.tuning.storage.opening import quiet_optuna
 
@@ -16,7 +16,7 @@ _BEST_SHARE = 0.1
 _MOST_TRIALS = 5000  # a sample of more says the same, and Optuna is slow to take them in
 
 
-def importance(study: Study) -> pd.DataFrame:
+def importance(study: Result) -> pd.DataFrame:
     rows = [
         (model, name, share)
         for model in searched_models(study)
@@ -25,7 +25,7 @@ def importance(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["model", "parameter", "importance"])
 
 
-def _shares(study: Study, model: str) -> dict[str, float]:
+def _shares(study: Result, model: str) -> dict[str, float]:
     """Pruned trials count with their estimates; without them, no bad value would show."""
     trials, names = trials_of(study, model), varied(study, model)
     if len(names) < 2 or len(trials) < FEWEST_TRIALS:
@@ -35,7 +35,7 @@ def _shares(study: Study, model: str) -> dict[str, float]:
     figures = sorted(trial.raw for trial in trials)
     if figures[0] == figures[-1 - int(_BEST_SHARE * len(figures))]:
         return {}  # the best trials tie with the worst
-    axes = distributions(study._record.dimensions(model))
+    axes = distributions(study.record.dimensions(model))
     with quiet_optuna():
         copy = optuna.create_study(direction="maximize")
         copy.add_trials(

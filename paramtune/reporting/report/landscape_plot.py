@@ -24,8 +24,8 @@ _PLATEAU = "#d6204b"
 
 _SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
 _MARK: dict[str, Any] = {"linestyle": "none", "markeredgecolor": f.INK, "clip_on": False}
-_WINNER = _MARK | {"marker": "*", "markersize": 15, "color": f.WINNER, "zorder": 6}
-_ORIGIN = _MARK | {"marker": "D", "markersize": 7, "color": f.BASELINE, "zorder": 5}
+_WINNER: dict[str, Any] = _MARK | {"marker": "*", "markersize": 15, "color": f.WINNER, "zorder": 6}
+_ORIGIN: dict[str, Any] = _MARK | {"marker": "D", "markersize": 7, "color": f.BASELINE, "zorder": 5}
 _PRUNED: dict[str, Any] = {"linestyle": "none", "marker": "x", "markersize": 3.5, "color": f.MUTED}
 
 

@@ -1,33 +1,31 @@
 """Fill the page's template with a report's frames and plots."""
 
-from __future__ import annotations
-
 import hashlib
 from base64 import b64encode
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib.style
 from markupsafe import Markup
 
 from paramtune.errors import printable
-from paramtune.references.collection import counted
-from paramtune.references.sequence import LETTERS, encode
-from paramtune.reporting.files import file_stem
+from paramtune.formats.output import file_stem
+from paramtune.phrases import counted
 from paramtune.reporting.report import reference_text, repeat, tables
 from paramtune.reporting.report.figures import INK, label
+from paramtune.reporting.report.findings import Findings
 from paramtune.reporting.report.importance import FEWEST_TRIALS
 from paramtune.reporting.report.plots import MOST_NAMED_FAMILIES
+from paramtune.reporting.summary import summary_rows, values_text
+from paramtune.sequences.sequence import LETTERS, encode
 from paramtune.tuning.judging.statistics import direction
-from paramtune.tuning.judging.summary import summary_rows, values_text
 from paramtune.tuning.judging.verdict import objective_noun
+from paramtune.tuning.outcome import Outcome
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.version import __version__
-
-if TYPE_CHECKING:
-    from paramtune.reporting.report.api import Report
 
 _GENERATOR = '<meta name="generator" content="paramtune report'
 # The page looks the same whatever style its maker's other plots have.
@@ -44,21 +42,22 @@ def is_report(start: bytes) -> bool:
     return start.startswith(b"<!DOCTYPE html>") and _GENERATOR.encode() in start
 
 
-def page(report: Report) -> str:
-    study, record, templates = report.study, report.study._record, _templates()
+def page(study: Result, report: Findings) -> str:
+    record, templates = study.record, _templates()
     facts, script = study.to_dict(), templates.get_template("report.js").render()
     with matplotlib.style.context(_STYLE):
         return templates.get_template("report.html").render(
             report=report,
             study=facts,
+            pairs=study.pairs,
             record=record,
             version=__version__,
             noun=objective_noun(record.objective),
             has_probes=record.objective == FOLD_RECOGNITION,
-            direction=_direction(study._outcome),
+            direction=_direction(study.outcome),
             summary=[row for row in summary_rows(facts) if row[0] not in ("Verdict", "Stored")],
             models=tables.searched_models(study),
-            landscapes=list(_landscapes(report)),
+            landscapes=list(_landscapes(study, report)),
             alignments=list(map(reference_text.reference_text, tables.stored_examples(study))),
             caveats=list(repeat.caveats(study)),
             stem=file_stem(study.name),
@@ -67,16 +66,16 @@ def page(report: Report) -> str:
         )
 
 
-def _direction(outcome: dict[str, Any]) -> int:
+def _direction(outcome: Outcome) -> int:
     """As the verdict has it: 1 for a proven gain, -1 for a proven loss, else 0."""
-    is_judged = outcome.get("held_out") and not outcome.get("gain_is_blind")
-    return direction(outcome["held_out"]) if is_judged else 0
+    held_out = outcome.get("held_out")
+    return direction(held_out) if held_out and not outcome.get("gain_is_blind") else 0
 
 
-def _landscapes(report: Report) -> Iterator[_Landscape]:
+def _landscapes(study: Result, report: Findings) -> Iterator[_Landscape]:
     """Every two parameters of each model."""
-    for model in tables.searched_models(report.study):
-        if names := tables.varied(report.study, model):
+    for model in tables.searched_models(study):
+        if names := tables.varied(study, model):
             for chosen in combinations(names, min(2, len(names))):
                 yield _Landscape(model, chosen, _image(report.plot_landscape(*chosen, model=model)))
 

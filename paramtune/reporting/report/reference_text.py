@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.models.alignment import Alignment, trace_of
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.alignment import Alignment, trace_of
+from paramtune.sequences.sequence import Sequence
 
 FOUND, MISSED = "=", "x"
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from paramtune.models.registry import MODEL_NAMES
-from paramtune.tuning.config import CONFIG_VERSION
-from paramtune.tuning.result import Study
+from paramtune.tuning.result import Result
+from paramtune.tuning.study_file import CONFIG_VERSION
 
 _FLAGS = {"tool": "--for"}
 _LONGEST_LIST = 40  # characters on one line
 
 
-def command(study: Study) -> str:
+def command(study: Result) -> str:
     """For a POSIX shell, with one option to a line."""
     settings = _settings(study)
     lines = [[path] for path in settings.pop("references", [])]
@@ -24,7 +24,7 @@ def command(study: Study) -> str:
     return " \\\n  ".join(["paramtune study", *(" ".join(map(_shell, line)) for line in lines)])
 
 
-def study_file(study: Study) -> str:
+def study_file(study: Result) -> str:
     settings = {"version": CONFIG_VERSION, **_settings(study)}
     params = settings.pop("params", {})
     for name in settings.keys() - {"name"}:
@@ -35,9 +35,9 @@ def study_file(study: Study) -> str:
     return "\n".join(lines) + "\n"
 
 
-def caveats(study: Study) -> Iterator[str]:
+def caveats(study: Result) -> Iterator[str]:
     """What the command and the file cannot carry."""
-    record = study._record
+    record = study.record
     for name in record.models:
         if name not in MODEL_NAMES:
             yield f"The model {name} is not built in: in Python, pass its class as the model."
@@ -53,11 +53,11 @@ def caveats(study: Study) -> Iterator[str]:
             yield f"The matrix {name} is looked for in the working folder, or by the study file."
 
 
-def _settings(study: Study) -> dict[str, Any]:
+def _settings(study: Result) -> dict[str, Any]:
     """Under a new name, as the old one would resume the study instead of repeating it."""
-    record = study._record
+    record = study.record
     settings = {name: value for name, value in record.settings.items() if value != []}
-    done = Counter(trial.model for trial in study._trials)
+    done = Counter(trial.model for trial in study.trials)
     if any(done[name] > model["budget"] for name, model in record.models.items()):
         settings["trials"] = max(done.values())  # an earlier run had the larger budget
     return {**settings, "name": f"{study.name}-repeat"}

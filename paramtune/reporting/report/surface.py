@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from paramtune.models.parameter import Value
 from paramtune.reporting.report.tables import near_best_floor, trials_of
-from paramtune.tuning.result import Study
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.space import Choices, Dimension, Range
 from paramtune.tuning.search.trial import winner
 
@@ -78,9 +78,9 @@ class Surface:
     defaults: tuple[float, ...]
 
     @classmethod
-    def of(cls, study: Study, model: str, names: list[str], tolerance: float) -> Surface:
-        trials, stored = trials_of(study, model), study._record.models[model]
-        dimensions = study._record.dimensions(model)
+    def of(cls, study: Result, model: str, names: list[str], tolerance: float) -> Surface:
+        trials, stored = trials_of(study, model), study.record.models[model]
+        dimensions = study.record.dimensions(model)
         most = _most_cells([dimensions[name] for name in names], len(trials), stored["sampler"])
         axes = tuple(Axis.of(n, dimensions[n], stored["defaults"][n], most) for n in names)
         cells = np.array([axis.cells(t.params[axis.name] for t in trials) for axis in axes])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from paramtune.models.registry import BASELINE_MODEL
-from paramtune.tuning.result import Study
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.trial import Trial, winner
 
 IDENTITY_BAND = 0.1
@@ -14,8 +14,8 @@ IDENTITY_BAND = 0.1
 _MEANS = {name: (name, "mean") for name in ("tuned", "baseline", "gain")}
 
 
-def held_out_pairs(study: Study) -> pd.DataFrame:
-    """`Study.pairs`, whose figures are numbers even where there are none."""
+def held_out_pairs(study: Result) -> pd.DataFrame:
+    """`Result.pairs`, whose figures are numbers even where there are none."""
     return study.pairs.astype(dict.fromkeys(["identity", *_MEANS], float))
 
 
@@ -33,28 +33,28 @@ def by_identity(pairs: pd.DataFrame) -> pd.DataFrame:
     return bands.agg(pairs=("gain", "size"), families=("family", "nunique"), **_MEANS)
 
 
-def stored_examples(study: Study) -> list[dict[str, Any]]:
-    return study._outcome.get("examples", [])
+def stored_examples(study: Result) -> list[dict[str, Any]]:
+    return study.outcome.get("examples", [])
 
 
-def examples(study: Study) -> pd.DataFrame:
+def examples(study: Result) -> pd.DataFrame:
     rows = [example["row"] for example in stored_examples(study)]
     return held_out_pairs(study).iloc[rows].reset_index(drop=True).rename_axis("example")
 
 
-def trials_of(study: Study, model: str) -> list[Trial]:
-    return [trial for trial in study._trials if trial.model == model]
+def trials_of(study: Result, model: str) -> list[Trial]:
+    return [trial for trial in study.trials if trial.model == model]
 
 
-def searched_models(study: Study) -> list[str]:
+def searched_models(study: Result) -> list[str]:
     """Those that have a winner, the best first."""
-    leaders = filter(None, (winner(trials_of(study, name)) for name in study._record.models))
+    leaders = filter(None, (winner(trials_of(study, name)) for name in study.record.models))
     return [trial.model for trial in sorted(leaders, key=lambda trial: -trial.value)]
 
 
-def varied(study: Study, model: str) -> list[str]:
+def varied(study: Result, model: str) -> list[str]:
     """The searched parameters that have more than one value, numbers before names."""
-    axes = {name: axis for name, axis in study._record.dimensions(model).items() if len(axis) > 1}
+    axes = {name: axis for name, axis in study.record.dimensions(model).items() if len(axis) > 1}
     return sorted(axes, key=lambda name: isinstance(axes[name][0], str))
 
 
@@ -68,14 +68,14 @@ def near_best_floor(trials: list[Trial], tolerance: float) -> float:
     return max(trial.raw for trial in trials if not trial.pruned) - tolerance - 1e-12
 
 
-def plateau(study: Study, tolerance: float) -> pd.DataFrame:
+def plateau(study: Result, tolerance: float) -> pd.DataFrame:
     rows = []
     for model in searched_models(study):
-        trials, stored = trials_of(study, model), study._record.models[model]
+        trials, stored = trials_of(study, model), study.record.models[model]
         best, floor = winner(trials), near_best_floor(trials, tolerance)
         assert best is not None
         near = [trial for trial in trials if not trial.pruned and trial.raw >= floor]
-        for name, axis in study._record.dimensions(model).items():
+        for name, axis in study.record.dimensions(model).items():
             values = sorted({trial.params[name] for trial in near})
             rows.append(
                 (model, name, str(axis), stored["defaults"][name], best.params[name], tuple(values))

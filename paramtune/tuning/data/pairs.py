@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
+from paramtune.digests import digest_of_path
 from paramtune.errors import InputError
 from paramtune.references import derived
 from paramtune.references.collection import References
-from paramtune.references.pair import Pair
 from paramtune.references.reading import read_profile, read_references
-from paramtune.references.sequence import Msa
 from paramtune.references.simulate import simulate
-from paramtune.references.splitting import Split, fold_splits, given_split, holdout_split
-from paramtune.tuning.data.digests import digest_of_path
+from paramtune.references.splitting.splits import Split, fold_splits, given_split, holdout_split
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Msa
 from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.settings import Settings
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from paramtune.digests import digest_of_path
 from paramtune.errors import InputError
-from paramtune.references.dealing import FEWEST_HELD_OUT, Deal
-from paramtune.references.folds import FoldRecognition, read_fold_recognition
-from paramtune.references.structures import with_structures
-from paramtune.tuning.data.digests import digest_of_path
+from paramtune.references.fold_recognition import FoldRecognition, read_fold_recognition
+from paramtune.references.secondary_structure import with_structures
+from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
 from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Probe
 from paramtune.tuning.settings import Settings
@@ -37,12 +37,12 @@ def probe_data(settings: Settings) -> Data:
         description = f"Held out the {len(test)} given probes that are not tuned on."
     elif settings.folds:
         main, split = _sides(probes, []), f"{settings.folds} folds"
-        folds = _dealt(probes, Deal(settings.folds, 1 / settings.folds, settings.seed))
+        folds = _dealt(probes, Allocation(settings.folds, 1 / settings.folds, settings.seed))
         if not all(fold.test for fold in folds):
             raise InputError(f"there are too few probes for {settings.folds} folds")
         description = f"{settings.folds}-fold cross-validation by probe; the result uses them all."
     else:
-        main, split = _dealt(probes, Deal(1, share, settings.seed))[0], f"holdout {share:g}"
+        main, split = _dealt(probes, Allocation(1, share, settings.seed))[0], f"holdout {share:g}"
         description = f"Held out {len(main.test)} of {len(probes)} probes."
         if not share or len(main.test) < FEWEST_HELD_OUT or not main.train:
             main = _sides(probes, [])
@@ -84,15 +84,15 @@ def _read(sources: tuple[Any, ...], settings: Settings) -> tuple[FoldRecognition
     return benchmark, [Probe(probe, folds, right) for probe, right in answers]
 
 
-def _dealt(probes: list[Probe], deal: Deal) -> list[Sides]:
+def _dealt(probes: list[Probe], allocation: Allocation) -> list[Sides]:
     """Probes of one fold are related, so they stay together."""
-    side = deal.sides((probe.right, "") for probe in probes)
+    side = allocation.sides((probe.right, "") for probe in probes)
     return [
         _sides(
             [probe for probe in probes if side[probe.right] != fold],
             [probe for probe in probes if side[probe.right] == fold],
         )
-        for fold in range(deal.folds)
+        for fold in range(allocation.folds)
     ]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.references.sequence import Alphabet
+from paramtune.sequences.sequence import Alphabet
 from paramtune.tuning.search.objectives import Item
 
 

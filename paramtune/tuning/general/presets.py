@@ -1,15 +1,13 @@
 """General parameters for close, distant and twilight-zone protein pairs, with their landscapes."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
 from paramtune.errors import InputError, unknown
-from paramtune.models.base import Mode
 from paramtune.models.parameter import Value
+from paramtune.sequences.alignment import Mode
 from paramtune.tuning.general.landscape import Landscape
 
 PRESET_NAMES = ("close", "distant", "twilight")

@@ -1,7 +1,5 @@
 """The pull toward general values, which keeps a few pairs from leading a study astray."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +9,7 @@ import numpy as np
 from paramtune.models.base import Model
 from paramtune.models.parameter import Parameter, Values
 from paramtune.models.registry import model_class
-from paramtune.references.pair import Pair
+from paramtune.sequences.pair import Pair
 from paramtune.tuning.general.presets import Preset, presets
 from paramtune.tuning.search.objectives import Figures, Item
 from paramtune.tuning.search.space import Space

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.references.pair import Pair
+from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.objectives import Figures, Item
 

@@ -1,10 +1,12 @@
 """How sure a held-out gain is: a paired bootstrap and Wilcoxon's test, both over groups."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.search.objectives import Figures
 
 _RESAMPLES = 4000
@@ -14,7 +16,7 @@ _SIGNIFICANCE = 0.05
 
 def compare(
     tuned: Figures, baseline: Figures, groups: NDArray[np.integer], seed: int
-) -> dict[str, Any]:
+) -> Comparison:
     """The gain of `tuned` over `baseline` with its 95% interval and two-sided p-value.
 
     `groups`, of shape (items, 2), holds the independent group of each item's two sequences.
@@ -41,7 +43,7 @@ def compare(
     }
 
 
-def direction(comparison: dict[str, Any]) -> int:
+def direction(comparison: Mapping[str, Any]) -> int:
     """1 or -1 if the interval and the test both show a gain or a loss, else 0."""
     low, high = comparison["ci95"]
     return int(low > 0) - int(high < 0) if comparison["p_value"] < _SIGNIFICANCE else 0

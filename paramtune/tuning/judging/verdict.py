@@ -1,8 +1,7 @@
 """The one sentence that says what a study has shown."""
 
-from typing import Any
-
 from paramtune.tuning.judging.statistics import direction
+from paramtune.tuning.outcome import Outcome
 
 _NOUNS = {
     "f1": "F1",
@@ -16,7 +15,7 @@ def objective_noun(objective: str) -> str:
     return _NOUNS.get(objective, objective)
 
 
-def verdict(objective: str, outcome: dict[str, Any]) -> str:
+def verdict(objective: str, outcome: Outcome) -> str:
     held_out = outcome["held_out"]
     if held_out is None:
         return "Nothing was held out, so it is unknown whether these parameters are an improvement."

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from paramtune.models.base import Model
 from paramtune.models.parameter import Values
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 
 FOLD_RECOGNITION = "fold-recognition"
 
@@ -21,15 +21,15 @@ Measure = Callable[[Model, list[Any], list[Values]], Figures]
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """A sequence `a` whose right fold is `folds[right]`."""
+    """A sequence `a` whose right fold is `library[right]`."""
 
     a: Sequence
-    folds: list[Sequence]
+    library: list[Sequence]
     right: int
 
     @property
     def b(self) -> Sequence:
-        return self.folds[self.right]
+        return self.library[self.right]
 
     @property
     def family(self) -> str:
@@ -37,7 +37,7 @@ class Probe:
 
     @property
     def cells(self) -> int:
-        return len(self.a) * sum(map(len, self.folds))
+        return len(self.a) * sum(map(len, self.library))
 
 
 Item = Pair | Probe
@@ -88,7 +88,7 @@ def reciprocal_rank(model: Model, probes: list[Probe], batch: list[Values]) -> F
     """1/rank of each probe's right fold by raw score; a tie takes the worst rank."""
     figures = np.empty((len(batch), len(probes)))
     for column, probe in enumerate(probes):
-        scores = model.score(probe.a, probe.folds, batch)
+        scores = model.score(probe.a, probe.library, batch)
         figures[:, column] = 1 / (scores >= scores[:, [probe.right]]).sum(axis=1)
     return figures
 

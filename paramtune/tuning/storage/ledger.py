@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from functools import cache
-from typing import Any
 
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution
@@ -12,6 +11,7 @@ from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from paramtune.errors import InputError, unknown
+from paramtune.tuning.outcome import Outcome
 from paramtune.tuning.search.strategies import distributions
 from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.storage.opening import Storage
@@ -68,12 +68,12 @@ class Ledger:
     def add(self, trials: list[Trial]) -> None:
         self._storage.add_trials(self._id, [self._frozen(trial) for trial in trials])
 
-    def outcome(self, trials: int) -> dict[str, Any] | None:
+    def outcome(self, trials: int) -> Outcome | None:
         """The outcome, unless trials were added after it."""
         outcome = self._storage.optuna.get_study_user_attrs(self._id).get(_OUTCOME)
         return outcome if outcome and outcome["trials"] == trials else None
 
-    def conclude(self, outcome: dict[str, Any]) -> None:
+    def conclude(self, outcome: Outcome) -> None:
         self._storage.optuna.set_study_user_attr(self._id, _OUTCOME, outcome)
 
     def _trial(self, stored: FrozenTrial) -> Trial:

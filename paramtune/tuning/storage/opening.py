@@ -1,7 +1,5 @@
 """Where studies are kept: a journal file or a database, with one writer to a study."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import tempfile

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 STUDY_FORMAT = 1
 
 # These do not bear on the result, and an address may hold a secret.
-_NOT_STORED = ("jobs", "scheduler", "storage", "name", "known_matrices")
+_NOT_STORED = ("jobs", "scheduler", "storage", "name")
 _PATHS = ("profile", "structure", "model_file")
 
 
@@ -96,12 +96,12 @@ class Record:
             for name, axis in self.models[model]["searched"].items()
         }
 
-    def restored_settings(self) -> Settings:
-        matrices = {
+    @property
+    def matrices(self) -> dict[str, Matrix]:
+        return {
             name: Matrix(name, stored["letters"], np.array(stored["scores"]))
             for name, stored in self.matrix_files.items()
         }
-        return replace(Settings.of(self.settings), known_matrices=matrices)
 
     def differences(self, identity: dict[str, str]) -> list[str]:
         """Each as a clause. Other models have other parameters, which then need no mention."""

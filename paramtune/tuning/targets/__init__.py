@@ -1,1 +1,1 @@
-"""The other aligners that tuned values can go to, and the search for values that they accept."""
+"""The search for values that another aligner accepts."""

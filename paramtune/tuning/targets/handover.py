@@ -1,20 +1,19 @@
 """The values that a tool gets from a study: its own if they fit, and else the best that do."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from paramtune.errors import InputError
-from paramtune.tuning.result import Study
+from paramtune.models.optimal.scheme import scheme_of
+from paramtune.programs.scheme import Scheme, Unfit
+from paramtune.programs.tool import Tool, Transfer
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import quiet_optuna
-from paramtune.tuning.targets.reloading import stored_data, stored_model
-from paramtune.tuning.targets.scheme import Scheme, Unfit
+from paramtune.tuning.targets.originals import stored_data, stored_model
 from paramtune.tuning.targets.substitute import Substitute, substitute
-from paramtune.tuning.targets.tools import Tool, Transfer
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +25,11 @@ class Handover:
     substitute: Substitute | None = None
 
 
-def hand_over(study: Study, tool: Tool, options: Mapping[str, Any]) -> Handover:
+def hand_over(study: Result, tool: Tool, options: Mapping[str, Any]) -> Handover:
     """`options` may hold `references`, `test` and `jobs`, which only a substitute needs."""
     given = Settings.of(options)
     try:
-        tool.check_alphabet(study._record.data["alphabet"])
+        tool.check_alphabet(study.record.data["alphabet"])
     except Unfit as reason:
         raise InputError(f"{tool.name} {reason}; export to ssearch36 or water") from None
     try:
@@ -45,12 +44,12 @@ def hand_over(study: Study, tool: Tool, options: Mapping[str, Any]) -> Handover:
     with quiet_optuna(), open_workers(given.jobs) as workers:
         found = substitute(study, tool, data, workers)
     return Handover(
-        tool.transfer(Scheme.of(found.aligner.model, found.aligner.values)), obstacle, found
+        tool.transfer(scheme_of(found.aligner.model, found.aligner.values)), obstacle, found
     )
 
 
-def stored_scheme(study: Study) -> Scheme:
+def stored_scheme(study: Result) -> Scheme:
     """The scheme of the study's winner, or `Unfit`."""
     if (model := stored_model(study)) is None:
         raise Unfit(f"does not have the model {study.model}")
-    return Scheme.of(model, study.best)
+    return scheme_of(model, study.best)

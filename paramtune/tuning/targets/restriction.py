@@ -1,7 +1,5 @@
 """Narrow a study's space to what a tool accepts."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Iterable, Iterator
@@ -13,12 +11,14 @@ import numpy as np
 
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.limits import DECIMALS
-from paramtune.models.base import Mode
+from paramtune.models.optimal.scheme import scheme_of
 from paramtune.models.parameter import Value, Values
+from paramtune.programs.registry import tool_named
+from paramtune.programs.scheme import Unfit
+from paramtune.programs.tool import Tool
+from paramtune.sequences.alignment import Mode
 from paramtune.tuning.search.space import Choices, Dimension, Point, Range, Space
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.targets.scheme import Scheme, Unfit
-from paramtune.tuning.targets.tools import Tool, tool_named
 
 _GRID_POINTS = 1500  # for each matrix, before the tool's refusals
 _STEPS = [round(digit * 10.0**power, DECIMALS) for power in range(-4, 7) for digit in (1, 2, 5)]
@@ -60,13 +60,13 @@ def restricted(space: Space, settings: Settings) -> Space:
 
     def accepts(values: Values) -> bool:
         try:
-            tool.transfer(Scheme.of(space.model, values))
+            tool.transfer(scheme_of(space.model, values))
         except Unfit:
             return False
         return True
 
     with _as_input_error(tool):
-        Scheme.of(space.model, space.values(space.point([0] * len(space.dimensions))))
+        scheme_of(space.model, space.values(space.point([0] * len(space.dimensions))))
     extremes = product(*map(_extremes, space.dimensions.values()))
     if not tool.table and all(accepts(space.values(point)) for point in extremes):
         return space
@@ -74,7 +74,7 @@ def restricted(space: Space, settings: Settings) -> Space:
     accepted = [chosen for chosen in candidates if accepts(space.model.complete(chosen))]
     if not accepted:
         with _as_input_error(tool):
-            tool.transfer(Scheme.of(space.model, _most_usual(space, candidates)))
+            tool.transfer(scheme_of(space.model, _most_usual(space, candidates)))
     columns = {name: sorted({chosen[name] for chosen in accepted}) for name in space.dimensions}
     _warn_of_dropped(space, columns, tool)
     searched = {name: _axis(values) for name, values in columns.items() if len(values) > 1}

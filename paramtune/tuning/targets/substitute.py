@@ -1,7 +1,5 @@
 """The best values that a tool can take in place of a study's, and what the change costs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,24 +8,24 @@ from typing import Any, cast
 import numpy as np
 
 from paramtune.errors import InputError
-from paramtune.models.base import Mode
 from paramtune.models.registry import BASELINE_MODEL
-from paramtune.references.pair import Pair
+from paramtune.programs.scheme import standard_scores
+from paramtune.programs.tool import Tool
 from paramtune.scoring.matrix import DEFAULT_MATRIX, Matrix, load_matrix
+from paramtune.sequences.alignment import Mode
+from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.presets import presets
 from paramtune.tuning.judging.statistics import compare
-from paramtune.tuning.models import model_classes, set_up
 from paramtune.tuning.plan import Plan
-from paramtune.tuning.result import Study
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import finished_winner
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.targets.reloading import stored_figures
-from paramtune.tuning.targets.scheme import standard_scores
-from paramtune.tuning.targets.tools import Tool
+from paramtune.tuning.setup import Inheritance, model_classes, set_up
+from paramtune.tuning.targets.originals import stored_figures
 
 _MOST_CELLS = 4e10  # over all trials on one training side, which keeps a search to seconds
 _FEWEST_ITEMS = 100
@@ -53,7 +51,7 @@ class Substitute:
     held_out: dict[str, Any] | None
 
 
-def substitute(study: Study, tool: Tool, data: Data, workers: Workers) -> Substitute:
+def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Substitute:
     """Search as `study --for` would, on the study's own training side."""
     chooser = _Chooser(study, tool, data, workers)
     aligner, searched = chooser.best(data.main.train)
@@ -70,7 +68,7 @@ def substitute(study: Study, tool: Tool, data: Data, workers: Workers) -> Substi
     exported = np.concatenate([chooser.figures(chosen, sides.test) for sides, chosen in rounds])
     tuned = stored_figures(study, [item for sides, _ in rounds for item in sides.test], workers)
     groups = np.concatenate([sides.groups for sides, _ in rounds])
-    comparison = compare(tuned, exported, groups, study._settings().seed)
+    comparison = compare(tuned, exported, groups, study.settings.seed)
     held_out = {
         "pairs": comparison["pairs"],
         "study": comparison["tuned"],
@@ -86,9 +84,9 @@ def substitute(study: Study, tool: Tool, data: Data, workers: Workers) -> Substi
 class _Chooser:
     """One search for each matrix that comes into question."""
 
-    def __init__(self, study: Study, tool: Tool, data: Data, workers: Workers) -> None:
+    def __init__(self, study: Result, tool: Tool, data: Data, workers: Workers) -> None:
         self._study, self._tool, self._data, self._workers = study, tool, data, workers
-        self._stored, self._objective = study._settings(), study._record.objective
+        self._stored, self._objective = study.settings, study.record.objective
         self._mode = tool.mode_for(cast(Mode, study.mode))
         self._plans = self._plans_for(self._own_matrices()) or self._plans_for(self._general())
 
@@ -109,7 +107,7 @@ class _Chooser:
 
     def _own_matrices(self) -> list[str]:
         study = self._study
-        searched = study._record.models[study.model]["searched"].get("matrix")
+        searched = study.record.models[study.model]["searched"].get("matrix")
         if searched and self._data.folds:  # the winning one has seen the folds' held-out pairs
             return searched
         return [str(study.best["matrix"])] if "matrix" in study.best else []
@@ -123,7 +121,7 @@ class _Chooser:
     def _plans_for(self, names: list[str]) -> list[Plan]:
         plans = []
         for name in names:
-            matrix = self._stored.known_matrices.get(name) or load_matrix(name, self._data.alphabet)
+            matrix = self._study.record.matrices.get(name) or load_matrix(name, self._data.alphabet)
             for version in self._versions(matrix):
                 with suppress(InputError):  # the tool does not take this one
                     plans.append(self._plan(version))
@@ -156,13 +154,13 @@ class _Chooser:
             model=(BASELINE_MODEL,),
             mode=self._mode,
             matrix=(matrix.name,),
-            known_matrices={matrix.name: matrix},
             tool=self._tool.name,
             race=not self._tool.table,
             pull=self._stored.pull,
             seed=self._stored.seed,
         )
-        models = set_up(model_classes(settings), settings, self._data.alphabet)
+        known = Inheritance(matrices={matrix.name: matrix})
+        models = set_up(model_classes(settings), settings, self._data.alphabet, known)
         return Plan.on(settings, self._data, self._objective, models)
 
 

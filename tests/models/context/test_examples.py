@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paramtune.models.context.examples import Examples
-from paramtune.references.pair import Pair
+from paramtune.sequences.pair import Pair
 from tests.datasets import AMINO_ACIDS
 from tests.families import msa_of
 

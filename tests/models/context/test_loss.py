@@ -3,9 +3,9 @@ import pytest
 
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.loss import loss_and_gradient
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Sequence
-from paramtune.scoring.context.network import SHAPES, untrained
+from paramtune.models.context.network import SHAPES, untrained
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 
 

@@ -7,8 +7,8 @@ import paramtune
 from paramtune import limits
 from paramtune.errors import InputError
 from paramtune.models.base import Setup
-from paramtune.models.context import Context
-from paramtune.references.sequence import Sequence
+from paramtune.models.context.model import Context
+from paramtune.sequences.sequence import Sequence
 from studies.scop_split import write_split
 from tests.datasets import AMINO_ACIDS
 from tests.enumeration import path_of, traces
@@ -45,7 +45,7 @@ def price(trace, terms, values):
 @pytest.mark.parametrize("given", [{}, CHANGED])
 def test_probabilities_and_score_equal_a_sum_over_all_traces(given):
     model = Context(Setup())
-    values, terms = model.complete(given), model.ensemble.terms(A, B)
+    values, terms = model.complete(given), model.committee.terms(A, B)
     expected, total = np.zeros((len(A), len(B))), 0.0
     for trace in traces(len(A), len(B)):
         total += (weight := math.exp(price(trace, terms, values) / values["temperature"]))

@@ -4,9 +4,10 @@ import pytest
 import paramtune
 from paramtune.errors import InputError
 from paramtune.models.base import Setup
-from paramtune.models.context import Context, training
+from paramtune.models.context import training
+from paramtune.models.context.model import Context
 from paramtune.models.context.validation import Figures, interval
-from paramtune.references.splitting import holdout_split
+from paramtune.references.splitting.splits import holdout_split
 from tests.datasets import AMINO_ACIDS, write_fasta, write_one_family
 
 
@@ -58,14 +59,14 @@ def test_training_learns_and_remembers_the_training_side_alone(tmp_path):
 def test_training_stops_early_and_keeps_the_best_round(family, tmp_path, monkeypatch):
     losses, seen = iter([3, 2, 2.5, 2.1, 4, 0]), []
 
-    def measure(ensemble, pairs, jobs):
-        seen.append(ensemble)
+    def measure(committee, pairs, jobs):
+        seen.append(committee)
         return Figures(np.zeros(1), np.array([next(losses)]))
 
     monkeypatch.setattr(training, "measure", measure)
     assert train(family, tmp_path / "out", options={"steps": 10, "networks": 1})["steps"] == 2
     assert len(seen) == 5
-    (saved,) = Context(Setup(model_file=tmp_path / "out")).ensemble.networks
+    (saved,) = Context(Setup(model_file=tmp_path / "out")).committee.networks
     assert np.array_equal(saved["output"], seen[1].networks[0]["output"])
 
 
@@ -130,6 +131,6 @@ def test_the_interval_is_students_for_independent_pairs_and_wider_for_linked_one
 )
 def test_bad_requests_are_refused_before_training(family, tmp_path, monkeypatch, settings, message):
     monkeypatch.chdir(tmp_path)
-    Context(Setup()).ensemble.save(tmp_path / "out")
+    Context(Setup()).committee.save(tmp_path / "out")
     with pytest.raises(InputError, match=message):
         paramtune.train(family, **{"output": "out", **settings})

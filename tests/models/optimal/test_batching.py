@@ -14,7 +14,7 @@ from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.dont_care import DontCare
 from paramtune.models.optimal import batching
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 from tests.models.optimal_cases import (
     assert_lanes_equal_align,

@@ -12,7 +12,7 @@ from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.dont_care import DontCare
 from paramtune.models.optimal import launch
-from paramtune.references.sequence import STANDARD_LETTERS, Sequence
+from paramtune.sequences.sequence import STANDARD_LETTERS, Sequence
 from tests.models.optimal_cases import (
     assert_lanes_equal_align,
     assert_scores_equal_align,

@@ -6,17 +6,17 @@ import pytest
 import paramtune
 from paramtune.errors import InputError
 from paramtune.models.base import Setup
-from paramtune.models.context import Context
+from paramtune.models.context.model import Context
 from paramtune.models.posterior import Posterior
 from paramtune.models.profile import model as profile
+from paramtune.models.profile.columns import Columns
+from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.model import Profile
+from paramtune.models.profile.network import Networks
 from paramtune.models.profile.placement import Adjustment, place
 from paramtune.references.derived import with_relatives
-from paramtune.references.pair import Pair
-from paramtune.references.sequence import Msa, Sequence
-from paramtune.scoring.profile.columns import Columns
-from paramtune.scoring.profile.features import Views, profile_background
-from paramtune.scoring.profile.network import Networks
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Msa, Sequence
 from tests.datasets import write_one_family
 from tests.families import msa_of
 

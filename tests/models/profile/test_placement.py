@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from paramtune.models.profile.columns import Columns
+from paramtune.models.profile.features import Views, profile_background, residue_features
+from paramtune.models.profile.network import Networks, bundled_networks
 from paramtune.models.profile.placement import Adjustment, Placement, place
-from paramtune.references.sequence import Sequence
-from paramtune.scoring.profile.columns import Columns
-from paramtune.scoring.profile.features import Views, profile_background, residue_features
-from paramtune.scoring.profile.network import Networks, bundled_networks
+from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 
 PROTEIN = profile_background("protein")

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.suboptimal.distances import SEARCH_DISTANCE
-from paramtune.references.sequence import Sequence
+from paramtune.sequences.sequence import Sequence
 from tests.enumeration import path_of, price, traces
 from tests.traces import pairs_of
 

@@ -11,12 +11,12 @@ from scipy.special import logsumexp
 from scipy.stats import chisquare
 
 from paramtune import limits
-from paramtune.dp.partition import uniform_gaps
+from paramtune.api.subopt import subopt
+from paramtune.dp.posterior.partition import uniform_gaps
 from paramtune.errors import InputError
-from paramtune.models.alignment import Alignment, trace_of
-from paramtune.references.sequence import Sequence, encode
 from paramtune.scoring.matrix import load_matrix
-from paramtune.tuning.suboptimal import subopt
+from paramtune.sequences.alignment import Alignment, trace_of
+from paramtune.sequences.sequence import Sequence, encode
 from tests.traces import pairs_of, scored_traces
 
 modes = pytest.mark.parametrize("mode", ["global", "local", "global-local"])

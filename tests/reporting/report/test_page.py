@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import paramtune
-from paramtune.scoring.matrix_file import read_matrix_file
-from paramtune.tuning.running import StudyInterrupted
+from paramtune.api.study import StudyInterrupted, result_of
+from paramtune.formats.matrix import read_matrix_file
 from tests.datasets import write_fasta, write_fold_recognition, write_one_family
 from tests.reports import AWKWARD_NAMES, GRID, run_study
 
@@ -78,7 +78,9 @@ def test_the_verdict_comes_first_and_any_pair_can_be_chosen(browser, awkward_stu
             (shown,) = page.locator(".landscape:visible").all()
             assert plot_texts(shown) > {*pair.split(" × "), "winner", "baseline", "near-best"}
         assert "winner of the fold" in page.inner_text("#held-out")
-        assert page.locator("#examples img").count() == len(awkward_study._outcome["examples"])
+        assert page.locator("#examples img").count() == len(
+            result_of(awkward_study).outcome["examples"]
+        )
 
 
 def test_names_stay_text_even_without_the_pages_policy(browser, awkward_study, awkward_page):

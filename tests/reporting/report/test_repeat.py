@@ -6,6 +6,7 @@ import pytest
 import typer
 
 import paramtune
+from paramtune.api.study import result_of
 from paramtune.cli.app import app
 from paramtune.reporting.report import repeat
 from paramtune.tuning.settings import Settings
@@ -66,8 +67,11 @@ def test_the_command_and_the_file_both_repeat_the_study(case, families, workdir,
         assert name == f"{study.name}-repeat"
         assert again.trials.equals(study.trials)
         assert again.pairs.equals(study.pairs)
-        assert (again.held_out, again._record.identity) == (study.held_out, study._record.identity)
-    assert bool(list(repeat.caveats(study))) == (case is read_in_python)
+        assert (again.held_out, result_of(again).record.identity) == (
+            study.held_out,
+            result_of(study).record.identity,
+        )
+    assert bool(list(repeat.caveats(result_of(study)))) == (case is read_in_python)
 
 
 def test_every_setting_has_the_flag_that_the_command_would_write():
@@ -86,7 +90,7 @@ def test_a_later_smaller_budget_does_not_shorten_the_repeat(families, workdir):
 def test_what_a_command_cannot_carry_is_said(families, workdir):
     def caveat(references):
         study = run_study(workdir, references, params={"gap_open": [8, 11]}, holdout=0)
-        (only,) = repeat.caveats(study)
+        (only,) = repeat.caveats(result_of(study))
         return only
 
     simulated = paramtune.simulate()

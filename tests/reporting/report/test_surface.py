@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import paramtune
+from paramtune.api.study import result_of
 from paramtune.reporting.report.surface import Surface
 from tests.reports import made_up, steps
 
@@ -11,7 +12,7 @@ NAN = np.nan
 
 
 def test_a_grid_shows_each_trial_in_its_own_cell(grid_study):
-    surface = Surface.of(grid_study, "affine", ["gap_open", "gap_extend"], 0.005)
+    surface = Surface.of(result_of(grid_study), "affine", ["gap_open", "gap_extend"], 0.005)
     table = grid_study.trials.pivot_table("raw", "gap_open", "gap_extend")
     np.testing.assert_array_equal(surface.figures, table)
     np.testing.assert_allclose(surface.axes[0].centres, table.index)
@@ -30,7 +31,7 @@ def test_a_cell_holds_its_best_measured_trial_and_estimates_are_never_on_the_pla
         ((2, 1, 0), 0.9, True),
     ]
     study = made_up(grid_study, space, trials)
-    surface = Surface.of(study, "affine", ["gap_open", "gap_extend"], 0.005)
+    surface = Surface.of(result_of(study), "affine", ["gap_open", "gap_extend"], 0.005)
     np.testing.assert_array_equal(surface.figures, [[0.7, 0.695], [0.9, NAN]])
     assert surface.estimated.tolist() == [[False, False], [True, False]]
     assert surface.plateau.tolist() == [[True, True], [False, False]]
@@ -44,7 +45,9 @@ def test_a_cell_holds_its_best_measured_trial_and_estimates_are_never_on_the_pla
 def test_scattered_trials_colour_only_the_cells_that_they_lie_in(grid_study, figures):
     space = {"gap_open": steps(2, 25, 0.5), "gap_extend": steps(0.1, 3, 0.1)}
     trials = [((2 + i / 2, round(0.1 + j / 10, 1)), raw) for (i, j), raw in figures.items()]
-    surface = Surface.of(made_up(grid_study, space, trials, "cmaes"), "affine", list(space), 0)
+    surface = Surface.of(
+        result_of(made_up(grid_study, space, trials, "cmaes")), "affine", list(space), 0
+    )
     x, y = (axis.edges for axis in surface.axes)
     for (i, j), shown in np.ndenumerate(surface.figures):
         inside = [raw for (h, g), raw in trials if x[i] < h < x[i + 1] and y[j] < g < y[j + 1]]
@@ -55,7 +58,7 @@ def test_scattered_trials_colour_only_the_cells_that_they_lie_in(grid_study, fig
 def test_listed_values_are_sorted_and_gain_an_empty_place_for_the_baseline(grid_study):
     space = {"gap_open": [20.0, 5.0], "matrix": ["PAM250", "$x{$"]}
     study = made_up(grid_study, space, [((20.0, "PAM250"), 0.4), ((5.0, "$x{$"), 0.6)])
-    surface = Surface.of(study, "affine", list(space), 0.005)
+    surface = Surface.of(result_of(study), "affine", list(space), 0.005)
     assert [axis.listed for axis in surface.axes] == [(5, 11, 20), ("PAM250", "$x{$", "BLOSUM62")]
     np.testing.assert_array_equal(surface.figures, [[NAN, 0.6, NAN], [NAN] * 3, [0.4, NAN, NAN]])
     assert (surface.winner, surface.defaults) == ((0, 1), (1, 2))
@@ -83,6 +86,6 @@ def test_a_flat_landscape_is_all_plateau_and_has_no_importance(grid_study, figur
     space = {"gap_open": steps(1, 5, 1), "gap_extend": steps(1, 5, 1)}
     trials = [((h, g), figure) for h in range(1, 6) for g in range(1, 6)]
     report = paramtune.report(made_up(grid_study, space, trials))
-    assert Surface.of(report.study, "affine", list(space), 0).plateau.all()
+    assert Surface.of(result_of(report.study), "affine", list(space), 0).plateau.all()
     assert report.importance.empty
     assert "near-best" in report.plot_landscape()._repr_svg_()

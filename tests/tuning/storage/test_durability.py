@@ -13,6 +13,7 @@ import pytest
 from optuna.storages.journal import JournalFileBackend
 
 import paramtune
+from paramtune.api.study import result_of
 from paramtune.tuning.storage.opening import open_storage
 from tests.commands import finish, run, start
 
@@ -33,7 +34,7 @@ def wait_for(condition, process):
 
 def stored_trials(storage):
     try:
-        return paramtune.load_study("s", storage=storage)._trials
+        return result_of(paramtune.load_study("s", storage=storage)).trials
     except paramtune.InputError:  # killed before the study was made
         return []
 

@@ -3,9 +3,9 @@ import pytest
 
 import paramtune
 from paramtune import InputError, ParamtuneWarning
+from paramtune.programs.registry import TOOL_NAMES, tool_named
 from paramtune.tuning.plan import Plan
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.targets.tools import TOOLS
 from tests.datasets import write_fold_recognition
 
 
@@ -16,17 +16,17 @@ def points_of(families, tool, *names, **settings):
     return {tuple(values[name] for name in names) for values in batch}
 
 
-@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("tool", TOOL_NAMES)
 def test_the_export_is_exact(families, tool):
     study = paramtune.study(families, tool=tool, trials=32, jobs=1)
     made = paramtune.export(study.name, to=tool)
     assert (made.exact, made.params) == (True, study.best)
-    assert study.mode == TOOLS[tool].modes[0]
+    assert study.mode == tool_named(tool).modes[0]
 
 
 def test_blastp_gets_its_whole_table_and_nothing_else(families):
     names = "matrix", "gap_open", "gap_extend", "bias"
-    table = TOOLS["blastp"].table
+    table = tool_named("blastp").table
     assert points_of(families, "blastp", *names, matrix=list(table)) == {
         (name, h, g, 0) for name in table for g, openings in table[name].items() for h in openings
     }

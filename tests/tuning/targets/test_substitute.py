@@ -4,8 +4,8 @@ import pytest
 
 import paramtune
 from paramtune import InputError
+from paramtune.programs.registry import tool_named
 from paramtune.tuning.targets import substitute
-from paramtune.tuning.targets.tools import TOOLS
 from tests.datasets import write_families, write_fasta, write_fold_recognition, write_noise
 
 SMALL = {"params": {"gap_open": [9, 12]}, "jobs": 1, "pull": False}
@@ -29,7 +29,7 @@ def test_the_choice_is_the_best_in_training_and_the_cost_is_held_out(families, u
     made = exported(study)
     best = max(
         recall(families, mode="local", params={"gap_open": h, "gap_extend": g})
-        for g, openings in TOOLS["blastp"].table["BLOSUM62"].items()
+        for g, openings in tool_named("blastp").table["BLOSUM62"].items()
         for h in openings
     )
     assert made.train["export"] == pytest.approx(best)

@@ -1,0 +1,177 @@
+"""Score one parameter set on references."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any, Never
+
+from paramtune.api.choice import chosen_settings
+from paramtune.api.study import Study, result_of
+from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.formats.text import StrPath
+from paramtune.models.base import Model
+from paramtune.reporting.summary import (
+    Row,
+    data_rows,
+    ranks_text,
+    rows_as_html,
+    rows_as_text,
+    values_text,
+)
+from paramtune.sequences.pair import Pair
+from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.inputs import load
+from paramtune.tuning.judging.overlap import warn_of_overlap
+from paramtune.tuning.judging.verdict import objective_noun
+from paramtune.tuning.search.objectives import (
+    FOLD_RECOGNITION,
+    OBJECTIVES,
+    Figures,
+    Item,
+    measures,
+    rank_table,
+    tallies,
+)
+from paramtune.tuning.search.parallel import open_workers
+from paramtune.tuning.settings import Params, given_settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+_TALLIES = ("found", "claimed", "core_pairs")
+_FOR_STUDIES = ("sampler", "trials", "pull", "race", "holdout", "test", "folds", "name", "tool")
+
+
+class Evaluation:
+    """Figures of one parameter set: means over pairs, from 0 to 1."""
+
+    def __init__(
+        self,
+        items: list[Item],
+        figures: dict[str, Figures],
+        counts: dict[str, Any],
+        facts: dict[str, Any],
+    ) -> None:
+        self._items, self._figures, self._counts, self._facts = items, figures, counts, facts
+
+    @property
+    def recall(self) -> float:
+        return self._mean("recall")
+
+    @property
+    def precision(self) -> float:
+        return self._mean("precision")
+
+    @property
+    def f1(self) -> float:
+        return self._mean("f1")
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """One row per pair, or per probe, with its figures."""
+        import pandas as pd
+
+        rows = [
+            (i.family, i.a.name, i.b.name, i.identity if isinstance(i, Pair) else None)
+            for i in self._items
+        ]
+        frame = pd.DataFrame(rows, columns=["family", "id_a", "id_b", "identity"])
+        return frame.assign(**self._figures, **self._counts)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `paramtune evaluate --json` prints."""
+        result: dict[str, Any] = {
+            "pairs": len(self._items),
+            "families": len({item.family for item in self._items}),
+            **{name: self._mean(name) for name in self._figures},
+        }
+        if FOLD_RECOGNITION in self._figures:
+            result["ranks"] = rank_table(self._figures[FOLD_RECOGNITION])
+        return result | self._facts
+
+    def __str__(self) -> str:
+        return rows_as_text(self._rows())
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{name} {self._mean(name):.4f}" for name in self._figures)
+        return f"<Evaluation: {means}>"
+
+    def _repr_html_(self) -> str:
+        return rows_as_html(self._rows())
+
+    def _mean(self, name: str) -> float:
+        if name not in self._figures:
+            raise AttributeError(f"fold recognition has no {name}")
+        return float(self._figures[name].mean())
+
+    def _rows(self) -> list[Row]:
+        result = self.to_dict()
+        means = ", ".join(f"{objective_noun(name)} {result[name]:.4f}" for name in self._figures)
+        return [
+            *data_rows(result["data"]),
+            ("Aligner", f"{result['model']}, {result['mode']}: {values_text(result['params'])}"),
+            ("Result", means),
+            *([("", ranks_text(result["ranks"]))] if "ranks" in result else []),
+        ]
+
+
+def evaluate(
+    *references: Any,
+    study: Study | str | None = None,
+    preset: str | None = None,
+    demo: bool | None = None,
+    model: str | type[Model] | None = None,
+    mode: str | None = None,
+    matrix: StrPath | None = None,
+    params: Params | None = None,
+    objective: str | None = None,
+    pairs_per_family: int | None = None,
+    min_identity: float | None = None,
+    max_identity: float | None = None,
+    alphabet: str | None = None,
+    leave_one_out: bool | None = None,
+    profile: StrPath | None = None,
+    structure: bool | StrPath | None = None,
+    model_file: StrPath | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    storage: StrPath | None = None,
+    **unknown: Never,
+) -> Evaluation:
+    """Score one parameter set on all pairs that are drawn from the references.
+
+    Parameters
+    ----------
+    references
+        Files and folders, or what `read_references` returned.
+    study, preset
+        Take the parameters from a study (or its name) or from a preset.
+
+    The others are the options of `paramtune evaluate`; docs/studies.md describes them.
+    """
+    settings = given_settings(locals())
+    if misplaced := [name for name in _FOR_STUDIES if name in settings]:
+        raise InputError(f"{misplaced[0]} is a setting of studies, not of an evaluation")
+    source = None if study is None else result_of(study, storage)
+    chosen, inherited = chosen_settings(settings | {"holdout": 0}, source, preset)
+    data, objective, (method,) = load(chosen, inherited)
+    aligner, items = Aligner.of(method, chosen), data.main.train
+    facts = aligner.describe() | {"data": data.facts, "overlap": warn_of_overlap(method, items)}
+    if source and source.record.data["fingerprint"] == data.facts["fingerprint"]:
+        message = f"the study {source.name} was tuned on these references, so they are not held out"
+        warnings.warn(message, ParamtuneWarning, stacklevel=2)
+    figures: dict[str, Figures] = {}
+    counts: dict[str, Any] = {}
+    with open_workers(chosen.jobs, chosen.scheduler) as workers:
+        if objective != FOLD_RECOGNITION:
+            counted = workers.measure(tallies, method, items, [aligner.values])[:, 0]
+            figures, counts = (
+                measures(*counted),
+                dict(zip(_TALLIES, counted.astype(int), strict=True)),
+            )
+        if objective not in figures:
+            measure = OBJECTIVES[objective]
+            figures[objective] = workers.measure(measure, method, items, [aligner.values])[0]
+    return Evaluation(items, figures, counts, facts)

@@ -1,0 +1,154 @@
+"""Put an export together, and write its files."""
+
+import copy
+import json
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from paramtune.api.study import Study, result_of
+from paramtune.formats.output import write_all
+from paramtune.models.parameter import Value
+from paramtune.programs.layout import comments
+from paramtune.programs.registry import JSON, tool_named
+from paramtune.programs.tool import Tool
+from paramtune.reporting.export_json import VERSION, document
+from paramtune.reporting.export_notes import notes
+from paramtune.tuning.result import Result
+from paramtune.tuning.storage.opening import Location
+from paramtune.tuning.targets.handover import Handover, hand_over
+
+
+@dataclass(frozen=True, eq=False)
+class Export:
+    """A study's values for another tool. `export` returns one.
+
+    Attributes
+    ----------
+    text
+        The Python module, shell command or JSON document; `notes` are its comments.
+    exact
+        Whether the tool gets the study's own scoring.
+    model, mode, params
+        What the tool gets, in paramtune's terms.
+    factor, shift
+        The tool scores a pair of n residues in all `factor · (paramtune's score + shift · n)`.
+    train, held_out
+        Unless it is exact: the figures of the `study` and the `export`. The held-out ones, if
+        the study has any, come with the `cost`, its `ci95` and its `p_value`.
+    files
+        Those that were written.
+    """
+
+    name: str
+    tool: str
+    text: str = field(repr=False)
+    model: str
+    mode: str
+    params: dict[str, Value]
+    exact: bool = True
+    factor: float = 1.0
+    shift: float = 0.0
+    train: dict[str, Any] | None = None
+    held_out: dict[str, Any] | None = None
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    files: tuple[Path, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `paramtune export --json` prints."""
+        listed = {"notes": list(self.notes), "files": list(map(str, self.files))}
+        return copy.deepcopy({"version": VERSION, **vars(self), **listed})
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def export(
+    study: Study | str,
+    *,
+    to: str,
+    storage: Location = None,
+    output: str | PathLike[str] | None = None,
+    force: bool = False,
+    references: Any = None,
+    test: Any = None,
+    jobs: int | None = None,
+) -> Export:
+    """A study's values as code or a command line for another aligner, or as JSON.
+
+    If the tool cannot take them, it gets the best that it can take on the study's training side,
+    and the result states the held-out cost. Only then are the references read.
+
+    Parameters
+    ----------
+    study
+        A study, or its name in `storage`.
+    to
+        biopython, parasail, scikit-bio, biotite, needle, water, ssearch36, blastp, mmseqs2 or json.
+    output
+        A file for the text. A command's matrix file goes beside it, or else in the working folder.
+    force
+        Whether to replace a file that holds something else.
+    references, test
+        The study's data, if it has moved.
+    """
+    tool, result = tool_named(str(to)), result_of(study, storage)
+    path = None if output is None else Path(output).expanduser().absolute()
+    files: dict[Path, str] = {}
+    if tool is None:
+        text = json.dumps(document(result), indent=2) + "\n"
+        made = Export(result.name, JSON, text, result.model, result.mode, result.best)
+    else:
+        handover = hand_over(result, tool, {"references": references, "test": test, "jobs": jobs})
+        made, files = _for_tool(result, tool, handover, path.parent if path else Path.cwd())
+    if path:
+        files[path] = made.text
+    _write(files, force=force)
+    return replace(made, files=tuple(files))
+
+
+def _for_tool(
+    study: Result, tool: Tool, handover: Handover, folder: Path
+) -> tuple[Export, dict[Path, str]]:
+    """The export, and the files that its text needs."""
+    transfer, remarks = handover.transfer, tuple(notes(study, tool, handover))
+    text, files = tool.script(tool, transfer, folder)
+    body = f"\n{text}" if tool.is_library else f"{text}\n"
+    made = Export(
+        study.name,
+        tool.name,
+        comments(tool.name, remarks) + body,
+        study.model,
+        transfer.scheme.mode,
+        study.best,
+        factor=transfer.factor,
+        shift=transfer.shift,
+        notes=remarks,
+    )
+    if found := handover.substitute:
+        made = replace(
+            made,
+            exact=False,
+            model=found.aligner.model.name,
+            params=found.aligner.values,
+            train=found.train,
+            held_out=found.held_out,
+        )
+    return made, files
+
+
+def _write(files: dict[Path, str], *, force: bool) -> None:
+    """An earlier export may have been edited since, so only an equal file is not in the way."""
+    contents = {path: text.encode(errors="surrogateescape") for path, text in files.items()}
+    new = {path: content for path, content in contents.items() if not _holds(path, content)}
+    write_all(new, is_ours=lambda start, content: False, force=force)
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return (
+            path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+        )
+    except OSError:
+        return False

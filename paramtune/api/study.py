@@ -1,0 +1,191 @@
+"""Run a study, or open a stored one."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Never
+
+from paramtune.errors import InputError
+from paramtune.formats.text import StrPath
+from paramtune.models.base import Model, Progress
+from paramtune.models.parameter import Value
+from paramtune.reporting.summary import rows_as_html, rows_as_text, summary_rows
+from paramtune.tuning.outcome import Comparison
+from paramtune.tuning.result import Result
+from paramtune.tuning.runner import Interrupted, run
+from paramtune.tuning.search.trial import winner
+from paramtune.tuning.settings import Params, given_settings
+from paramtune.tuning.storage.ledger import study_names
+from paramtune.tuning.storage.opening import DEFAULT_STORAGE, Location, locate, open_storage
+from paramtune.tuning.study_file import settings_from
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LIST_COLUMNS = ("name", "model", "objective", "trials", "train", "held_out", "gain", "finished")
+
+
+class Study:
+    """A finished or interrupted study. `study` and `load_study` return one.
+
+    Attributes
+    ----------
+    name, storage
+        What it is called and where it is kept, without any password.
+    """
+
+    def __init__(self, result: Result) -> None:
+        self.name, self.storage, self._result = result.name, result.storage, result
+
+    @property
+    def model(self) -> str:
+        """The name of the model that won on the training side."""
+        return self._result.model
+
+    @property
+    def mode(self) -> str:
+        return self._result.mode
+
+    @property
+    def best(self) -> dict[str, Value]:
+        """Every parameter of the winner, searched or not."""
+        return self._result.best
+
+    @property
+    def train(self) -> dict[str, Any]:
+        """`pairs`, `tuned` and `baseline`; an unfinished study knows only `tuned`."""
+        return self._result.train
+
+    @property
+    def held_out(self) -> Comparison | None:
+        """`pairs`, `groups`, `tuned`, `baseline`, `gain`, `ci95` and `p_value`, if any."""
+        return self._result.held_out
+
+    @property
+    def verdict(self) -> str:
+        return self._result.verdict
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """One row per trial: the searched parameters, the `raw` figure, and the pulled `value`."""
+        return self._result.trial_table
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """One row per held-out pair, with its `tuned` and `baseline` figure and their `gain`."""
+        return self._result.pairs
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `paramtune study --json` prints."""
+        return self._result.to_dict()
+
+    def __str__(self) -> str:
+        return rows_as_text(summary_rows(self.to_dict()))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}: {len(self._result.trials):,} trials>"
+
+    def _repr_html_(self) -> str:
+        return rows_as_html(summary_rows(self.to_dict()))
+
+
+class StudyInterrupted(KeyboardInterrupt):
+    """Ctrl-C after the first batch. `study` holds the trials so far, which are stored."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self.study = study
+
+
+def study(
+    *references: Any,
+    config: StrPath | None = None,
+    progress: Progress | None = None,
+    demo: bool | None = None,
+    model: str | type[Model] | list[str | type[Model]] | None = None,
+    mode: str | None = None,
+    matrix: StrPath | list[StrPath] | None = None,
+    params: Params | None = None,
+    tool: str | None = None,
+    sampler: str | None = None,
+    trials: int | None = None,
+    objective: str | None = None,
+    pull: bool | None = None,
+    race: bool | None = None,
+    holdout: float | None = None,
+    test: Any | None = None,
+    folds: int | None = None,
+    pairs_per_family: int | None = None,
+    min_identity: float | None = None,
+    max_identity: float | None = None,
+    alphabet: str | None = None,
+    leave_one_out: bool | None = None,
+    profile: StrPath | None = None,
+    structure: bool | StrPath | None = None,
+    model_file: StrPath | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    storage: StrPath | None = None,
+    name: str | None = None,
+    **unknown: Never,
+) -> Study:
+    """Tune on the training side, score the winner on the held-out side, and store it all.
+
+    The same call again resumes the stored study.
+
+    Parameters
+    ----------
+    references
+        Files and folders, or what `read_references` returned.
+    config
+        A study file, whose settings the others override.
+    progress
+        Called with the trials done and their total.
+    params
+        A number is fixed, a tuple `(low, high[, step])` is a range, and a list is searched.
+
+    The others are the options of `paramtune study`; docs/studies.md describes them.
+    """
+    try:
+        return Study(run(settings_from(config, given_settings(locals())), progress))
+    except Interrupted as interruption:
+        raise StudyInterrupted(Study(interruption.result)) from None
+
+
+def result_of(study: Study | str, storage: Location = None) -> Result:
+    """What the other verbs work on, given a study or its name."""
+    if not isinstance(study, Study | str):
+        raise InputError(f"study must be a study or its name, not {type(study).__name__}")
+    return (load_study(study, storage=storage) if isinstance(study, str) else study)._result
+
+
+def load_study(name: str, *, storage: Location = None) -> Study:
+    """Open a stored study; neither its references nor its model are needed."""
+    with open_storage(storage) as opened:
+        return Study(Result.read(opened, name))
+
+
+def list_studies(*, storage: Location = None) -> pd.DataFrame:
+    """One row for each study in a storage."""
+    import pandas as pd
+
+    rows = []
+    if locate(storage) != DEFAULT_STORAGE or Path(DEFAULT_STORAGE).exists():
+        with open_storage(storage) as opened:
+            rows = [_row(Result.read(opened, name)) for name in study_names(opened)]
+    return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
+
+
+def _row(study: Result) -> tuple[Any, ...]:
+    best, held_out = winner(study.trials), study.held_out
+    return (
+        study.name,
+        best.model if best else next(iter(study.record.models)),
+        study.record.objective,
+        len(study.trials),
+        best and best.raw,
+        held_out and held_out["tuned"],
+        held_out and held_out["gain"],
+        bool(study.outcome),
+    )

@@ -1,0 +1,80 @@
+"""Train a model's weights, or estimate its parameters, from data."""
+
+from pathlib import Path
+from typing import Any, Never
+
+import joblib
+
+from paramtune.errors import InputError
+from paramtune.formats.files import read_sequences
+from paramtune.formats.text import StrPath
+from paramtune.models.base import Model, Progress, Training
+from paramtune.references.secondary_structure import read_structures
+from paramtune.sequences.alphabet import guess_alphabet
+from paramtune.tuning.data.pairs import load_references
+from paramtune.tuning.search.parallel import open_workers
+from paramtune.tuning.settings import Params, Settings, given_settings
+from paramtune.tuning.setup import model_classes, set_up
+
+
+def train(
+    *references: Any,
+    model: str | type[Model] = "context",
+    output: StrPath | None = None,
+    adapt: bool = False,
+    unaligned: bool = False,
+    structures: StrPath | None = None,
+    options: Params | None = None,
+    progress: Progress | None = None,
+    demo: bool | None = None,
+    mode: str | None = None,
+    model_file: StrPath | None = None,
+    alphabet: str | None = None,
+    pairs_per_family: int | None = None,
+    min_identity: float | None = None,
+    max_identity: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    **unknown: Never,
+) -> dict[str, Any]:
+    """Train a model, and return its account of how that went, with a `summary` sentence.
+
+    Parameters
+    ----------
+    output
+        The model file to write, for models that have one.
+    adapt
+        Start from the bundled weights, or from those of `model_file`.
+    unaligned
+        The files hold unaligned sequences, not references.
+    structures
+        A table of further sequences with known secondary structure.
+    options
+        The model's own training settings, which its page in the docs lists.
+
+    The others are as in docs/studies.md.
+    """
+    chosen = Settings.of(given_settings(locals()))
+    classes = model_classes(chosen)
+    if unaligned:
+        if not chosen.references:
+            raise InputError("no sequences given: name a FASTA file")
+        data, sequences = None, tuple(s for path in chosen.references for s in read_sequences(path))
+        letters = chosen.alphabet or guess_alphabet(sequences)
+    else:
+        data, sequences = load_references(chosen), ()
+        letters = data.alphabet
+    setup = set_up(classes, chosen, letters)[0].setup
+    training = Training(
+        data,
+        sequences,
+        None if output is None else Path(output).expanduser(),
+        adapt,
+        tuple(read_structures(structures)) if structures else (),
+        {name: str(value) for name, value in Settings.of({"params": options}).params.items()},
+        chosen.seed,
+        joblib.effective_n_jobs(chosen.jobs or -1),
+        progress,
+    )
+    with open_workers(chosen.jobs):
+        return classes[0].train(setup, training)

@@ -1,0 +1,1 @@
+"""The optimal alignment of one pair under affine gaps."""

@@ -1,0 +1,1 @@
+"""Ungapped segments, their best chain, and what lies between."""

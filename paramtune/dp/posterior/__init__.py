@@ -1,0 +1,1 @@
+"""Sums over all alignments of a pair, and their decoding."""

@@ -1,0 +1,301 @@
+"""The backward and forward sums over all affine alignments, for any kind of `weights`.
+
+State A ends in a pair, B in a residue of the second sequence opposite a space, C in one of the
+first. C may pass to B but never B to C, so each trace has one path.
+
+Cell (i, j) follows i residues of the first sequence and j of the second. Its pair weighs
+`pairs[a.letters[i], b.letters[j]]`. Position p of a sequence stands for its p-th residue and the
+place after it, and has the gap weights `gaps[kinds[p]]`; a table of few letters and kinds stays in
+the cache however many lanes there are.
+
+Each row is divided by the total of the row before, but a path that matters in the end can still be
+too light for a float on its way. So every cell is raised by a floor. That makes the backward sums
+upper bounds, from which `sweep` bounds the error.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.posterior.decoding import add_row
+from paramtune.dp.posterior.weights import constants, load, prefetch, store
+from paramtune.dp.simd.jit import kernel
+
+GLOBAL, LOCAL, GLOBAL_LOCAL = range(3)
+# Columns of `Side.gaps`: the residue is the first space of a gap, or a later one; then the same for
+# the other sequence's residues opposite the place. A space weighs the product of its two terms.
+FIRST, LATER, FIRST_OPPOSITE, LATER_OPPOSITE = range(4)
+# Further columns of `Usage.b`: all residues up to the position, or all after it, are an overhang.
+LEAD, TAIL = 4, 5
+USES = 6
+_AHEAD = 48  # cells to prefetch, since a long pair's table of lanes outgrows the cache
+
+Numbers = NDArray[Any]
+# Helpers that allocate nothing and that Python never calls compile faster so.
+_inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
+
+class Side(NamedTuple):
+    """One sequence of length L.
+
+    `kinds` covers positions 0 to L, and `gaps` has four columns. `letters` covers 0 to L + 1, with
+    any valid letter at both ends.
+    """
+
+    letters: NDArray[np.intp]
+    kinds: NDArray[np.intp]
+    gaps: Numbers
+
+
+class Usage(NamedTuple):
+    """What the expected uses of gap weights need.
+
+    Attributes
+    ----------
+    backward, units
+        Room for each cell's backward sums of B and C, and for the number 1 in each row's scale.
+    a, b
+        The uses, of shape (length + 1, USES), zero at first.
+    """
+
+    backward: Numbers
+    units: Numbers
+    a: Numbers
+    b: Numbers
+
+
+class _Work(NamedTuple):
+    """The arguments of `sweep`, and its scratch space."""
+
+    pairs: Numbers
+    a: Side
+    b: Side
+    free_ends: bool
+    table: Numbers
+    scales: Numbers
+    overhangs: Numbers  # by column: the weights of leaving b unpaired up to it, and after it
+    spaces: Numbers  # by kind of column: the first and later space of B, and those of C
+    rows: Numbers  # the neighbouring row: C going backward; all states, A and C going forward
+
+
+@kernel
+def sweep(
+    pairs: Numbers,
+    a: Side,
+    b: Side,
+    mode: int,
+    table: Numbers,
+    scales: Numbers,
+    usage: Any,
+    decoder: Any,
+) -> None:
+    """Fill `table`, of shape (m + 1, n + 1), with the pair probabilities, from (1, 1) on.
+
+    `scales` has m + 3 numbers. Z is the product of all but the last, which bounds the error of
+    any probability, up to a small factor; it is NaN after an overflow.
+
+    `usage` and `decoder` may be None. A `Decoder` gets each row of probabilities in place of the
+    table, which saves two passes over memory.
+    """
+    overhangs = np.empty((len(b.kinds), 2), table.dtype)
+    spaces, rows = np.empty((len(b.gaps), 4), table.dtype), np.empty((len(b.kinds), 3), table.dtype)
+    _weigh_overhangs(a, b, mode, overhangs)
+    work = _Work(pairs, a, b, mode != GLOBAL, table, scales, overhangs, spaces, rows)
+    _backward(work, usage)
+    _forward(work, usage, decoder)
+
+
+@_inner
+def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Numbers) -> None:
+    _, one, _ = constants(overhangs)
+    n = len(b.kinds) - 1
+    for j in range(2 * n + 2):
+        store(overhangs, j, one)
+    if mode != GLOBAL_LOCAL:
+        return
+    start, end = 4 * a.kinds[0] + FIRST_OPPOSITE, 4 * a.kinds[-1] + FIRST_OPPOSITE
+    lead = rest = one
+    for j in range(1, n + 1):
+        term = FIRST if j == 1 else LATER
+        lead *= load(b.gaps, 4 * b.kinds[j] + term) * load(a.gaps, start + term)
+        store(overhangs, 2 * j, lead)
+    for j in range(n, 0, -1):
+        first = load(b.gaps, 4 * b.kinds[j] + FIRST) * load(a.gaps, end + FIRST)
+        store(overhangs, 2 * j - 1, first * rest)
+        rest *= load(b.gaps, 4 * b.kinds[j] + LATER) * load(a.gaps, end + LATER)
+
+
+@_inner
+def _weigh_spaces(work: _Work, row_b: int, row_c: int, scale: Any) -> None:
+    """Weigh the spaces that enter B in one row and C in another; those of C take the scale too."""
+    a, b = work.a, work.b
+    for term in (FIRST, LATER):
+        opposite = load(a.gaps, 4 * a.kinds[row_b] + FIRST_OPPOSITE + term)
+        own = load(a.gaps, 4 * a.kinds[row_c] + term) * scale
+        for at in range(term, work.spaces.size, 4):
+            store(work.spaces, at, load(b.gaps, at) * opposite)
+            store(work.spaces, at + 2, load(b.gaps, at + FIRST_OPPOSITE) * own)
+
+
+@_inner
+def _backward(work: _Work, usage: Any) -> None:
+    """Leave the backward sums of A in the table, and in `scales[i]` the total of row i."""
+    zero, one, _ = constants(work.table)
+    m, n = work.table.shape[0] - 1, work.table.shape[1] - 1
+    for j in range(n + 1):
+        store(work.rows, j, zero)
+        store(work.table, m * (n + 1) + j, zero)
+    # With free ends, `unit` is 1 in the row's scale and `begun` sums the traces from that row on.
+    scale, unit = one, one if work.free_ends else zero
+    begun = unit * load(work.overhangs, 2 * n)
+    for i in range(m, -1, -1):
+        total = _backward_row(work, i, scale, usage)
+        if work.free_ends and i > 0:
+            begun += _end_and_begin_in_row(work, i, unit)
+        if usage is not None:
+            store(usage.units, i, unit)
+        total += unit + begun
+        store(work.scales, i, total)
+        scale = one / total
+        unit, begun = unit * scale, begun * scale
+    store(work.scales, m + 1, begun if work.free_ends else load(work.table, 0) * scale)
+
+
+@_inner
+def _backward_row(work: _Work, i: int, scale: Any, usage: Any) -> Any:
+    table, rows, spaces, b = work.table, work.rows, work.spaces, work.b
+    zero, one, floor = constants(table)
+    height, width = table.shape
+    _weigh_spaces(work, i, min(i + 1, height - 1), scale)
+    letter = work.a.letters[i + 1] * work.pairs.shape[1]
+    row, below = i * width, min(i + 1, height - 1) * width
+    paired = one if i == height - 1 and not work.free_ends else zero
+    total = b_first = b_later = zero
+    for j in range(width - 1, -1, -1):
+        kind, c_below = 4 * b.kinds[np.uint64(j)], load(rows, j)
+        either, in_b = paired + b_first, paired + b_later
+        in_a = either + load(spaces, kind + 2) * c_below
+        in_c = either + load(spaces, kind + 3) * c_below
+        b_first, b_later = load(spaces, kind) * in_b, load(spaces, kind + 1) * in_b
+        weight = load(work.pairs, letter + b.letters[np.uint64(j)])
+        paired = weight * load(table, below + j) * scale + floor
+        prefetch(table, row + j - _AHEAD)
+        store(rows, j, in_c)
+        store(table, row + j, in_a)
+        total += in_a + in_c
+        if usage is not None:
+            store(usage.backward, 2 * (row + j), in_b)
+            store(usage.backward, 2 * (row + j) + 1, in_c)
+    return total
+
+
+@_inner
+def _end_and_begin_in_row(work: _Work, i: int, unit: Any) -> Any:
+    """Let each pair of the row be the last, and sum the traces of which one is the first."""
+    begun, _, _ = constants(work.table)
+    width, letter = work.table.shape[1], work.a.letters[i] * work.pairs.shape[1]
+    for j in range(1, width):
+        in_a = load(work.table, i * width + j) + unit * load(work.overhangs, 2 * j + 1)
+        store(work.table, i * width + j, in_a)
+        weight = load(work.pairs, letter + work.b.letters[np.uint64(j)])
+        begun += load(work.overhangs, 2 * j - 2) * weight * in_a
+    return begun
+
+
+@_inner
+def _forward(work: _Work, usage: Any, decoder: Any) -> None:
+    """Turn the backward sums into probabilities, and bound their error."""
+    zero, one, floor = constants(work.table)
+    height, width = work.table.shape
+    for at in range(work.rows.size):
+        store(work.rows, at, zero)
+    error, scale, unit = zero, one, one if work.free_ends else zero
+    share = one / load(work.scales, height)  # makes forward times backward sum a probability
+    for i in range(height):
+        share = share / (scale * load(work.scales, i))
+        if work.free_ends and i > 0:
+            for j in range(width - 1):
+                _add(work.rows, 3 * j, unit * load(work.overhangs, 2 * j))
+        unit *= scale
+        if usage is not None:
+            _count_leads(work, i, unit * share, usage)
+        # For a decoder, row 0 of the table takes each row in turn and so stays in the cache.
+        total = _forward_row(work, i, i if decoder is None else 0, scale, share, usage) + unit
+        if decoder is not None:  # noqa: SIM102 (numba drops only a lone test for None)
+            if i > 0:
+                add_row(decoder, i - 1, work.table, 1)
+        if usage is not None:
+            _count_tails(work, load(usage.units, i) * share, usage)
+        error += floor * share * (total + load(work.scales, i))
+        scale = one / total
+    store(work.scales, height + 1, error)
+
+
+@_inner
+def _forward_row(work: _Work, i: int, target: int, scale: Any, share: Any, usage: Any) -> Any:
+    """Sum row i, write its probabilities to row `target` of the table, and return its total."""
+    table, rows, spaces, b = work.table, work.rows, work.spaces, work.b
+    zero, one, floor = constants(table)
+    _weigh_spaces(work, i, i, scale)
+    letter, row = work.a.letters[i] * work.pairs.shape[1], i * table.shape[1]
+    total = a_or_c = in_b = zero
+    in_a = one if i == 0 and not work.free_ends else zero
+    for j in range(table.shape[1]):
+        kind = 4 * b.kinds[np.uint64(j)]
+        b_first, b_later = load(spaces, kind) * a_or_c, load(spaces, kind + 1) * in_b
+        c_first = load(spaces, kind + 2) * load(rows, 3 * j + 1)
+        c_later = load(spaces, kind + 3) * load(rows, 3 * j + 2)
+        in_b, in_c = b_first + b_later, c_first + c_later
+        a_or_c = in_a + in_c
+        store(table, target * table.shape[1] + j, in_a * (load(table, row + j) * share))
+        prefetch(table, row + j + _AHEAD)
+        store(rows, 3 * j + 1, in_a)
+        store(rows, 3 * j + 2, in_c)
+        weight = load(work.pairs, letter + b.letters[np.uint64(j + 1)])
+        in_a, in_any = weight * load(rows, 3 * j) * scale + floor, a_or_c + in_b
+        store(rows, 3 * j, in_any)
+        total += in_any
+        if usage is not None:
+            after_b = load(usage.backward, 2 * (row + j)) * share
+            after_c = load(usage.backward, 2 * (row + j) + 1) * share
+            _count_space(usage.b, j, usage.a, i, b_first * after_b, b_later * after_b)
+            _count_space(usage.a, i, usage.b, j, c_first * after_c, c_later * after_c)
+    return total
+
+
+@_inner
+def _count_leads(work: _Work, i: int, share: Any, usage: Usage) -> None:
+    """Count the overhangs before the row's pairs; row 0 stands for the empty trace."""
+    width, letter = work.table.shape[1], work.a.letters[i] * work.pairs.shape[1]
+    if i == 0:
+        whole = load(work.overhangs, 2 * width - 2) * load(usage.units, 0)
+        _add(usage.b, USES * (width - 1) + LEAD, whole * share)
+    elif work.free_ends:
+        for j in range(width - 1):
+            weight = load(work.overhangs, 2 * j) * load(work.pairs, letter + work.b.letters[j + 1])
+            _add(usage.b, USES * j + LEAD, weight * (load(work.table, i * width + j + 1) * share))
+
+
+@_inner
+def _count_tails(work: _Work, share: Any, usage: Usage) -> None:
+    """Count the overhangs after the pairs of the row just summed."""
+    if work.free_ends:
+        for j in range(1, work.table.shape[1]):
+            tail = load(work.overhangs, 2 * j + 1) * share
+            _add(usage.b, USES * j + TAIL, load(work.rows, 3 * j + 1) * tail)
+
+
+@kernel(inline="always")
+def _count_space(
+    own: Numbers, residue: int, other: Numbers, place: int, first: Any, later: Any
+) -> None:
+    _add(own, USES * residue + FIRST, first)
+    _add(own, USES * residue + LATER, later)
+    _add(other, USES * place + FIRST_OPPOSITE, first)
+    _add(other, USES * place + LATER_OPPOSITE, later)
+
+
+@kernel(inline="always")
+def _add(numbers: Numbers, index: int, amount: Any) -> None:
+    store(numbers, index, load(numbers, index) + amount)

@@ -1,0 +1,1 @@
+"""Compilation and explicit vectors, for all kernels."""

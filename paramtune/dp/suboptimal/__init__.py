@@ -1,0 +1,1 @@
+"""Whole tables over the traces of one pair."""

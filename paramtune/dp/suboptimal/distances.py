@@ -1,0 +1,206 @@
+"""Traces by their distance k from a starting trace (SubOpt): the best ones, and their share of Z.
+
+`start[i]` is the starting partner of residue i of a, or -1. A lost pair of the start is charged at
+its residue of a. So `held[i]`, the start's pairs among the first i residues, is the distance of a
+path that has paired none of them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.vectors import lanes, load_at, maximum, select, splat, store_at
+from paramtune.dp.suboptimal import grid as steps
+from paramtune.dp.suboptimal.grid import BEGIN, A, B, C, Floats, Grid, ways_in
+
+Integers = NDArray[np.int32]
+Flags = NDArray[np.uint16]
+
+# For each cell and distance, flags mark all the ways that tie. Bit `FIELD * state + way` is a way
+# into B or C, or for `ANY` a way out of the cell by a pair or to the end of a global path.
+FIELD = 4
+ANY = 0
+END = 1 << 3 * FIELD  # as a last pair, the cell is as good as any before it
+_PAD = 2  # a step adds at most this to the distance
+_BEST = 3  # after the lines of A, B and C comes that of their maximum
+_NEGLIGIBLE = 1e-250  # smaller shares become 0, before they become slow denormals
+
+
+@kernel(inline="always")
+def _added(start: Integers, state: int, i: int, j: int) -> int:
+    """What the step into this state and cell adds to the distance."""
+    if state == B or i == 0 or (state == A and j > 0 and start[i - 1] == j - 1):
+        return 0
+    return int(start[i - 1] >= 0) + int(state == A)
+
+
+@kernel
+def best_by_distance(grid: Grid, start: Integers, held: Integers, flags: Flags) -> Floats:
+    """Fill `flags`, of shape (m + 1, n + 1, distances); distances is a multiple of the lanes.
+
+    Returns two lines: the best score at each distance, and the flat index of the first cell in
+    which such a path ends. With free ends the empty trace is left out.
+    """
+    height, width, count = flags.shape
+    line = _PAD + count
+    column = 4 * line  # the first column of a row stays -inf
+    above, here = np.full((width + 1) * column, -math.inf), np.full((width + 1) * column, -math.inf)
+    best, marks = np.full((2, count + held[-1]), -math.inf), np.empty(count)
+    for i in range(height):
+        above, here = here, above
+        for j in range(width):
+            at = (j + 1) * column + _PAD
+            corner = at - column + _BEST * line - _added(start, A, i, j)
+            left, up = at - column, at - _added(start, C, i, j)
+            pair = grid.pairs[i - 1, j - 1] if i > 0 and j > 0 else 0.0
+            if i == 0 and j == 0:
+                above[corner] = grid.origin
+            kind_a, kind_b = grid.kinds_a[i], grid.kinds_b[j]
+            b_first = grid.spaces[kind_a, kind_b, steps.B_FIRST]
+            b_later = grid.spaces[kind_a, kind_b, steps.B_LATER]
+            c_first = grid.spaces[kind_a, kind_b, steps.C_FIRST]
+            c_later = grid.spaces[kind_a, kind_b, steps.C_LATER]
+            for k in range(0, count, lanes(marks)):
+                in_a = load_at(above, corner + k) + pair
+                b_by_a = load_at(here, left + A * line + k) + b_first
+                b_by_b = load_at(here, left + B * line + k) + b_later
+                b_by_c = load_at(here, left + C * line + k) + b_first
+                c_by_a = load_at(above, up + A * line + k) + c_first
+                c_by_c = load_at(above, up + C * line + k) + c_later
+                in_b, in_c = maximum(maximum(b_by_a, b_by_c), b_by_b), maximum(c_by_a, c_by_c)
+                in_any = maximum(maximum(in_a, in_c), in_b)
+                store_at(here, at + A * line + k, in_a)
+                store_at(here, at + B * line + k, in_b)
+                store_at(here, at + C * line + k, in_c)
+                store_at(here, at + _BEST * line + k, in_any)
+                ways = _ties(in_any, in_a, in_b, in_c, ANY) + _ties(in_b, b_by_a, b_by_b, b_by_c, B)
+                store_at(marks, k, ways + _tie(in_c, c_by_a, C, A) + _tie(in_c, c_by_c, C, C))
+            if i == 0 and j == 0:
+                above[corner] = -math.inf
+            if grid.origin < 0:
+                tail = grid.ends_a[1, i] + grid.ends_b[1, j]
+                _offer_end(here, at, tail, i * width + j, best, held[-1] - held[i], marks)
+            for k in range(count):
+                flags[i, j, k] = np.int32(marks[k])
+            if held[i] < count and grid.origin < 0:
+                begin, rival = grid.ends_a[0, i] + grid.ends_b[0, j], at + _BEST * line + held[i]
+                if begin > here[rival]:
+                    flags[i, j, held[i]] &= 0xFFFF << FIELD
+                if begin >= here[rival]:
+                    flags[i, j, held[i]] |= 1 << BEGIN
+                    here[rival] = begin
+    if grid.origin == 0:
+        for k in range(count):
+            best[0, k], best[1, k] = here[len(here) - count + k], height * width - 1
+    return best
+
+
+@kernel(inline="always")
+def _tie(best: Any, score: Any, state: int, way: int) -> Any:
+    return select(score == best, splat(best, 1 << FIELD * state + way), 0.0)
+
+
+@kernel(inline="always")
+def _ties(best: Any, by_a: Any, by_b: Any, by_c: Any, state: int) -> Any:
+    return _tie(best, by_a, state, A) + _tie(best, by_b, state, B) + _tie(best, by_c, state, C)
+
+
+@kernel(inline="always")
+def _offer_end(
+    row: Floats, at: int, tail: float, cell: int, best: Floats, lost: int, marks: Floats
+) -> None:
+    """Try the cell's pair as the last one, after which `lost` pairs of the start are missing."""
+    for k in range(0, len(marks), lanes(marks)):
+        score, rival = load_at(row, at + k) + tail, load_at(best, lost + k)
+        store_at(marks, k, load_at(marks, k) + select(score >= rival, splat(marks, END), 0.0))
+        store_at(best, lost + k, maximum(score, rival))
+        first = best.shape[1] + lost + k
+        store_at(best, first, select(score > rival, cell, load_at(best, first)))
+
+
+@kernel
+def follow_flags(
+    flags: Flags, start: Integers, is_global: bool, cell: int, k: int, ties: NDArray[np.int8]
+) -> Integers:
+    """The partners of a best path that ends in this cell, having come a distance k.
+
+    From cell (i, j) it takes the `ties[0, i + j]`-th of the tying ways, and leaves their number in
+    `ties[1, i + j]`.
+    """
+    partner = np.full(len(start), -1, np.int32)
+    i, j = divmod(cell, flags.shape[1])
+    ties[1] = 0
+    state = _choose(flags[i, j, k], ties, i + j + 1) if is_global else A
+    while state != BEGIN and i + j > 0:
+        step, ways = i + j, flags[i, j, k] >> FIELD * state
+        k -= _added(start, state, i, j)
+        i, j = i - (state != B), j - (state != C)
+        if state == A:
+            partner[i], ways = j, flags[i, j, k]
+        state = _choose(ways, ties, step)
+    return partner
+
+
+@kernel(inline="always")
+def _choose(ways: int, ties: NDArray[np.int8], step: int) -> int:
+    chosen = 0
+    for way in range(FIELD):
+        if ways >> way & 1:
+            if ties[1, step] == ties[0, step]:
+                chosen = way
+            ties[1, step] += 1
+    return chosen
+
+
+@kernel
+def density_by_distance(
+    grid: Grid,
+    sums: Floats,
+    temperature: float,
+    total: float,
+    start: Integers,
+    held: Integers,
+    count: int,
+) -> Floats:
+    """Z_k / Z for the first `count` distances, given the table of `fill` and the `total` of all.
+
+    Each cell and state holds the distribution of its paths' distances, which is a mixture of those
+    before it and so cannot overflow. With free ends the empty trace is left out.
+    """
+    height, width, _ = sums.shape
+    shares, density = np.zeros((2, width, 3, count)), np.zeros(count)
+    shares[0, 0, A, 0] = 1.0
+    for i in range(height):
+        for j in range(int(i == 0), width):
+            for state in range(3):
+                here, added = shares[i & 1, j, state], _added(start, state, i, j)
+                here[:] = 0.0
+                step, ways = ways_in(grid, sums, state, i, j)
+                for way in range(4):
+                    if ways[way] == -math.inf:
+                        continue
+                    weight = math.exp((ways[way] + step - sums[i, j, state]) / temperature)
+                    if way != BEGIN:
+                        source = shares[(i - (state != B)) & 1, j - (state != C), way]
+                        _mix(here, source, weight, added)
+                    elif held[i - 1] + added < count:
+                        here[held[i - 1] + added] += weight
+            if grid.origin < 0:
+                ended = sums[i, j, A] + grid.ends_a[1, i] + grid.ends_b[1, j]
+                weight = math.exp((ended - total) / temperature)
+                _mix(density, shares[i & 1, j, A], weight, held[-1] - held[i])
+    if grid.origin == 0:
+        for state in range(3):
+            weight = math.exp((sums[-1, -1, state] - total) / temperature)
+            _mix(density, shares[(height - 1) & 1, -1, state], weight, 0)
+    return density
+
+
+@kernel(inline="always")
+def _mix(target: Floats, source: Floats, weight: float, shift: int) -> None:
+    for k in range(len(source) - shift):
+        share = weight * source[np.uint64(k)]
+        target[np.uint64(k + shift)] += share if share > _NEGLIGIBLE else 0.0

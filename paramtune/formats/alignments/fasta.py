@@ -1,0 +1,72 @@
+"""Formats whose records start with `>`: aligned FASTA, A2M, A3M and PIR."""
+
+import re
+from string import ascii_lowercase, ascii_uppercase
+
+from paramtune.errors import InputError
+from paramtune.formats.draft import Draft, truncated
+
+START = re.compile(r"(?:[ \t]*(?:(?:[#;]|C;).*)?\n)*+[ \t]*>")
+_HEADER = re.compile(r"\n[ \t]*>")
+_PIR_START = re.compile(START.pattern + r" *(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);")
+_COMMENTS = ("#", ";", "C;", "R;")
+# HH-suite keeps annotations in records of their own.
+_ANNOTATIONS = {"ss_pred", "ss_conf", "ss_dssp", "sa_dssp", "aa_dssp", "aa_pred"}
+_WITHOUT_INSERTS = str.maketrans("", "", ascii_lowercase + "*")
+_COLUMN_KINDS = str.maketrans(ascii_uppercase + "-" + ascii_lowercase + ".", "M" * 27 + "i" * 27)
+
+
+def is_pir(text: str) -> bool:
+    return bool(_PIR_START.match(text))
+
+
+def records(text: str) -> Draft:
+    """The named rows of a FASTA or PIR file, which need not be aligned."""
+    draft = Draft([], [])
+    entries = _HEADER.split("\n" + text)[1:]
+    pir = is_pir(text)
+    for number, entry in enumerate(entries, 1):
+        header, *lines = (line.strip() for line in entry.split("\n"))
+        if pir:
+            header, lines = header[3:], _after_description(lines)
+        name = header.split(maxsplit=1)[0] if header else f"sequence{number}"
+        row = "".join("".join(line for line in lines if not line.startswith(_COMMENTS)).split())
+        if pir and number == len(entries) > 1 and "*" in draft.rows[0] and "*" not in row:
+            raise truncated(f"{name!r} lacks the * that ends a PIR entry")
+        if name not in _ANNOTATIONS:
+            draft.names.append(name)
+            draft.rows.append(row)
+    if "" in draft.rows:
+        name = draft.names[draft.rows.index("")]
+        if draft.rows.index("") == len(draft.rows) - 1:
+            raise truncated(f"no sequence follows the name {name!r}")
+        raise InputError(f"no sequence follows the name {name!r}")
+    return draft
+
+
+def parse(text: str, suffix: str) -> list[Draft]:
+    """Tell what lower case means. The suffix decides only where the content fits both ways."""
+    draft = records(text)
+    if all(row == row.upper() for row in draft.rows):
+        return [draft]
+    named_so = suffix in (".a2m", ".a3m")
+    letters = "".join(draft.rows)
+    if len({row.translate(_COLUMN_KINDS) for row in draft.rows}) == 1:
+        # BAliBASE's FASTA has this pattern too, but only one kind of gap.
+        draft.inserts = named_so or ("." in letters and "-" in letters)
+    elif "." not in letters and not letters.islower():
+        match_columns = {len(row.translate(_WITHOUT_INSERTS)) for row in draft.rows}
+        ragged = len({len(row.rstrip("*")) for row in draft.rows}) > 1
+        if len(match_columns) == 1 and (ragged or named_so):
+            draft.inserts = draft.unpadded = True
+            draft.rows = [row.replace("*", "") for row in draft.rows]
+    return [draft]
+
+
+def _after_description(lines: list[str]) -> list[str]:
+    """A PIR entry's second line describes it, and may be blank."""
+    if lines and not lines[0]:
+        following = next((index for index, line in enumerate(lines) if line), 0)
+        if ":" in lines[following]:
+            return lines[following + 1 :]
+    return lines[1:]

@@ -1,0 +1,40 @@
+"""A table with one aligned pair in each row."""
+
+import re
+
+from paramtune.errors import InputError
+from paramtune.formats.draft import Draft
+from paramtune.formats.table import read_table
+
+START = re.compile(
+    r"(?:.*\n){0,50}?(?:.*[\t,;|])?[ \"']*aligned[ _-]?[ab][ \"']*(?:[\t,;|]|\n|\Z)", re.IGNORECASE
+)
+_SPREADSHEET_ERRORS = ("#NAME?", "#VALUE!", "#REF!", "Err:")
+
+
+def parse(text: str, suffix: str = "") -> list[Draft]:
+    drafts: list[Draft] = []
+    table = read_table(text, ("aligned_a", "aligned_b"), ("family", "id_a", "id_b"))
+    for line, (a, b, family, id_a, id_b) in table:
+        names = [id_a or f"a{len(drafts) + 1}", id_b or f"b{len(drafts) + 1}"]
+        drafts.append(Draft(names, [_row(a, line), _row(b, line)], family or None, line))
+    if not drafts:
+        raise InputError("the pair table has no rows")
+    unnamed = [draft for draft in drafts if draft.family is None]
+    if 0 < len(unnamed) < len(drafts):
+        raise InputError("the row has no family, though other rows do", line=unnamed[0].line)
+    marked = any(row != row.lower() for draft in drafts for row in draft.rows)
+    for draft in drafts:
+        draft.marked, draft.in_table = marked, True
+    return drafts
+
+
+def _row(cell: str, line: int) -> str:
+    if cell.startswith(_SPREADSHEET_ERRORS):
+        raise InputError(
+            f"a spreadsheet took a row that starts with - for a formula and left {cell[:10]}; "
+            "import the column as text",
+            line=line,
+        )
+    # An apostrophe or = is what a spreadsheet puts before a leading gap.
+    return "".join(cell.lstrip("'=").strip('"').split())

@@ -1,0 +1,167 @@
+"""An alignment as a parser finds it, and the checks that turn it into an `Msa`."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from string import ascii_letters, ascii_lowercase, ascii_uppercase
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune import limits
+from paramtune.errors import InputError
+from paramtune.formats.text import WrongKindOfFile
+from paramtune.sequences.sequence import Msa, Row, Sequence
+
+# A stop (*), a chain break (/) and missing data (?) fill a column but are no residues.
+GAPS = "-.~*/?"
+_GAP_BYTES = GAPS.encode()
+_LOWER = ascii_lowercase.encode()
+_FOREIGN = re.compile(f"[^A-Za-z{re.escape(GAPS)}]")
+_THREE_STATES = str.maketrans(
+    dict.fromkeys(map(chr, range(256)), "C")
+    | dict.fromkeys("HGIhgi", "H")
+    | dict.fromkeys("EBeb", "E")
+)
+
+
+def _marking(letters: str) -> bytes:
+    """A table for `bytes.translate` that gives 1 for these letters and 0 for all else."""
+    return bytes(chr(code) in letters for code in range(256))
+
+
+_IS_LETTER, _IS_UPPER = _marking(ascii_letters), _marking(ascii_uppercase)
+
+
+@dataclass(slots=True)
+class Draft:
+    """Gapped rows in which upper case marks the reliable residues.
+
+    Attributes
+    ----------
+    family
+        The name that the file gives to the alignment, if any.
+    line
+        Where the alignment starts, in a file that holds several.
+    inserts
+        Whether lower-case residues are inserts, aligned to nothing.
+    unpadded
+        Whether the other rows lack gaps opposite inserts, as in A3M.
+    marked
+        Whether case has its meaning even if all residues are in lower case.
+    in_table
+        Whether it is a row of a pair table.
+    structures
+        Secondary structure by row number, one DSSP letter per column.
+    """
+
+    names: list[str]
+    rows: list[str]
+    family: str | None = None
+    line: int | None = None
+    inserts: bool = False
+    unpadded: bool = False
+    marked: bool = False
+    in_table: bool = False
+    structures: dict[int, str] = field(default_factory=dict)
+
+
+def truncated(sign: str, line: int | None = None) -> InputError:
+    return InputError(f"the file is truncated: {sign}", line=line)
+
+
+def three_states(dssp: str) -> str:
+    """Helix (H, G, I), strand (E, B) and all else as H, E and C."""
+    return dssp.encode("ascii", "replace").decode().translate(_THREE_STATES)
+
+
+def residues_of(name: str, row: str, line: int | None = None) -> str:
+    """A row's letters in upper case."""
+    residues = row.encode("ascii", "replace").translate(None, _GAP_BYTES).upper()
+    if not (residues.isalpha() and row.isascii()) and (foreign := _FOREIGN.search(row)):
+        raise InputError(
+            f"{name!r} has {foreign[0]!r} in column {foreign.start() + 1}, "
+            "which is neither a residue nor a gap",
+            line=line,
+        )
+    if len(residues) > limits.MAX_SEQUENCE_LENGTH:
+        raise InputError(
+            f"{name!r} has {len(residues):,} residues; the limit is {limits.MAX_SEQUENCE_LENGTH:,}",
+            line=line,
+        )
+    return residues.decode()
+
+
+def build(draft: Draft, family: str, known: dict[tuple[str, str], Sequence]) -> Msa:
+    """The alignment without its empty rows and columns.
+
+    A sequence that is in `known` is shared, not made again: pair tables repeat theirs often.
+    """
+    named = zip(draft.names, draft.rows, strict=True)
+    letters = [residues_of(name, row, draft.line) for name, row in named]
+    texts = [row.encode() for row in _of_equal_length(draft)]
+    if not draft.marked and all(text == text.lower() for text in texts):
+        texts = [text.upper() for text in texts]
+    slots = [text.translate(None, _LOWER) for text in texts] if draft.unpadded else texts
+    filled = _flags(b"".join(slots), _IS_UPPER if draft.inserts else _IS_LETTER)
+    filled = filled.reshape(len(slots), -1)
+    used = np.logical_or.reduce(filled)
+    numbers = used.cumsum(dtype=np.int32) - 1
+    rows = []
+    for index, (name, residues) in enumerate(zip(draft.names, letters, strict=True)):
+        if not residues:
+            continue
+        core = _flags(texts[index].translate(None, _GAP_BYTES), _IS_UPPER).copy()
+        columns = numbers[filled[index]]
+        if draft.inserts:
+            columns, placed = np.full(len(core), -1, np.int32), columns
+            columns[core] = placed
+        if structure := _structure(draft.structures.get(index), texts[index]):
+            sequence = Sequence(name, residues, structure)
+        else:
+            sequence = known.setdefault((name, residues), Sequence(name, residues))
+        rows.append(Row(sequence, columns, core))
+    return Msa(family, tuple(rows), int(np.count_nonzero(used)))
+
+
+def _flags(text: bytes, marking: bytes) -> NDArray[np.bool_]:
+    return np.frombuffer(text.translate(marking), np.bool_)
+
+
+def _structure(by_column: str | None, text: bytes) -> str | None:
+    if by_column is None or len(by_column) != len(text):
+        return None
+    states = np.frombuffer(three_states(by_column).encode(), np.uint8)
+    return states[_flags(text, _IS_LETTER)].tobytes().decode()
+
+
+def _of_equal_length(draft: Draft) -> list[str]:
+    rows = draft.rows
+    if not rows:
+        raise InputError("the alignment has no sequences", line=draft.line)
+    if draft.unpadded or len(set(map(len, rows))) == 1:
+        return rows
+    # A final stop that only some rows have stands in no column.
+    trimmed = [row.removesuffix("*") for row in rows]
+    width = max(map(len, trimmed))
+    if all(width in (len(row), len(short)) for row, short in zip(rows, trimmed, strict=True)):
+        return [row.ljust(width, "-") for row in trimmed]
+    raise _ragged(draft)
+
+
+def _ragged(draft: Draft) -> InputError:
+    lengths = [len(row) for row in draft.rows]
+    usual = Counter(lengths).most_common(1)[0][0]
+    odd = next(index for index, length in enumerate(lengths) if length != usual)
+    fact = (
+        f"{draft.names[odd]!r} has {lengths[odd]:,} columns, "
+        f"but {draft.names[lengths.index(usual)]!r} has {usual:,}"
+    )
+    if all(row.rstrip("*").isalpha() for row in draft.rows) and draft.line is None:
+        return WrongKindOfFile(
+            f"the sequences are unaligned: they have no gaps and differ in length ({fact}); "
+            "a reference must be an alignment"
+        )
+    cut_short = lengths == sorted(lengths, reverse=True) and len(set(lengths)) <= 3
+    hint = "; the file may be truncated" if cut_short else ""
+    return InputError(f"the rows differ in length: {fact}{hint}", line=draft.line)

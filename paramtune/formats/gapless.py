@@ -1,0 +1,40 @@
+"""Tell unaligned sequences that happen to be equally long from an alignment without gaps."""
+
+from itertools import accumulate, pairwise
+
+from paramtune.sequences.alphabet import guess_alphabet
+from paramtune.sequences.sequence import LETTERS, Msa
+
+_COMPARED_ROWS = 8
+_COMPARED_COLUMNS = 1000
+# What realigning must add: per comparison in BLAST's default scores, and as a share of the score.
+_CLEAR_GAIN = 60
+_CLEAR_SHARE = 0.25
+
+
+def is_gapless(msa: Msa) -> bool:
+    """Whether several rows have neither gaps nor case marks, like plain sequences."""
+    rows = msa.rows
+    return len(rows) > 1 and all(len(row.core) == msa.width and row.core.all() for row in rows)
+
+
+def is_out_of_register(msa: Msa) -> bool:
+    """Whether neighbouring rows are clearly related, but not in the columns where they stand."""
+    from Bio.Align import PairwiseAligner
+
+    sequences = [row.sequence for row in msa.rows[:_COMPARED_ROWS]]
+    is_protein = guess_alphabet(sequences) == "protein"
+    aligner = PairwiseAligner(scoring="blastp" if is_protein else "blastn", mode="local")
+    matrix = aligner.substitution_matrix
+    stand_ins = dict.fromkeys(set(LETTERS) - set(matrix.alphabet), "X" if is_protein else "N")
+    known = str.maketrans(stand_ins if is_protein else stand_ins | {"U": "T"})
+    rows = [sequence.residues[:_COMPARED_COLUMNS].translate(known) for sequence in sequences]
+    free = sum(aligner.score(a, b) for a, b in pairwise(rows))
+    as_given = sum(
+        _best_stretch([matrix[pair] for pair in zip(a, b, strict=True)]) for a, b in pairwise(rows)
+    )
+    return bool(free - as_given > max(_CLEAR_GAIN * (len(rows) - 1), _CLEAR_SHARE * as_given))
+
+
+def _best_stretch(scores: list[float]) -> float:
+    return max(accumulate(scores, lambda total, score: max(0.0, total + score), initial=0.0))

@@ -1,0 +1,81 @@
+"""Write files whole or not at all, and never over a stranger's."""
+
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+from paramtune.errors import InputError
+
+_LONGEST_STEM = 50  # characters of up to four bytes; file systems allow 255 bytes
+_BYTES_TO_RECOGNISE = 4096
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def file_stem(name: str) -> str:
+    """The name if it is a plain file name, or else its plain part and a digest of the whole."""
+    plain = re.sub(r"[^\w.+-]+", "_", name).strip("._+-")[:_LONGEST_STEM]
+    if plain == name and not _WINDOWS_DEVICE.match(name):
+        return name
+    digest = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:6]
+    return f"{plain.replace('.', '_') or 'study'}-{digest}"
+
+
+def write_all(
+    contents: Mapping[Path, bytes], *, is_ours: Callable[[bytes, bytes], bool], force: bool
+) -> None:
+    """Write each file, once it is clear that none is in the way.
+
+    `is_ours` receives the start of an existing file and the content that would replace it.
+    """
+    for path, content in contents.items():
+        with _blaming(path):
+            if not path.exists():
+                continue
+            if not path.is_file():
+                kind = "a folder" if path.is_dir() else "not a regular file"
+                raise InputError(f"cannot write here: this is {kind}", path)
+            with path.open("rb") as existing:
+                start = existing.read(_BYTES_TO_RECOGNISE)
+        if start and not force and not is_ours(start, content):
+            raise InputError(
+                "this file exists and holds something else; choose another place, "
+                "or replace it with --force",
+                path,
+            )
+    for path, content in contents.items():
+        with _blaming(path):
+            _replace(Path(os.path.realpath(path)), content)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, scratch)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileExistsError as error:
+        raise InputError(f"cannot write here: {error.filename} is no folder", path) from None
+    except OSError as error:
+        raise InputError(f"cannot write here: {error.strerror}", path) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write beside `path`, which takes its place unless an error occurs."""
+    scratch = path.with_name(f".paramtune-{uuid4().hex}")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)

@@ -1,0 +1,117 @@
+"""The one place where users' text files are opened, unpacked and decoded."""
+
+import codecs
+import io
+import re
+import zlib
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import IO
+
+from paramtune import limits
+from paramtune.errors import InputError
+
+StrPath = str | PathLike[str]
+
+_COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\0": "lzma"}
+_OFFICE_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+_REPLACEMENTS = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\xa0": " "}
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_CHUNK = 1 << 20
+
+
+class WrongKindOfFile(InputError):
+    """The file is not damaged; it holds something else. In a folder it is a stray."""
+
+
+def read_text(path: StrPath) -> str:
+    """A file's text with `\\n` line ends, whatever its compression and encoding."""
+    try:
+        with Path(path).open("rb") as file:
+            return decode(read_limited(file, path), path)
+    except FileNotFoundError:
+        raise InputError("no such file or folder", path) from None
+    except IsADirectoryError:
+        raise InputError("this is a folder, but a file is needed", path) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}", path) from None
+
+
+def decode(data: bytes, source: StrPath) -> str:
+    """The text of a file's bytes; `source` names it in messages."""
+    # Twice, because servers compress in transit what is compressed already.
+    data = _unpacked(_unpacked(data, source), source)
+    if data.startswith(_OFFICE_MAGIC):
+        raise WrongKindOfFile(
+            "this is a zip archive or an office document; unpack it, or save it as text or CSV",
+            source,
+        )
+    text = _decoded(data, source).rstrip("\0\x1a")
+    if "\0" in text:
+        raise WrongKindOfFile("this is a binary file, not text", source)
+    for old, new in _REPLACEMENTS.items():
+        if old[0] in text:
+            text = text.replace(old, new)
+    return _COLOUR.sub("", text) if "\x1b" in text else text
+
+
+def read_limited(stream: IO[bytes], source: StrPath) -> bytes:
+    """All of a stream, which must not pass the limit on file size."""
+    data = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        data.write(chunk)
+        if data.tell() > limits.MAX_FILE_BYTES:
+            raise InputError(
+                f"the file holds more than the limit of {limits.MAX_FILE_BYTES:,} bytes", source
+            )
+    return data.getvalue()
+
+
+def _unpacked(data: bytes, source: StrPath) -> bytes:
+    for magic, name in _COMPRESSORS.items():
+        if data.startswith(magic):
+            module = import_module(name)
+            try:
+                with module.open(io.BytesIO(data)) as stream:
+                    return read_limited(stream, source)
+            except EOFError:
+                raise InputError("the compressed file is truncated", source) from None
+            except (OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+                raise InputError(f"the compressed file is damaged ({error})", source) from None
+    return data
+
+
+def _decoded(data: bytes, source: StrPath) -> str:
+    if wide := _wide_encoding(data):
+        try:
+            return data.decode(wide)
+        except UnicodeDecodeError:
+            raise InputError(f"the {wide.upper()} text is truncated or damaged", source) from None
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Code pages agree on residues and numbers, so a wrong guess can only misspell a name.
+        return _NOT_UTF8.sub(_as_western, data.decode("utf-8", "surrogateescape"))
+
+
+def _as_western(escaped: re.Match[str]) -> str:
+    return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in nearly every second byte.
+    even, odd = data[0:400:2], data[1:400:2]
+    for encoding, low, high in ("utf-16-le", even, odd), ("utf-16-be", odd, even):
+        if 0 not in low and high.count(0) > 0.8 * len(high):
+            return encoding
+    return None

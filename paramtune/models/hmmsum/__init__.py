@@ -1,0 +1,1 @@
+"""The model `hmmsum`: HMMSTR's states, and the matrices that it mixes by them."""

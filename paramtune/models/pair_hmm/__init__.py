@@ -1,0 +1,1 @@
+"""The model `pair-hmm`, and the estimation of its two probabilities."""

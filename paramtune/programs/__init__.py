@@ -1,0 +1,1 @@
+"""Outside aligners: what each accepts, and its command or code."""

@@ -1,0 +1,1 @@
+"""The aligners of two sequences that tuned values can go to."""

@@ -1,0 +1,34 @@
+"""FASTA's ssearch36."""
+
+import re
+from pathlib import Path
+
+from paramtune.programs.layout import matrix_file, number
+from paramtune.programs.shell import FILE_A, FILE_B, MATRIX, with_matrix
+from paramtune.programs.tool import Script, Tool, Transfer
+
+# It cuts a path short at a sign or if it is long, and then goes on with its default matrix.
+_MISREADS = re.compile(r"[-+]|[^ -~]|.{120}")
+# Those that ssearch36 keeps apart; another letter in its matrix would overwrite one of them.
+_FASTA_LETTERS = {"protein": "ARNDCQEGHILKMFPSTWYVBZX", "nucleotide": "ACGTURYMWSKDHVBNX"}
+
+
+def _script(tool: Tool, transfer: Transfer, folder: Path) -> Script:
+    scheme = transfer.scheme
+    kind = "-p" if scheme.alphabet == "protein" else "-n -3"
+    gaps = f"-f {number(-scheme.inner.open)} -g {number(-scheme.inner.extend)}"
+    line = f"ssearch36 -q {kind} -s {MATRIX} {gaps} {FILE_A} {FILE_B}"
+    matrix = matrix_file(scheme, _FASTA_LETTERS[scheme.alphabet])
+    return with_matrix(matrix, folder, _MISREADS, line)
+
+
+SSEARCH = Tool(
+    "ssearch36",
+    _script,
+    ("local",),
+    is_whole=True,
+    needs_symmetry=True,
+    largest_span=255,  # its first pass works in unsigned bytes
+    largest_gap=(255, 255),
+    caveat="It has its own scores for J, O and U in proteins, and for X in nucleotides.",
+)

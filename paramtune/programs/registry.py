@@ -1,0 +1,34 @@
+"""The outside aligners by name. A module of `pairwise` loads when it is first asked for."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from paramtune.errors import unknown
+
+if TYPE_CHECKING:
+    from paramtune.programs.tool import Tool
+
+_BUILT_IN = {
+    "biopython": ("biopython", "BIOPYTHON"),
+    "parasail": ("parasail", "PARASAIL"),
+    "scikit-bio": ("scikit_bio", "SCIKIT_BIO"),
+    "biotite": ("biotite", "BIOTITE"),
+    "needle": ("emboss", "NEEDLE"),
+    "water": ("emboss", "WATER"),
+    "ssearch36": ("ssearch", "SSEARCH"),
+    "blastp": ("blastp", "BLASTP"),
+    "mmseqs2": ("mmseqs", "MMSEQS"),
+}
+_SYNONYMS = {"skbio": "scikit-bio", "ssearch": "ssearch36", "mmseqs": "mmseqs2"}
+TOOL_NAMES = tuple(_BUILT_IN)
+JSON = "json"  # no aligner, so it takes any values of any model
+
+
+def tool_named(name: str | None) -> "Tool | None":
+    """None where nothing limits the values: without a name, and for JSON."""
+    if name is None or name.lower() == JSON:
+        return None
+    if (key := _SYNONYMS.get(name.lower(), name.lower())) not in _BUILT_IN:
+        raise unknown("tool", name, [*_BUILT_IN, JSON])
+    module, tool = _BUILT_IN[key]
+    return getattr(import_module(f"paramtune.programs.pairwise.{module}"), tool)

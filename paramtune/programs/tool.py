@@ -1,0 +1,150 @@
+"""What each tool accepts, and how a scheme is brought within that without changing an alignment."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from paramtune.programs.scheme import FREE, Gap, Scheme, Unfit, standard_scores
+from paramtune.scoring.fixed_point import UNIT, fixed_point
+from paramtune.scoring.matrix import load_matrix
+from paramtune.sequences.alignment import Mode
+from paramtune.sequences.sequence import Alphabet
+
+# By matrix and then by extension, the openings that a tool has statistics for.
+Table = Mapping[str, Mapping[int, Sequence[int]]]
+
+
+class Transfer(NamedTuple):
+    """`scheme` scores a pair of n residues in all `factor · (paramtune's score + shift · n)`."""
+
+    scheme: Scheme
+    factor: float = 1.0
+    shift: float = 0.0
+
+
+class Script(NamedTuple):
+    """Code or a command, and the content of each file that it reads."""
+
+    text: str
+    files: dict[Path, str]
+
+
+@dataclass(frozen=True)
+class Tool:
+    """An aligner of two sequences, and its limits.
+
+    Attributes
+    ----------
+    script
+        Writes its code or command. A matrix file goes into the given folder.
+    modes
+        The first is the one to fall back on.
+    has_end_costs
+        Whether end gaps take any costs. If not, they are free or cost what inner gaps do.
+    is_whole
+        Whether it refuses or truncates fractions.
+    largest_score, largest_span, largest_gap
+        Bounds on a matrix entry's size, on the entries' range, and on a gap's first and later
+        spaces.
+    table
+        If it has one, the tool takes nothing else.
+    """
+
+    name: str
+    script: Callable[[Tool, Transfer, Path], Script]
+    modes: tuple[Mode, ...] = ("global", "local", "global-local")
+    alphabets: tuple[Alphabet, ...] = ("protein", "nucleotide")
+    has_end_costs: bool = False
+    is_whole: bool = False
+    needs_symmetry: bool = False
+    largest_score: float = math.inf
+    largest_span: float = math.inf
+    largest_gap: tuple[float, float] = (math.inf, math.inf)
+    table: Table = field(default_factory=dict)
+    is_library: bool = False
+    caveat: str = ""
+
+    def mode_for(self, wanted: Mode) -> Mode:
+        return wanted if wanted in self.modes else self.modes[0]
+
+    def check_mode(self, mode: Mode) -> None:
+        if mode not in self.modes:
+            raise Unfit(f"has no {mode} mode, only {' and '.join(self.modes)}")
+
+    def check_alphabet(self, alphabet: Alphabet) -> None:
+        if alphabet not in self.alphabets:
+            raise Unfit(f"takes no tuned values for {alphabet} sequences")
+
+    def transfer(self, scheme: Scheme) -> Transfer:
+        """The same alignments in numbers that the tool takes, or `Unfit`."""
+        self.check_alphabet(scheme.alphabet)
+        self.check_mode(scheme.mode)
+        if self.needs_symmetry and (scheme.scores != scheme.scores.T).any():
+            raise Unfit("takes symmetric matrices only")
+        shift = 0.0 if self.has_end_costs else _shift_for_ends(scheme)
+        shifted = scheme.shifted(shift) if shift else scheme
+        for factor in self._factors(shifted):
+            if self._takes(scaled := shifted.scaled(factor)):
+                return Transfer(scaled, factor, shift)
+        raise Unfit(self._limits(scheme))
+
+    def matrix_name(self, scheme: Scheme) -> str | None:
+        """The matrix of the table that scores the standard letters as the scheme does."""
+        own = standard_scores(scheme.scores, scheme.alphabet)
+        for name in self.table:
+            if np.array_equal(own, standard_scores(load_matrix(name).scores, "protein")):
+                return name
+        return None
+
+    def _factors(self, scheme: Scheme) -> Iterator[float]:
+        """Those to try, beginning with the one that changes the least."""
+        if not self.is_whole:
+            yield from (10.0**-power for power in range(9))
+            return
+        scores = standard_scores(scheme.scores, scheme.alphabet) if self.table else scheme.scores
+        steps = fixed_point(np.append(scores, scheme.gaps))
+        divisor = int(np.gcd.reduce(steps)) or UNIT
+        yield UNIT / math.gcd(divisor, UNIT)
+        yield UNIT / divisor
+
+    def _takes(self, scheme: Scheme) -> bool:
+        if self.table:
+            openings = self.table.get(self.matrix_name(scheme) or "", {})
+            return scheme.inner.open in openings.get(int(scheme.inner.extend), ())
+        first, later = self.largest_gap
+        return bool(
+            np.abs(scheme.scores).max() <= self.largest_score
+            and np.ptp(np.append(scheme.scores, 0)) <= self.largest_span
+            and all(gap.first <= first and gap.extend <= later for gap in scheme.gaps)
+        )
+
+    def _limits(self, scheme: Scheme) -> str:
+        if not self.table:
+            return "takes whole numbers, and these get too large for it when they are scaled up"
+        if name := self.matrix_name(scheme):
+            return f"takes only these gap costs with {name}: {_listed(self.table[name])}"
+        return f"takes only {', '.join(self.table)}, with no bias"
+
+
+def _shift_for_ends(scheme: Scheme) -> float:
+    """The shift after which each end is free or costs what an inner gap does."""
+    if {scheme.ends_a, scheme.ends_b} <= {FREE, scheme.inner}:
+        return 0.0
+    shift = scheme.ends_b.extend
+    if scheme.ends_a == scheme.ends_b == Gap(0, shift) and shift <= scheme.inner.extend:
+        return shift
+    raise Unfit("takes only end gaps that are free or cost what inner gaps do")
+
+
+def _listed(openings: Mapping[int, Sequence[int]]) -> str:
+    def text(values: Sequence[int]) -> str:
+        is_span = isinstance(values, range)
+        return f"{values[0]} to {values[-1]}" if is_span else ", ".join(map(str, values))
+
+    return "; ".join(f"gap_open {text(v)} with gap_extend {key}" for key, v in openings.items())

@@ -1,1 +1,0 @@
-"""One parser per file format: text in, `Draft` alignments out."""

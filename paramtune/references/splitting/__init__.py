@@ -1,0 +1,1 @@
+"""Training and held-out sides that share no sequence."""

@@ -1,0 +1,111 @@
+"""Allocation groups of different sizes into the sides of a split."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from paramtune.references.splitting.clusters import clusterings, sequences_of
+from paramtune.sequences.sequence import Msa
+
+FEWEST_HELD_OUT = 3
+ENOUGH_CLUSTERS = 8  # held out; a signed-rank test needs 6 to reach p < 0.05
+TRAINING_ONLY = -1
+_FULL_ENOUGH = 0.6  # of a held-out side's share of the sequences
+
+
+@dataclass(frozen=True)
+class ClusterSides:
+    """Each sequence's cluster and side, at one level of identity.
+
+    `merit` is 1 if every held-out side has enough clusters and sequences, and 0 if one is too
+    small for any test.
+    """
+
+    level: float
+    cluster: dict[str, int]
+    side: dict[str, int]
+    merit: float
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """`folds` sides are held out in turn, each with `share` of the members."""
+
+    folds: int
+    share: float
+    seed: int
+
+    def sides(self, members: Iterable[tuple[int, str]]) -> dict[int, int]:
+        """The fold of each group, or `TRAINING_ONLY`, given each member's group and stratum.
+
+        Each stratum is dealt by itself, so that every side has its share of each.
+        """
+        sizes: Counter[int] = Counter()
+        stratum_of: dict[int, str] = {}
+        for group, stratum in members:
+            sizes[group] += 1
+            stratum_of.setdefault(group, stratum)
+        strata: dict[str, dict[int, int]] = defaultdict(dict)
+        for group in np.random.default_rng(self.seed).permutation(sorted(sizes)).tolist():
+            strata[stratum_of[group]][group] = sizes[group]
+        deal = self._hold_out if self.folds == 1 else self._balance
+        return {group: side for some in strata.values() for group, side in deal(some).items()}
+
+    def of_clusters(self, alignments: list[Msa]) -> list[ClusterSides]:
+        """The deal at each level of identity, by merit; among equals the strictest comes first."""
+        family = {residues: msa.family for msa in alignments for residues in sequences_of([msa])}
+        members = [set(sequences_of([msa])) for msa in alignments]
+        deals = []
+        for level, clusters in clusterings(alignments):
+            sides = self.sides((clusters[residues], family[residues]) for residues in clusters)
+            side = {residues: sides[cluster] for residues, cluster in clusters.items()}
+            paired = _paired(members, side)
+            merit = self._merit(
+                Counter(sides[cluster] for cluster in {clusters[residues] for residues in paired}),
+                Counter(side[residues] for residues in paired),
+                len(side),
+            )
+            deals.append(ClusterSides(level, clusters, side, merit))
+        return sorted(deals, key=lambda deal: -deal.merit)
+
+    def _merit(self, clusters: Counter[int], sequences: Counter[int], total: int) -> float:
+        fewest = min(clusters[fold] for fold in range(self.folds))
+        if fewest < (FEWEST_HELD_OUT if self.folds == 1 else 2):
+            return 0.0
+        enough = max(FEWEST_HELD_OUT, math.ceil(ENOUGH_CLUSTERS / self.folds))
+        smallest = min(sequences[fold] for fold in range(self.folds))
+        filled = smallest / (self.share * total)
+        return min(1.0, fewest / enough) * min(1.0, filled / _FULL_ENOUGH)
+
+    def _hold_out(self, sizes: dict[int, int]) -> dict[int, int]:
+        total = sum(sizes.values())
+        room = max(round(self.share * total), min(FEWEST_HELD_OUT, total // 2))
+        room = room if total >= 4 else 0  # a pair for each side takes four
+        # One large group would fill the held-out side and leave nothing to test over.
+        largest = max(room // 2, min(sizes.values()))
+        sides = dict.fromkeys(sizes, TRAINING_ONLY)
+        for group, size in sizes.items():
+            if size <= min(room, largest) and size < total:
+                sides[group] = 0
+                room, total = room - size, total - size
+        return sides
+
+    def _balance(self, sizes: dict[int, int]) -> dict[int, int]:
+        loads, sides = [0] * self.folds, {}
+        for group in sorted(sizes, key=sizes.__getitem__, reverse=True):
+            sides[group] = loads.index(min(loads))
+            loads[sides[group]] += sizes[group]
+        return sides
+
+
+def _paired(alignments: list[set[str]], side: dict[str, int]) -> set[str]:
+    """The sequences that some alignment holds together with another of their side."""
+    paired: set[str] = set()
+    for members in alignments:
+        sides = [side[residues] for residues in members]
+        shared = {one for one in set(sides) if sides.count(one) > 1}
+        paired.update(residues for residues in members if side[residues] in shared)
+    return paired

@@ -1,0 +1,102 @@
+"""Group families that share a sequence, and cluster sequences by identity."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from paramtune.references.collection import References
+from paramtune.sequences.identity import identities, shared_pairs
+from paramtune.sequences.sequence import Msa
+
+T = TypeVar("T", bound=Hashable)
+
+SHARED_ONLY = 2.0  # a level that no identity reaches
+LEVELS = (0.0, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, SHARED_ONLY)
+MAX_CLUSTERED_ROWS = 2_000  # of one alignment: clustering compares all with all
+_LEAST_OVERLAP = 10  # columns; fragments that barely meet would chain clusters by chance
+
+
+class _Components(Generic[T]):
+    """Disjoint sets."""
+
+    def __init__(self, items: Iterable[T]) -> None:
+        self._parent = {item: item for item in items}
+
+    def join(self, a: T, b: T) -> None:
+        self._parent[self._root(a)] = self._root(b)
+
+    def labels(self) -> dict[T, int]:
+        """Each item's set, numbered in the order of the items."""
+        numbers: dict[T, int] = {}
+        return {item: numbers.setdefault(self._root(item), len(numbers)) for item in self._parent}
+
+    def _root(self, item: T) -> T:
+        parent = self._parent
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
+
+
+def family_groups(references: References) -> dict[str, int]:
+    """A number for each family, equal for families that share a sequence."""
+    families = references.by_family
+    names = sorted(references.families, key=lambda name: families[name].digest)
+    groups = _Components(names)
+    owners: dict[str, str] = {}
+    for name in names:
+        for residues in set(sequences_of(families[name].alignments)):
+            if (owner := owners.setdefault(residues, name)) != name:
+                groups.join(owner, name)
+    for a, b in shared_pairs(owners):
+        groups.join(owners[a], owners[b])
+    return groups.labels()
+
+
+def clusterings(alignments: Iterable[Msa]) -> list[tuple[float, dict[str, int]]]:
+    """Each level of identity with its single-linkage clusters, from the strictest split on.
+
+    No reference aligns two sequences of different clusters at that identity or above, and shared
+    sequences are always in one cluster. Clusters are keyed by residues.
+    """
+    alignments = list(alignments)
+    sequences = sorted(set(sequences_of(alignments)))
+    clusters = _Components(sequences)
+    for a, b in shared_pairs(sequences):
+        clusters.join(a, b)
+    links = sorted(link for msa in alignments for link in _spanning_tree(msa))
+    found = []
+    for level in reversed(LEVELS):
+        while links and links[-1][0] >= level:
+            clusters.join(*links.pop()[1:])
+        found.append((level, clusters.labels()))
+    return found[::-1]
+
+
+def thinned(msa: Msa, seed: int) -> Msa:
+    """The alignment, or a seeded sample of its rows if they are too many to cluster."""
+    if len(msa.rows) <= MAX_CLUSTERED_ROWS:
+        return msa
+    order = np.random.default_rng(seed).permutation(len(msa.rows))
+    return msa.select(sorted(order[:MAX_CLUSTERED_ROWS].tolist()))
+
+
+def sequences_of(alignments: Iterable[Msa]) -> Iterator[str]:
+    return (row.sequence.residues for msa in alignments for row in msa.rows)
+
+
+def _spanning_tree(msa: Msa) -> Iterator[tuple[float, str, str]]:
+    """The links of highest identity that connect all rows (Prim's algorithm)."""
+    sequences = list(sequences_of([msa]))
+    codes, rows = msa.codes.copy(), np.arange(len(sequences))
+    best, nearest = np.full(len(rows), -1.0), np.zeros_like(rows)
+    # The rows outside the tree are kept in front; the latest to join stands just behind them.
+    for left in range(len(rows) - 1, 0, -1):
+        identity = identities(codes[:left], codes[left], _LEAST_OVERLAP)
+        nearest[:left][identity > best[:left]] = rows[left]
+        best[:left] = np.maximum(best[:left], identity)
+        joining = int(best[:left].argmax())
+        yield float(best[joining]), sequences[rows[joining]], sequences[nearest[joining]]
+        for array in codes, rows, best, nearest:
+            array[[joining, left - 1]] = array[[left - 1, joining]]

@@ -1,0 +1,86 @@
+"""What the user of an export should know, one paragraph a note."""
+
+from collections.abc import Iterator
+
+from paramtune.phrases import counted
+from paramtune.programs.layout import number
+from paramtune.programs.scheme import standard_scores
+from paramtune.programs.tool import Tool, Transfer
+from paramtune.reporting.summary import values_text
+from paramtune.tuning.judging.verdict import objective_noun
+from paramtune.tuning.result import Result
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION
+from paramtune.tuning.targets.handover import Handover
+from paramtune.tuning.targets.substitute import Substitute
+
+_SAFE_32_BITS = 2**30  # the libraries keep half of the range for minus infinity
+_LONGEST_PAIR = 200_000
+
+
+def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
+    yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
+    if not study.outcome:
+        yield "The study is unfinished; these are its best values so far."
+    if substitute := handover.substitute:
+        yield f"Not exact: {handover.obstacle}."
+        yield from _substitution(study, substitute)
+    else:
+        yield f"Exact: {tool.name} gets the study's own scoring. It may break ties differently."
+    if study.record.settings.get("leave_one_out"):
+        yield f"The study aligned profiles to sequences, and {tool.name} aligns two sequences."
+    yield from _scale(tool, handover.transfer)
+    if handover.transfer.scheme.mode == "global-local":
+        yield "The second sequence is aligned whole, to any stretch of the first."
+    if tool.is_library:
+        yield "Import align(a, b) and score(a, b), or run this file on two sequences in FASTA."
+    else:
+        yield "Saved as a script, this takes two FASTA files in place of a.fasta and b.fasta."
+    if tool.caveat:
+        yield tool.caveat
+    scheme = handover.transfer.scheme
+    if scheme.mode == "local" and standard_scores(scheme.scores, scheme.alphabet).mean() >= 0:
+        yield (
+            "The mean pair score is not negative, so even unrelated sequences align at length: "
+            "these values suit aligning relatives, but not a database search or E-values."
+        )
+
+
+def _substitution(study: Result, substitute: Substitute) -> Iterator[str]:
+    aligner, train, held_out = substitute.aligner, substitute.train, substitute.held_out
+    objective = study.record.objective
+    noun, item = objective_noun(objective), "probe" if objective == FOLD_RECOGNITION else "pair"
+    share = f"{train['searched']:,} of " if train["searched"] < train["pairs"] else ""
+    yield (
+        f"It gets the best values found for it on {share}the "
+        f"{counted(train['pairs'], f'training {item}')}: {aligner.model.name}, "
+        f"{aligner.model.setup.mode}, {values_text(aligner.values)}"
+    )
+    if held_out is None:
+        yield (
+            f"The study has no held-out figure, so the cost is unknown. Training {noun} is "
+            f"{train['export']:.4f}, against the study's {train['study']:.4f}."
+        )
+        return
+    low, high = (100 * end for end in held_out["ci95"])
+    cost = 100 * held_out["cost"]
+    yield (
+        f"Held-out cost: {cost:.2f} points of {noun}{', so a gain' if cost < 0 else ''} (95% "
+        f"interval {low:.2f} to {high:.2f}). These values reach {held_out['export']:.4f} on "
+        f"{counted(held_out['pairs'], item)}, the study's {held_out['study']:.4f}, and its "
+        f"baseline {held_out['baseline']:.4f}."
+    )
+
+
+def _scale(tool: Tool, transfer: Transfer) -> Iterator[str]:
+    scheme, factor, shift = transfer
+    if factor != 1 or shift:
+        score = "paramtune's score"
+        if shift:
+            score = f"({score} + {number(shift)} for each residue of both sequences)"
+        relation = f"{factor:.10g} times {score}" if factor != 1 else score[1:-1]
+        undone = "; score() converts it back" if tool.is_library else ""
+        yield f"To fit its limits, {tool.name} scores {relation}{undone}."
+    if tool.is_whole and tool.is_library:
+        steepest = max(abs(scheme.scores).max() / 2, scheme.inner.extend, 1)
+        if (room := int(_SAFE_32_BITS / steepest)) < _LONGEST_PAIR:
+            yield f"Its 32-bit scores are safe for pairs of up to {room:,} residues in all."

@@ -1,0 +1,125 @@
+"""A stored study as frames and plots."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from paramtune.errors import InputError, unknown
+from paramtune.reporting.report import plots, repeat, tables
+from paramtune.reporting.report.importance import FEWEST_TRIALS, importance
+from paramtune.reporting.report.landscape_plot import landscape
+from paramtune.reporting.report.surface import Surface
+from paramtune.tuning.judging.verdict import objective_noun
+from paramtune.tuning.result import Result
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+class Findings:
+    """Where a plot takes a `model`, the default is the winner's."""
+
+    def __init__(self, study: Result, tolerance: float) -> None:
+        self._study, self.tolerance = study, tolerance
+        self._winning_model, self._noun = study.model, objective_noun(study.record.objective)
+        self._pairs = tables.held_out_pairs(study)
+
+    @property
+    def families(self) -> DataFrame:
+        """Means over each family's held-out pairs, the most helped family first."""
+        return tables.by_family(self._pairs)
+
+    @property
+    def identity(self) -> DataFrame:
+        """Means over the held-out pairs in each band of identity, from `low` up to `high`."""
+        return tables.by_identity(self._pairs)
+
+    @property
+    def examples(self) -> DataFrame:
+        """The most helped held-out pairs, then the most hurt."""
+        return tables.examples(self._study)
+
+    @property
+    def plateau(self) -> DataFrame:
+        """For each model's searched parameters, the values that its `near_best` trials have."""
+        return tables.plateau(self._study, self.tolerance)
+
+    @property
+    def importance(self) -> DataFrame:
+        """Each parameter's share of its model's importance, where there are enough trials."""
+        return self._importance.copy()
+
+    @property
+    def command(self) -> str:
+        """A shell command that runs the study anew."""
+        return repeat.command(self._study)
+
+    @property
+    def study_file(self) -> str:
+        """The same in TOML, for `config`."""
+        return repeat.study_file(self._study)
+
+    def plot_landscape(self, *parameters: str, model: str | None = None) -> Figure:
+        """The best training figure along one or two parameters; by default the first two."""
+        model = self._model(model)
+        searched = tables.varied(self._study, model)
+        if not searched:
+            raise InputError(f"no parameter of {model} was searched, so there is no landscape")
+        names = list(parameters) or searched[:2]
+        for name in names:
+            if name not in searched:
+                raise unknown("searched parameter", str(name), searched)
+        if len(names) > 2 or len(set(names)) < len(names):
+            raise InputError("a landscape takes one parameter or two different ones")
+        surface = Surface.of(self._study, model, names, self.tolerance)
+        return landscape(surface, self._noun, self._study.train["baseline"])
+
+    def plot_history(self) -> Figure:
+        """Each trial's training figure, and the leader's."""
+        models = tables.searched_models(self._study)
+        trials = {model: tables.trials_of(self._study, model) for model in models}
+        return plots.history(trials, self._noun, self._study.train["baseline"])
+
+    def plot_importance(self, *, model: str | None = None) -> Figure:
+        shares = self._importance[self._importance["model"] == self._model(model)]
+        if shares.empty:
+            raise InputError(
+                f"importance needs two searched parameters and {FEWEST_TRIALS} trials that differ"
+            )
+        return plots.importance(shares)
+
+    def plot_families(self) -> Figure:
+        """The held-out gain of each family or probe, or of a single family's pairs."""
+        kind = "probes" if self._study.record.objective == FOLD_RECOGNITION else "families"
+        return plots.families(self.families, self._held_out(), self._noun, kind)
+
+    def plot_identity(self) -> Figure:
+        """The held-out gain of each pair against its identity."""
+        if self._held_out()["identity"].isna().all():
+            raise InputError("the probes of fold recognition have no identity")
+        return plots.identity(self.identity, self._pairs, self._noun)
+
+    def plot_example(self, number: int = 0) -> Figure:
+        """The tuned and the baseline alignment of a row of `examples`, against its reference."""
+        stored = tables.stored_examples(self._study)
+        if not isinstance(number, Integral) or not -len(stored) <= number < len(stored):
+            raise InputError(f"there is no example {number!r}; the study has {len(stored)}")
+        return plots.example(stored[number], self._pairs["id_a"].iloc[stored[number]["row"]])
+
+    @cached_property
+    def _importance(self) -> DataFrame:
+        return importance(self._study)
+
+    def _model(self, model: str | None) -> str:
+        if model is not None and model not in (known := tables.searched_models(self._study)):
+            raise unknown("model", model, known)
+        return model or self._winning_model
+
+    def _held_out(self) -> DataFrame:
+        if self._pairs.empty:
+            raise InputError(f"the study {self._study.name!r} has no held-out result")
+        return self._pairs

@@ -1,1 +1,0 @@
-"""Scores that know their context: small networks that read a protein sequence."""

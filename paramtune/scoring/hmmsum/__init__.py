@@ -1,1 +1,0 @@
-"""HMMSTR's states, and the matrices that HMMSUM mixes by them."""

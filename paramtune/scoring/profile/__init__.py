@@ -1,1 +1,0 @@
-"""A family's columns, and the networks that turn them into scores."""

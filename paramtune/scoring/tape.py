@@ -1,0 +1,118 @@
+"""The layers of a sequence network, on a tape that plays backward to give the gradient."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.recurrence import GATES, recur, recur_back
+
+Rows = NDArray[Any]  # one for each position
+Weights = Mapping[str, NDArray[Any]]
+# Takes a loss's derivatives by a layer's outputs to those by its inputs.
+_Back = Callable[[Rows], Rows]
+_DIRECTIONS = {"onward": 1, "backward": -1}
+
+
+class Tape:
+    """One pass through a network. Only a `recording` tape keeps what the gradient needs."""
+
+    def __init__(self, weights: Weights, *, recording: bool = False) -> None:
+        self._weights, self._recording = weights, recording
+        self._steps: list[_Back] = []
+        self._gradient: dict[str, NDArray[Any]] = {}
+
+    def gradient(self, slopes: Rows) -> dict[str, NDArray[Any]]:
+        """The derivatives by the weights, given those by the last layer's outputs."""
+        _unwind(self._steps, slopes)
+        return self._gradient
+
+    def window(self, name: str, letters: NDArray[np.intp], reach: int) -> Rows:
+        """The vectors of the letters within `reach`, side by side. The ends wrap around."""
+        table, shifts = self._weights[name], range(reach, -reach - 1, -1)
+
+        def back(slopes: Rows) -> Rows:
+            parts = zip(np.hsplit(slopes, len(shifts)), shifts, strict=True)
+            own = sum(np.roll(part, -shift, axis=0) for part, shift in parts)
+            self._gradient[name] = one_hot(letters, table).T @ own
+            return slopes
+
+        self._record(back)
+        windows = letters.take(np.subtract.outer(np.arange(len(letters)), shifts), mode="wrap")
+        return table.take(windows, axis=0).reshape(len(letters), -1)
+
+    def plus_letters(self, name: str, rows: Rows, letters: NDArray[np.intp]) -> Rows:
+        table = self._weights[name]
+
+        def back(slopes: Rows) -> Rows:
+            self._gradient[name] = one_hot(letters, table).T @ slopes
+            return slopes
+
+        self._record(back)
+        return rows + table.take(letters, axis=0)
+
+    def linear(self, name: str, rows: Rows) -> Rows:
+        matrix = self._weights[name]
+
+        def back(slopes: Rows) -> Rows:
+            self._gradient[name] = rows.T @ slopes
+            self._gradient[f"{name}_bias"] = np.ones(len(slopes), slopes.dtype) @ slopes
+            return slopes @ matrix.T
+
+        self._record(back)
+        outputs = rows @ matrix
+        outputs += self._weights[f"{name}_bias"]
+        return outputs
+
+    def rectified(self, rows: Rows) -> Rows:
+        return self.scaled(rows, rows > 0)
+
+    def scaled(self, rows: Rows, factors: Rows) -> Rows:
+        self._record(lambda slopes: slopes * factors)
+        return rows * factors
+
+    def recurrent(self, name: str, rows: Rows, live: NDArray[np.bool_]) -> Rows:
+        """Gated recurrent units in both directions, each on its half of the columns."""
+        runs = {}
+        for (direction, step), half in zip(_DIRECTIONS.items(), np.hsplit(rows, 2), strict=True):
+            inputs = half.copy().reshape(len(rows), GATES, -1)
+            runs[direction] = recur(inputs, self._weights[f"{name}_{direction}"], live, step)
+
+        def back(slopes: Rows) -> Rows:
+            halves = []
+            for (direction, step), half in zip(
+                _DIRECTIONS.items(), np.hsplit(slopes, 2), strict=True
+            ):
+                key, (states, gates) = f"{name}_{direction}", runs[direction]
+                transposed = self._weights[key].T.copy()
+                by_inputs, recalled = recur_back(half.copy(), states, gates, transposed, live, step)
+                self._gradient[key] = np.roll(states, step, axis=0).T @ recalled
+                halves.append(by_inputs)
+            return np.hstack(halves)
+
+        self._record(back)
+        return np.hstack([states for states, _ in runs.values()])
+
+    def residual(self, rows: Rows, branch: Callable[[Rows], Rows]) -> Rows:
+        """`rows + branch(rows)`."""
+        trunk, self._steps = self._steps, []
+        change = branch(rows)
+        steps, self._steps = self._steps, trunk
+        self._record(lambda slopes: slopes + _unwind(steps, slopes))
+        return rows + change
+
+    def _record(self, back: _Back) -> None:
+        if self._recording:
+            self._steps.append(back)
+
+
+def one_hot(letters: NDArray[np.intp], table: Rows) -> Rows:
+    """The matrix whose product with `table` picks the letters' rows."""
+    return np.eye(len(table), dtype=table.dtype).take(letters, axis=0)
+
+
+def _unwind(steps: list[_Back], slopes: Rows) -> Rows:
+    while steps:
+        slopes = steps.pop()(slopes)
+    return slopes

@@ -1,0 +1,1 @@
+"""The nouns: sequences, alignments, reference pairs and alphabets. No files."""

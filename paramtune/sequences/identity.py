@@ -1,0 +1,78 @@
+"""How alike sequences are: identity within an alignment, and one lying inside another."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.sequences.sequence import SPACE
+
+_ANCHOR = 16  # letters: two machine words
+_MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
+_HASH_BITS = 22
+_CHUNK = 1 << 18
+
+
+def identities(a: NDArray[np.uint8], b: NDArray[np.uint8], least: int = 1) -> NDArray[np.float64]:
+    """`Pair.identity` of rows of `Msa.codes`; 0 where fewer than `least` residues are aligned."""
+    paired = (a != SPACE) & (b != SPACE)
+    aligned = paired.sum(-1, np.int32)
+    equal = (paired & (a == b)).sum(-1, np.int32)
+    return np.where(aligned >= least, equal / np.maximum(aligned, 1), 0.0)
+
+
+def shared_pairs(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each two sequences of which one lies inside the other or is its RNA, in about linear time.
+
+    The first letters of each sequence are its anchor. One vectorised pass finds where anchors
+    occur, and only there are whole sequences looked up.
+    """
+    spellings = defaultdict(list)
+    for sequence in dict.fromkeys(sequences):
+        spellings[_as_dna(sequence)].append(sequence)
+    for equal in spellings.values():
+        yield from combinations(equal, 2)
+    for inner, outer in _containments(list(spellings)):
+        yield from ((a, b) for a in spellings[inner] for b in spellings[outer])
+
+
+def _containments(sequences: list[str]) -> Iterator[tuple[str, str]]:
+    known = set(sequences)
+    lengths: dict[str, set[int]] = defaultdict(set)
+    for sequence in sequences:
+        lengths[sequence[:_ANCHOR]].add(len(sequence))
+    text = "\n".join(sequences).encode("ascii") + b"\n" * _ANCHOR
+    starts = np.array([0, *accumulate(len(sequence) + 1 for sequence in sequences)])
+    sizes = np.minimum(np.diff(starts) - 1, _ANCHOR)
+    for size in sorted(set(sizes.tolist()) - {0}):
+        places = _occurrences(text, starts[:-1][sizes == size], size)
+        hosts = np.searchsorted(starts, places, "right") - 1
+        for host, offset in zip(hosts.tolist(), (places - starts[hosts]).tolist(), strict=True):
+            outer = sequences[host]
+            for length in lengths.get(outer[offset : offset + size], ()):
+                fits = length < len(outer) and offset + length <= len(outer)
+                if fits and (inner := outer[offset : offset + length]) in known:
+                    yield inner, outer
+
+
+def _occurrences(text: bytes, anchors: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    """Where in `text` the `size` letters at any of the anchors recur, with a few false hits."""
+    words = np.ndarray((len(text) - 7,), "<u8", text, strides=(1,))
+    masks = np.frombuffer((b"\xff" * size).ljust(_ANCHOR, b"\0"), "<u8")
+
+    def hashes(at: slice | NDArray[np.int64]) -> NDArray[np.int64]:
+        mixed = (words[:-8][at] & masks[0]) * _MIXERS[0] + (words[8:][at] & masks[1]) * _MIXERS[1]
+        return (mixed >> np.uint64(64 - _HASH_BITS)).view(np.int64)
+
+    wanted = np.zeros(1 << _HASH_BITS, np.bool_)
+    wanted[hashes(anchors)] = True
+    chunks = range(0, len(words) - 8, _CHUNK)
+    return np.concatenate(
+        [np.flatnonzero(wanted[hashes(slice(at, at + _CHUNK))]) + at for at in chunks]
+    )
+
+
+def _as_dna(sequence: str) -> str:
+    return sequence.replace("U", "T")

@@ -1,0 +1,73 @@
+"""A reference pair: two sequences and how they should align."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.sequences.sequence import Row, Sequence
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pair:
+    """Two sequences and their reference alignment.
+
+    Attributes
+    ----------
+    partner
+        For each residue of `a`, the position in `b` that shares its reference column, or -1.
+    core_a, core_b
+        Whether each residue is marked as reliable.
+    """
+
+    family: str
+    a: Sequence
+    b: Sequence
+    partner: NDArray[np.int32]
+    core_a: NDArray[np.bool_]
+    core_b: NDArray[np.bool_]
+
+    @classmethod
+    def from_rows(cls, family: str, a: Row, b: Row) -> Pair:
+        # The spare last slot stays -1, which is where inserted residues (column -1) look.
+        width = max(a.columns.max(initial=0), b.columns.max(initial=0)) + 1
+        position_in_b = np.full(width + 1, -1, np.int32)
+        placed = np.flatnonzero(b.columns >= 0)
+        position_in_b[b.columns[placed]] = placed
+        return cls(family, a.sequence, b.sequence, position_in_b[a.columns], a.core, b.core)
+
+    @cached_property
+    def core_partner(self) -> NDArray[np.int32]:
+        """`partner`, with -1 wherever the two residues are no core pair."""
+        is_core = (self.partner >= 0) & self.core_a & self.core_b[self.partner]
+        return np.where(is_core, self.partner, -1).astype(np.int32)
+
+    @cached_property
+    def core_pairs(self) -> int:
+        return int(np.count_nonzero(self.core_partner >= 0))
+
+    @cached_property
+    def identity(self) -> float:
+        """The share of equal letters among the reference's aligned pairs."""
+        paired = self.partner >= 0
+        equal = self.a.codes[paired] == self.b.codes[self.partner[paired]]
+        return float(equal.mean()) if len(equal) else 0.0
+
+    @property
+    def cells(self) -> int:
+        return len(self.a) * len(self.b)
+
+    def count(self, partner: NDArray[np.int32]) -> tuple[int, int]:
+        """An alignment's core pairs found, and its pairs in which either residue is reliable."""
+        paired = partner >= 0
+        found = paired & (partner == self.core_partner)
+        claimed = paired & (self.core_a | self.core_b[partner])
+        return int(np.count_nonzero(found)), int(np.count_nonzero(claimed))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Pair {self.a.name}, {self.b.name} of {self.family}: {self.identity:.0%} identical>"
+        )

@@ -1,0 +1,90 @@
+"""Bring back a stored study's model and data, and make sure that they are the same."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from paramtune.errors import InputError
+from paramtune.models.base import Model, Setup
+from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES, model_class
+from paramtune.sequences.alignment import Mode
+from paramtune.tuning.data.sides import Data
+from paramtune.tuning.inputs import load_data
+from paramtune.tuning.judging.examples import item_table
+from paramtune.tuning.result import Result
+from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
+from paramtune.tuning.search.parallel import Workers
+from paramtune.tuning.settings import Settings
+
+_REMEDY = "name the study's own with --references, and any test set with --test"
+
+
+def stored_model(study: Result) -> Model | None:
+    """The winning model; None for a user's own class, which no storage holds."""
+    settings, record = study.settings, study.record
+    kinds = {getattr(kind, "name", kind): kind for kind in (*MODEL_NAMES, *settings.model)}
+    kind = kinds[study.model]
+    if isinstance(kind, str) and kind not in MODEL_NAMES:
+        return None
+    stored = record.models[study.model]
+    setup = replace(
+        _setup(study),
+        model_file=stored["model_file"] and Path(stored["model_file"]),
+        matrices=record.matrices,
+        has_structure="structure" in stored["uses"],
+    )
+    return model_class(kind)(setup)
+
+
+def stored_data(study: Result, given: Settings) -> Data:
+    """The study's split. `given` may name its `references` and `test` anew."""
+    record, stored = study.record, study.settings
+    settings = replace(
+        stored,
+        references=given.references or stored.references,
+        demo=stored.demo and not given.references,
+        test=stored.test and (given.test or stored.test),
+        objective=record.objective,
+        structure=False,  # no tool uses it, and its file may be gone
+    )
+    needs_relatives = any("relatives" in model["uses"] for model in record.models.values())
+    try:
+        data, _ = load_data(settings, needs_relatives=needs_relatives)
+    except InputError as error:
+        raise InputError(f"{error.cause}; {_REMEDY}", error.path, error.line) from None
+    for key, text in data.identity.items():
+        if key != "structure" and text != record.identity[key]:
+            raise _changed(study, f"{key} was {record.identity[key]} and is now {text}")
+    return data
+
+
+def stored_figures(study: Result, items: list[Item], workers: Workers) -> Figures:
+    """What the study's winner reached on these held-out items.
+
+    Renamed files may list them in another order, so they are matched by what they hold.
+    """
+    baseline = model_class(BASELINE_MODEL)(_setup(study))
+    measure = OBJECTIVES[study.record.objective]
+    figures = workers.measure(measure, baseline, items, [study.record.baseline])[0]
+    stored, found = study.outcome["items"], item_table(items, figures, figures)
+    old, new = (
+        sorted(zip(table["identity"], table["baseline"], range(len(table["tuned"])), strict=True))
+        for table in (stored, found)
+    )
+    if [row[:2] for row in old] != [row[:2] for row in new]:
+        raise _changed(study, "other pairs are held out")
+    tuned = np.empty(len(items))
+    tuned[[row[2] for row in new]] = [stored["tuned"][row[2]] for row in old]
+    return tuned
+
+
+def _setup(study: Result) -> Setup:
+    return Setup(cast(Mode, study.mode), study.record.data["alphabet"])
+
+
+def _changed(study: Result, difference: str) -> InputError:
+    return InputError(
+        f"the references differ from those of the study {study.name!r} ({difference}); {_REMEDY}"
+    )

@@ -1,0 +1,62 @@
+import bz2
+import gzip
+import lzma
+
+import pytest
+
+from paramtune import limits
+from paramtune.errors import InputError
+from paramtune.formats.text import read_text
+from tests.formats.writers import save
+
+TEXT = ">protéine\nMKV\n"
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, newline, pack):
+    assert read_text(save(tmp_path, pack(TEXT.replace("\n", newline).encode(encoding)))) == TEXT
+
+
+def test_a_stray_byte_spoils_no_other_letter(tmp_path):
+    assert read_text(save(tmp_path, TEXT.encode() + TEXT.encode("cp1252"))) == TEXT * 2
+
+
+def test_terminal_colours_are_dropped(tmp_path):
+    assert read_text(save(tmp_path, TEXT.replace("MK", "\x1b[1;32mMK\x1b[0m"))) == TEXT
+
+
+def test_marks_within_joined_files_and_a_dos_end_of_file(tmp_path):
+    assert read_text(save(tmp_path, TEXT.encode("utf-8-sig") * 2 + b"\x1a")) == TEXT * 2
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (gzip.compress(TEXT.encode())[:-9], "truncated"),
+        (gzip.compress(TEXT.encode())[:-8] + b"12345678", "damaged"),
+        (TEXT.encode("utf-16")[:-1], "truncated"),
+        (b"PK\x03\x04sheet", "save it as text or CSV"),
+        (b"\x89PNG\0\0\0\rIHDR", "binary"),
+    ],
+    ids=["cut gzip", "damaged gzip", "cut UTF-16", "workbook", "image"],
+)
+def test_what_is_not_text_is_refused(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read_text(save(tmp_path, content))
+
+
+def test_a_missing_file_and_a_folder_are_refused(tmp_path):
+    with pytest.raises(InputError, match="absent: no such file"):
+        read_text(tmp_path / "absent")
+    with pytest.raises(InputError, match="is a folder"):
+        read_text(tmp_path)
+
+
+def test_the_limit_counts_unpacked_bytes(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
+    with pytest.raises(InputError, match="limit of 1,000 bytes"):
+        read_text(save(tmp_path, gzip.compress(b"A" * 1001)))

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from paramtune.errors import InputError
+from paramtune.models.context.committee import Committee
+from paramtune.models.context.network import letters_of, pack, read, untrained
+from paramtune.scoring.fingerprints import Fingerprints
+from paramtune.scoring.model_file import read_model_file, write_model_file
+from paramtune.scoring.tape import Tape
+from paramtune.sequences.sequence import Sequence
+
+A, B = Sequence("a", "MKVLAWHCEEGPDYRTNQS"), Sequence("b", "KVIAWCDEGSYK")
+
+
+@pytest.fixture(scope="module")
+def networks():
+    random = np.random.default_rng(0)
+    return [
+        {name: array + random.normal(0, 0.05, array.shape) for name, array in weights.items()}
+        for weights in (untrained(random), untrained(random))
+    ]
+
+
+def flat(terms):
+    return np.concatenate([terms.scores.ravel(), *terms.gaps_a, *terms.gaps_b])
+
+
+def test_several_networks_give_the_mean_of_their_terms(networks):
+    each = [flat(Committee.rounded([weights]).terms(A, B)) for weights in networks]
+    assert flat(Committee.rounded(networks).terms(A, B)) == pytest.approx(
+        np.mean(each, 0), abs=1e-5
+    )
+
+
+def test_swapping_the_sequences_swaps_the_terms(networks):
+    committee = Committee.rounded(networks)
+    one, other = committee.terms(A, B), committee.terms(B, A)
+    assert one.scores == pytest.approx(other.scores.T, abs=1e-5)
+    assert np.array_equal(np.concatenate(one.gaps_a), np.concatenate(other.gaps_b))
+
+
+def test_packed_sequences_do_not_see_each_other(networks):
+    (weights,) = Committee.rounded(networks[:1]).networks
+    sequences = [letters_of(sequence.codes) for sequence in (A, B, A)]
+    packed, places = pack(sequences)
+    together = read(Tape(weights), packed)
+    for letters, place in zip(sequences, places, strict=True):
+        alone, (own,) = pack([letters])
+        assert together[place] == pytest.approx(read(Tape(weights), alone)[own], abs=1e-5)
+
+
+def test_the_file_keeps_the_terms_exactly(networks, tmp_path):
+    committee = Committee(Committee.rounded(networks).networks, Fingerprints.of([A]))
+    committee.save(tmp_path / "file")
+    loaded = Committee.load(tmp_path / "file")
+    assert np.array_equal(flat(loaded.terms(A, B)), flat(committee.terms(A, B)))
+    assert (A in loaded.fingerprints, B in loaded.fingerprints) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"networks": 0}, "claims 0 networks"),
+        ({"networks": 3}, "shape"),
+        ({"matrix": np.full((2, 21, 21), 1e4)}, "beyond"),
+        ({"fingerprints": np.zeros(3, np.uint8)}, "fingerprints"),
+    ],
+)
+def test_a_file_that_makes_no_model_is_refused(networks, tmp_path, change, message):
+    Committee.rounded(networks).save(path := tmp_path / "file")
+    write_model_file(path, "context", 1, {**read_model_file(path, "context", 1).arrays, **change})
+    with pytest.raises(InputError, match=message):
+        Committee.load(path)
