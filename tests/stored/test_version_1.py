@@ -103,8 +103,10 @@ def test_a_program_of_version_1_runs():
     assert len(pair.partner) == len(pair.core_partner) == len(pair.a.residues)
 
     steps = []
-    own = paramtune.study(references, model=Diagonal, progress=lambda *done: steps.append(done))
-    assert (own.model, own.mode, own.best) == ("diagonal", "global", {"offset": 2})
+    own = paramtune.study(
+        references, model=Diagonal, pull=False, progress=lambda *done: steps.append(done)
+    )
+    assert (own.model, own.mode, own.best) == ("diagonal", "global", {"offset": 3})
     assert steps[-1] == (4, 4)
     assert own.held_out["tuned"] == pytest.approx(own.pairs["tuned"].mean())
     assert own.train["tuned"] == own.trials["raw"].max()

@@ -1,7 +1,7 @@
 """What the profile's networks see of a family's columns and of a sequence's residues."""
 
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -102,7 +102,7 @@ class Views:
         weights /= weights.sum()
         kept = min(_other_rows(weights) / max(_other_rows(columns.weights), 1e-9), 1)
         depth = 1 + (self.depth - 1) * kept
-        facts = [0, float(columns.weights @ similarity), float(weights @ similarity), _size(depth)]
+        facts: list[Any] = [0, columns.weights @ similarity, weights @ similarity, _size(depth)]
         return self._view(self._summary(weights, depth), facts)
 
     def _view(self, near: _Summary, facts: list[float]) -> View:
