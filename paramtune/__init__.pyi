@@ -3,10 +3,10 @@ from .api.evaluate import Evaluation as Evaluation
 from .api.evaluate import evaluate as evaluate
 from .api.export import Export as Export
 from .api.export import export as export
+from .api.listing import list_studies as list_studies
 from .api.report import Report as Report
 from .api.report import report as report
 from .api.study import Study as Study
-from .api.study import list_studies as list_studies
 from .api.study import load_study as load_study
 from .api.study import study as study
 from .api.subopt import subopt as subopt

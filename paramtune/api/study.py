@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Never
 
 from paramtune.errors import InputError
@@ -13,16 +12,12 @@ from paramtune.reporting.summary import rows_as_html, rows_as_text, summary_rows
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.result import Result
 from paramtune.tuning.runner import Interrupted, run
-from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Params, given_settings
-from paramtune.tuning.storage.ledger import study_names
-from paramtune.tuning.storage.opening import DEFAULT_STORAGE, Location, locate, open_storage
+from paramtune.tuning.storage.opening import Location, open_storage
 from paramtune.tuning.study_file import settings_from
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_LIST_COLUMNS = ("name", "model", "objective", "trials", "train", "held_out", "gain", "finished")
 
 
 class Study:
@@ -164,28 +159,3 @@ def load_study(name: str, *, storage: Location = None) -> Study:
     """Open a stored study; neither its references nor its model are needed."""
     with open_storage(storage) as opened:
         return Study(Result.read(opened, name))
-
-
-def list_studies(*, storage: Location = None) -> pd.DataFrame:
-    """One row for each study in a storage."""
-    import pandas as pd
-
-    rows = []
-    if locate(storage) != DEFAULT_STORAGE or Path(DEFAULT_STORAGE).exists():
-        with open_storage(storage) as opened:
-            rows = [_row(Result.read(opened, name)) for name in study_names(opened)]
-    return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
-
-
-def _row(study: Result) -> tuple[Any, ...]:
-    best, held_out = winner(study.trials), study.held_out
-    return (
-        study.name,
-        best.model if best else next(iter(study.record.models)),
-        study.record.objective,
-        len(study.trials),
-        best and best.raw,
-        held_out and held_out["tuned"],
-        held_out and held_out["gain"],
-        bool(study.outcome),
-    )

@@ -7,7 +7,7 @@ from paramtune.errors import printable
 
 def list_studies(storage: o.Storage = None, as_json: o.Json = False) -> None:
     """List the stored studies."""
-    from paramtune.api.study import list_studies
+    from paramtune.api.listing import list_studies
 
     studies = list_studies(storage=storage)
     if as_json:

@@ -13,12 +13,16 @@ from numpy.typing import NDArray
 from paramtune.errors import InputError, unknown
 from paramtune.models.parameter import Parameter, Value, Values
 from paramtune.scoring.matrix import Matrix, load_matrix
-from paramtune.sequences.alignment import Alignment, Mode
+from paramtune.sequences.alignment import Alignment, Mode, trace_of
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Alphabet, Sequence
 
 # Receives the steps done and their total.
 Progress = Callable[[int, int], None]
+# Calls a function on each item, on all cores or a cluster, and keeps their order.
+Spread = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
+# Raised by a release that changes bundled weights, defaults or splits.
+EDITION = 2
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Setup:
         Matrices from files, already read, so that workers and stored studies need no path.
     has_structure
         Whether the user asked for gaps weighted by the secondary structure of sequence `b`.
+    edition
+        Whose bundled weights and defaults to use; a stored study keeps its own.
     """
 
     mode: Mode = "global"
@@ -40,6 +46,7 @@ class Setup:
     model_file: Path | None = None
     matrices: Mapping[str, Matrix] = field(default_factory=dict)
     has_structure: bool = False
+    edition: int = EDITION
 
 
 class Counts(NamedTuple):
@@ -83,7 +90,7 @@ class Training:
 
 
 class Model(ABC):
-    """An alignment method. A subclass needs `name`, `declare` and `align`; the rest is speed.
+    """An alignment method. It needs `name`, `declare`, and `align` or `align_family`.
 
     Methods are called from several threads at once, and a model is pickled to reach a cluster.
     """
@@ -105,16 +112,25 @@ class Model(ABC):
     def declare(self) -> list[Parameter]:
         """The parameters, which may depend on `self.setup`."""
 
-    @abstractmethod
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
-        """Align one pair."""
+        """Align one pair. A family model aligns it as a family of two, and gives it no score."""
+        columns_a, columns_b = self._columns([a, b], values)
+        return Alignment(a, b, 0.0, trace_of(_partner(columns_a, columns_b), len(b), local=False))
+
+    def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
+        """Align many sequences at once: a row for each, in their order, with `-` for a space."""
+        raise InputError(f"the model {self.name} defines neither align nor align_family")
+
+    @classmethod
+    def aligns_families(cls) -> bool:
+        return cls.align_family is not Model.align_family
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
         """What `align` would count for every parameter set on every pair."""
         counts = np.zeros((2, len(batch), len(pairs)), np.int32)
-        for column, pair in enumerate(pairs):
-            for row, values in enumerate(batch):
-                counts[:, row, column] = pair.count(self.align(pair.a, pair.b, values).partner)
+        for row, values in enumerate(batch):
+            for column, partner in enumerate(self._partners(pairs, values)):
+                counts[:, row, column] = pairs[column].count(partner)
         return Counts(counts[0], counts[1] if claimed else None)
 
     def score(
@@ -158,3 +174,40 @@ class Model(ABC):
         """The matrix that the parameter `matrix` names."""
         name = values["matrix"]
         return self.setup.matrices.get(name) or load_matrix(name, self.setup.alphabet)
+
+    def _partners(self, pairs: list[Pair], values: Values) -> Iterator[NDArray[np.int32]]:
+        """A family model aligns the sequences of each family's pairs together."""
+        if not self.aligns_families():
+            return (self.align(pair.a, pair.b, values).partner for pair in pairs)
+        columns = {
+            (family, member.residues): placed
+            for family, members in members_by_family(pairs).items()
+            for member, placed in zip(members, self._columns(members, values), strict=True)
+        }
+        return (
+            _partner(columns[pair.family, pair.a.residues], columns[pair.family, pair.b.residues])
+            for pair in pairs
+        )
+
+    def _columns(self, sequences: list[Sequence], values: Values) -> list[NDArray[np.intp]]:
+        """The column of each residue of each sequence."""
+        rows = self.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
+        kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]
+        if not kept or len(set(map(len, rows))) > 1:
+            raise InputError(f"the rows of the model {self.name} are no alignment of its input")
+        return [np.flatnonzero(np.frombuffer(row.encode(), np.uint8) != ord("-")) for row in rows]
+
+
+def members_by_family(pairs: list[Pair]) -> dict[str, list[Sequence]]:
+    """The distinct sequences of each family's pairs, bare, so that no reference shows through."""
+    families: dict[str, dict[str, Sequence]] = {}
+    for pair in pairs:
+        for side in pair.a, pair.b:
+            members = families.setdefault(pair.family, {})
+            members.setdefault(side.residues, Sequence(side.name, side.residues))
+    return {name: [members[key] for key in sorted(members)] for name, members in families.items()}
+
+
+def _partner(columns_a: NDArray[np.intp], columns_b: NDArray[np.intp]) -> NDArray[np.int32]:
+    nearest = np.searchsorted(columns_b, columns_a).clip(max=len(columns_b) - 1)
+    return np.where(columns_b[nearest] == columns_a, nearest, -1).astype(np.int32)

@@ -37,6 +37,8 @@ class Sequence:
         If set, position i stands for column i of this alignment, and `residues` is its consensus.
     relatives
         Aligned members of the sequence's family that a model may learn from.
+    description
+        What its file says after its name.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Sequence:
     structure: str | None = None
     profile: Msa | None = None
     relatives: Msa | None = None
+    description: str = ""
 
     def __len__(self) -> int:
         return len(self.residues)

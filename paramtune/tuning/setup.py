@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paramtune.errors import InputError, unknown
-from paramtune.models.base import Model, Setup
+from paramtune.models.base import EDITION, Model, Setup
 from paramtune.models.registry import BASELINE_MODEL, model_class
 from paramtune.scoring.matrix import Matrix, is_matrix_file, load_matrix
 from paramtune.sequences.alignment import Mode
@@ -16,10 +16,11 @@ from paramtune.tuning.settings import Settings
 
 
 class Inheritance(NamedTuple):
-    """What comes with the values of a study or a preset: their alphabet, and matrix files."""
+    """What comes with the values of a study or a preset: their alphabet, matrices and edition."""
 
     alphabet: Alphabet | None = None
     matrices: Mapping[str, Matrix] = {}
+    edition: int = EDITION
 
 
 NOTHING = Inheritance()
@@ -70,6 +71,7 @@ def set_up(
                 _model_file(each, settings),
                 matrices,
                 bool(settings.structure) and each.accepts_structure,
+                inherited.edition,
             )
         )
         for each in classes

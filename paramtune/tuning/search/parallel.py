@@ -1,6 +1,6 @@
 """Measure batches of parameter sets on chunks of items, on all cores or on a cluster."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -76,6 +76,13 @@ class Workers:
     ) -> Figures:
         with self.evaluator(measure, model, items) as evaluate:
             return evaluate(batch)
+
+    def spread(self, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+        """The function's result for each item, in their order."""
+        if self.client:
+            return self.client.gather(self.client.map(function, items, pure=False))
+        parallel = joblib.Parallel(self.jobs, _Threads(nesting_level=0), batch_size=1)
+        return parallel(map(joblib.delayed(function), items))
 
 
 @contextmanager

@@ -1,0 +1,41 @@
+"""List the stored studies."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from paramtune.tuning.result import Result
+from paramtune.tuning.search.trial import winner
+from paramtune.tuning.storage.ledger import study_names
+from paramtune.tuning.storage.opening import DEFAULT_STORAGE, Location, locate, open_storage
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LIST_COLUMNS = ("name", "model", "objective", "trials", "train", "held_out", "gain", "finished")
+
+
+def list_studies(*, storage: Location = None) -> pd.DataFrame:
+    """One row for each study in a storage."""
+    import pandas as pd
+
+    rows = []
+    if locate(storage) != DEFAULT_STORAGE or Path(DEFAULT_STORAGE).exists():
+        with open_storage(storage) as opened:
+            rows = [_row(Result.read(opened, name)) for name in study_names(opened)]
+    return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
+
+
+def _row(study: Result) -> tuple[Any, ...]:
+    best, held_out = winner(study.trials), study.held_out
+    return (
+        study.name,
+        best.model if best else next(iter(study.record.models)),
+        study.record.objective,
+        len(study.trials),
+        best and best.raw,
+        held_out and held_out["tuned"],
+        held_out and held_out["gain"],
+        bool(study.outcome),
+    )
