@@ -114,7 +114,7 @@ class Model(ABC):
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
         """Align one pair. A family model aligns it as a family of two, and gives it no score."""
-        columns_a, columns_b = self._columns([a, b], values)
+        columns_a, columns_b = _columns(self, [a, b], values)
         return Alignment(a, b, 0.0, trace_of(_partner(columns_a, columns_b), len(b), local=False))
 
     def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
@@ -129,7 +129,7 @@ class Model(ABC):
         """What `align` would count for every parameter set on every pair."""
         counts = np.zeros((2, len(batch), len(pairs)), np.int32)
         for row, values in enumerate(batch):
-            for column, partner in enumerate(self._partners(pairs, values)):
+            for column, partner in enumerate(_partners(self, pairs, values)):
                 counts[:, row, column] = pairs[column].count(partner)
         return Counts(counts[0], counts[1] if claimed else None)
 
@@ -175,27 +175,29 @@ class Model(ABC):
         name = values["matrix"]
         return self.setup.matrices.get(name) or load_matrix(name, self.setup.alphabet)
 
-    def _partners(self, pairs: list[Pair], values: Values) -> Iterator[NDArray[np.int32]]:
-        """A family model aligns the sequences of each family's pairs together."""
-        if not self.aligns_families():
-            return (self.align(pair.a, pair.b, values).partner for pair in pairs)
-        columns = {
-            (family, member.residues): placed
-            for family, members in members_by_family(pairs).items()
-            for member, placed in zip(members, self._columns(members, values), strict=True)
-        }
-        return (
-            _partner(columns[pair.family, pair.a.residues], columns[pair.family, pair.b.residues])
-            for pair in pairs
-        )
 
-    def _columns(self, sequences: list[Sequence], values: Values) -> list[NDArray[np.intp]]:
-        """The column of each residue of each sequence."""
-        rows = self.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
-        kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]
-        if not kept or len(set(map(len, rows))) > 1:
-            raise InputError(f"the rows of the model {self.name} are no alignment of its input")
-        return [np.flatnonzero(np.frombuffer(row.encode(), np.uint8) != ord("-")) for row in rows]
+def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[NDArray[np.int32]]:
+    """A family model aligns the sequences of each family's pairs together."""
+    if not model.aligns_families():
+        return (model.align(pair.a, pair.b, values).partner for pair in pairs)
+    columns = {
+        (family, member.residues): placed
+        for family, members in members_by_family(pairs).items()
+        for member, placed in zip(members, _columns(model, members, values), strict=True)
+    }
+    return (
+        _partner(columns[pair.family, pair.a.residues], columns[pair.family, pair.b.residues])
+        for pair in pairs
+    )
+
+
+def _columns(model: Model, sequences: list[Sequence], values: Values) -> list[NDArray[np.intp]]:
+    """The column of each residue of each sequence."""
+    rows = model.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
+    kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]
+    if not kept or len(set(map(len, rows))) > 1:
+        raise InputError(f"the rows of the model {model.name} are no alignment of its input")
+    return [np.flatnonzero(np.frombuffer(row.encode(), np.uint8) != ord("-")) for row in rows]
 
 
 def members_by_family(pairs: list[Pair]) -> dict[str, list[Sequence]]:

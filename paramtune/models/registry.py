@@ -17,6 +17,7 @@ _BUILT_IN = {
     "hmmsum": ("hmmsum.model", "Hmmsum"),
     "context": ("context.model", "Context"),
     "profile": ("profile.model", "Profile"),
+    "consistency": ("consistency.model", "Consistency"),
 }
 MODEL_NAMES = tuple(_BUILT_IN)
 BASELINE_MODEL = "affine"  # with its defaults, what every study is compared with

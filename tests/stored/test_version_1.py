@@ -111,7 +111,7 @@ def test_a_program_of_version_1_runs():
     assert own.held_out["tuned"] == pytest.approx(own.pairs["tuned"].mean())
     assert own.train["tuned"] == own.trials["raw"].max()
     assert own.name in set(paramtune.list_studies()["name"])
-    assert paramtune.align("MKW", "MKW", study=own).trace.tolist() == [[0, 0], [1, 1], [2, 2]]
+    assert paramtune.align("MKWL", "MKWL", study=own).trace.tolist() == [[0, 3]]
 
     a, b = paramtune.read_sequences("pair.fasta")
     best = paramtune.align(a, b, study="families")
