@@ -8,6 +8,7 @@ from typing import Any
 
 from paramtune.digests import digest_of_path
 from paramtune.errors import InputError
+from paramtune.models.base import EDITION
 from paramtune.references import derived
 from paramtune.references.collection import References
 from paramtune.references.reading import read_profile, read_references
@@ -19,7 +20,7 @@ from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.settings import Settings
 
 
-def pair_data(settings: Settings, *, needs_relatives: bool) -> Data:
+def pair_data(settings: Settings, *, needs_relatives: bool, edition: int = EDITION) -> Data:
     references = load_references(settings)
     guessed = None if settings.alphabet else references.alphabet
     profile = read_profile(settings.profile, guessed) if settings.profile else None

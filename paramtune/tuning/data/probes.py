@@ -7,6 +7,7 @@ import numpy as np
 
 from paramtune.digests import digest_of_path
 from paramtune.errors import InputError
+from paramtune.models.base import EDITION
 from paramtune.references.fold_recognition import FoldRecognition, read_fold_recognition
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
@@ -24,7 +25,7 @@ def is_fold_recognition(settings: Settings) -> bool:
     return any(Path(path, "truth.tsv").is_file() for path in paths)
 
 
-def probe_data(settings: Settings) -> Data:
+def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
     if unused := [name for name in _FOR_PAIRS_ONLY if getattr(settings, name)]:
         raise InputError(f"{unused[0]} has no meaning for fold recognition")
     benchmark, probes = _read(settings.references, settings)
