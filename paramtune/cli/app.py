@@ -9,6 +9,7 @@ import typer
 
 from paramtune.cli import align, evaluate, export, fetch, listing, report, study, subopt, train
 from paramtune.cli.output import plain_warnings, tell, tolerate_any_encoding
+from paramtune.cli.output.status import status
 from paramtune.errors import InputError
 from paramtune.version import __version__
 
@@ -54,7 +55,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     tolerate_any_encoding()
     try:
-        with plain_warnings():
+        with plain_warnings(), status():
             app(prog_name="paramtune")
     except InputError as error:
         _fail(str(error), BAD_INPUT)
@@ -68,6 +69,6 @@ def main() -> None:
         raise SystemExit(FAILURE if stop.code == 130 else stop.code) from None
 
 
-def _fail(message: str, status: int) -> NoReturn:
+def _fail(message: str, code: int) -> NoReturn:
     tell(f"paramtune: {message}")
-    sys.exit(status)
+    sys.exit(code)

@@ -1,0 +1,90 @@
+"""Results go to standard output; progress, notices and warnings go to standard error."""
+
+import io
+import json
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from paramtune.cli.output.status import log
+from paramtune.errors import ParamtuneWarning
+from paramtune.stages import Stage, stage
+
+
+def show(result: Any, *, as_json: bool) -> None:
+    """`result` has `to_dict` and a text form."""
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        print(result)
+
+
+def show_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def tell(message: str) -> None:
+    log.tell(message)
+
+
+def tolerate_any_encoding() -> None:
+    """A name that the terminal cannot show must not cost a result."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ParamtuneWarning)
+        warnings.showwarning = lambda message, *details, **more: tell(f"Warning: {message}")
+        yield
+
+
+@contextmanager
+def working(label: str = "Working") -> Iterator[None]:
+    """The outermost stage of a command that may compile kernels, which it then explains."""
+    with stage(label):
+        from numba.core import event
+
+        # Numba reports only what it does not find in its cache.
+        class Notice(event.Listener):
+            def __init__(self) -> None:
+                self.is_given = False
+                self.nested: list[ExitStack] = []
+
+            def on_start(self, started: Any) -> None:
+                if not self.is_given:
+                    self.is_given = True
+                    tell("Compiling kernels for this CPU; later runs reuse them.")
+                self.nested.append(ExitStack())
+                self.nested[-1].enter_context(stage("Compiling"))
+
+            def on_end(self, ended: Any) -> None:
+                self.nested.pop().close()
+
+        with event.install_listener("numba:compile", Notice()):
+            yield
+
+
+compile_notice = working
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback for the steps done and their total: a stage from its first call to its last."""
+    with ExitStack() as stack:
+        steps: Stage | None = None
+
+        def report(done: int, total: int) -> None:
+            nonlocal steps
+            steps = steps or stack.enter_context(stage(label))
+            steps(done, total)
+            if done >= total:
+                stack.close()
+                steps = None
+
+        yield report
