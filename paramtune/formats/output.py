@@ -28,13 +28,23 @@ def file_stem(name: str) -> str:
 def write_all(
     contents: Mapping[Path, bytes], *, is_ours: Callable[[bytes, bytes], bool], force: bool
 ) -> None:
-    """Write each file, once it is clear that none is in the way.
+    """Write each file, once it is clear that none is in the way."""
+    check_places(contents, is_ours=is_ours, force=force)
+    for path, content in contents.items():
+        with _blaming(path):
+            _replace(Path(os.path.realpath(path)), content)
 
-    `is_ours` receives the start of an existing file and the content that would replace it.
-    """
+
+def check_places(
+    contents: Mapping[Path, bytes], *, is_ours: Callable[[bytes, bytes], bool], force: bool
+) -> None:
+    """`is_ours` receives the start of an existing file and the content that would replace it."""
     for path, content in contents.items():
         with _blaming(path):
             if not path.exists():
+                nearest = next(folder for folder in path.absolute().parents if folder.exists())
+                if not nearest.is_dir():
+                    raise InputError(f"cannot write here: {nearest} is no folder", path)
                 continue
             if not path.is_file():
                 kind = "a folder" if path.is_dir() else "not a regular file"
@@ -47,9 +57,6 @@ def write_all(
                 "or replace it with --force",
                 path,
             )
-    for path, content in contents.items():
-        with _blaming(path):
-            _replace(Path(os.path.realpath(path)), content)
 
 
 def _replace(path: Path, content: bytes) -> None:

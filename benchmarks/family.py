@@ -1,0 +1,148 @@
+"""`consistency` beside other multiple aligners: accuracy, confidence, speed and scale.
+
+Q is the mean recall of a family's reference pairs, and TC its share of whole core columns. Both are
+averaged over families; on SCOP, whose references are pairs, Q is averaged over those.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import paramtune
+from benchmarks.common import DATA
+from benchmarks.family_peers import PEERS, run_peer, timed
+from benchmarks.family_sets import LARGEST, SETS, balifam, families
+from paramtune.formats.draft import Draft, build
+from paramtune.references.comparison import Comparison
+
+OURS = "paramtune"
+TOO_SLOW_FOR_1000 = ("MUSCLE 5", "MAFFT L-INS-i")
+BANDS = (0, 0.2, 0.4, 0.6, 0.8, 0.9)
+
+
+def ours(sequences):
+    return paramtune.align_family(sequences, jobs=1)
+
+
+def run(method, sequences, cache=None):
+    if method != OURS:
+        return run_peer(method, sequences, cache)
+    aligned, seconds = timed(ours, sequences)
+    return aligned.rows, seconds
+
+
+def figures(family, rows):
+    """Q, TC and the number of pairs."""
+    references = family.references
+    paired = {side for pair in references.pairs for side in (pair.a, pair.b)}
+    scored = [m for m in references.alignments if all(r.sequence in paired for r in m.rows)]
+    comparison = Comparison(scored or references.alignments, [as_msa(rows)])
+    found, _, core = np.transpose(list(map(comparison.tallies, references.pairs)))
+    return np.mean(found / core), comparison.whole_columns(), len(core)
+
+
+def as_msa(rows):
+    return build(Draft([""] * len(rows), list(rows)), "", {})
+
+
+def accuracy(options):
+    methods = options.methods or (OURS, *PEERS)
+    print("| Q / TC (CPU seconds) | Families |", " | ".join(methods), "|")
+    for name in options.sets:
+        members, cells = families(name, options.cells), []
+        for method in methods:
+            if name == "balifam/1000" and method in TOO_SLOW_FOR_1000:
+                cells.append("")
+                continue
+            rows, seconds = zip(
+                *(run(method, f.sequences, options.cache) for f in members), strict=True
+            )
+            q, tc, pairs = np.transpose(list(map(figures, members, rows)))
+            means = (
+                f"{np.average(q, weights=pairs):.3f}"
+                if name == "SCOP"
+                else f"{q.mean():.3f} / {tc.mean():.3f}"
+            )
+            cells.append(f"{means} ({sum(seconds):.0f})")
+        print(f"| {name} | {len(members)} |", " | ".join(cells), "|", flush=True)
+
+
+def confidence(options):
+    """By band of confidence: the share of a column's residue pairs that the reference has too."""
+    for name in options.sets:
+        stated, right = [], []
+        for family in families(name, options.cells):
+            aligned = ours(family.sequences)
+            columns = {row.sequence.residues: row.columns for row in as_msa(aligned.rows).rows}
+            for pair in family.references.pairs:
+                of_a, of_b = columns[pair.a.residues], columns[pair.b.residues]
+                _, i, j = np.intersect1d(of_a, of_b, return_indices=True)
+                # BAliBASE says nothing about the residues outside its core.
+                judged = pair.core_a[i] | pair.core_b[j] | (name == "SCOP")
+                stated.append(np.asarray(aligned.confidence)[of_a[i]][judged])
+                right.append((pair.partner[i] == j)[judged])
+        stated, right = np.concatenate(stated), np.concatenate(right)
+        band = np.digitize(stated, BANDS)
+        shares = (
+            f"{stated[band == b].mean():.2f} / {right[band == b].mean():.2f}"
+            for b in np.unique(band)
+        )
+        print(f"| {name}, stated / right |", " | ".join(shares), "|", flush=True)
+
+
+def speed(options):
+    """Families of 50, drawn from every twelfth of balifam/100."""
+    sets = [family.sequences[:50] for family in families("balifam/100")[6::12]]
+    print(f"{len(sets)} families; mean lengths", [sum(map(len, each)) // 50 for each in sets])
+    for method in options.methods or (OURS, *PEERS):
+        print(f"{method}: {sum(run(method, each)[1] for each in sets):.1f} CPU seconds", flush=True)
+
+
+def scale(options):
+    """Whole processes on all cores."""
+    for stem in LARGEST:
+        for name in "balifam/1000", "balifam/10000":
+            command = (
+                sys.executable,
+                "-m",
+                "paramtune",
+                "align",
+                DATA / name / f"in/{stem}.fasta.gz",
+            )
+            start = time.perf_counter()
+            with subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            ) as process:
+                printed = process.stdout.read()
+                megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+            seconds = time.perf_counter() - start
+            rows = [r.partition("\n")[2].replace("\n", "") for r in f"\n{printed}".split("\n>")[1:]]
+            q, tc, _ = figures(balifam(name, stem), rows)
+            print(
+                f"| {name} {stem} | {q:.3f} / {tc:.3f} | {seconds:.1f} s | {megabytes:.0f} MB |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (accuracy, confidence, speed, scale)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
+    parser.add_argument("--methods", nargs="+", choices=(OURS, *PEERS))
+    parser.add_argument(
+        "--cells",
+        type=float,
+        default=3e8,
+        help="take a set's smallest families, up to this many cells; 0 takes all, for many hours",
+    )
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the peers' results")
+    options = parser.parse_args()
+    if OURS in (options.methods or [OURS]):
+        ours(balifam("balifam/100", "PF00037").sequences)  # compiles the kernels
+    parts[options.part](options)

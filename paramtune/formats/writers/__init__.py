@@ -1,0 +1,1 @@
+"""Alignments as text that other programs read."""

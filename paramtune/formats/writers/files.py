@@ -1,0 +1,54 @@
+"""Choose a format, and write an alignment in it."""
+
+import gzip
+import re
+from pathlib import Path
+
+from paramtune.errors import InputError, unknown
+from paramtune.formats.output import check_places, write_all
+from paramtune.formats.writers import layouts
+from paramtune.formats.writers.layouts import GappedRows
+
+# By name: the writer, and the suffixes that choose it.
+FORMATS = {
+    "fasta": (layouts.fasta, ()),
+    "clustal": (layouts.clustal, (".aln", ".clustal", ".clustalw", ".clw", ".clu")),
+    "stockholm": (layouts.stockholm, (".sto", ".stk", ".sth", ".stockholm")),
+    "a2m": (layouts.fasta, (".a2m", ".a3m")),
+    "phylip": (layouts.phylip, (".phy", ".phylip", ".ph")),
+}
+_NOT_WRITTEN = (".msf", ".nex", ".nexus", ".nxs", ".pir", ".meg", ".maf", ".xml", ".bz2", ".xz")
+_WRITTEN_START = re.compile(rb">|CLUSTAL|# STOCKHOLM| *\d+ +\d+\s|\x1f\x8b")
+
+
+def format_of(path: Path | None, name: str | None) -> str:
+    """The named format, or else that of the suffix, or else FASTA."""
+    if name is not None:
+        if name.lower() not in FORMATS:
+            raise unknown("format", name, FORMATS)
+        return name.lower()
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix if path else ""
+    if suffix in _NOT_WRITTEN:
+        raise InputError(f"{suffix} is not written; choose from {', '.join(FORMATS)}", path)
+    return next((name for name, (_, own) in FORMATS.items() if suffix in own), "fasta")
+
+
+def as_text(aligned: GappedRows, name: str | None) -> str:
+    return "".join(f"{line}\n" for line in FORMATS[format_of(None, name)][0](aligned))
+
+
+def check_destination(path: Path, name: str | None, *, force: bool) -> None:
+    """Refuse now what `write_alignment` would refuse after all the work."""
+    format_of(path, name)
+    check_places({path: b""}, is_ours=_is_alignment, force=force)
+
+
+def write_alignment(aligned: GappedRows, path: Path, name: str | None, *, force: bool) -> None:
+    content = as_text(aligned, format_of(path, name)).encode(errors="backslashreplace")
+    if path.suffix.lower() == ".gz":
+        content = gzip.compress(content, mtime=0)
+    write_all({path: content}, is_ours=_is_alignment, force=force)
+
+
+def _is_alignment(start: bytes, content: bytes) -> bool:
+    return bool(_WRITTEN_START.match(start))

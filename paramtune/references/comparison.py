@@ -1,0 +1,98 @@
+"""Compare a finished alignment, from any program, with reference alignments."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.errors import InputError
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Msa, Row, Sequence
+
+Columns = NDArray[np.int32]
+
+
+class Comparison:
+    """Finds each reference's sequences among the rows of one of the `aligned`."""
+
+    def __init__(self, references: Iterable[Msa], aligned: list[Msa]) -> None:
+        indexes = [_Index(msa) for msa in aligned]
+        self._placed = [(msa, _columns_of(msa, indexes)) for msa in references]
+        self._places: dict[tuple[str, Sequence], dict[int, Columns]] = defaultdict(dict)
+        for number, (msa, columns) in enumerate(self._placed):
+            for row, own in zip(msa.rows, columns, strict=True):
+                self._places[msa.family, row.sequence][number] = own
+
+    def tallies(self, pair: Pair) -> tuple[int, int, int]:
+        """Pairs of residues found, claimed, and in the core."""
+        of_a, of_b = (self._places[pair.family, side] for side in (pair.a, pair.b))
+        shared = min(of_a.keys() & of_b.keys())
+        rows = Row(pair.a, of_a[shared], pair.core_a), Row(pair.b, of_b[shared], pair.core_b)
+        return *pair.count(Pair.from_rows(pair.family, *rows).partner), pair.core_pairs
+
+    def whole_columns(self) -> float:
+        """TC: the share of a reference's columns whose core residues all stay together."""
+        shares = [_whole_columns(msa, columns) for msa, columns in self._placed]
+        return float(np.mean([share for share in shares if share is not None]))
+
+
+def _whole_columns(reference: Msa, columns: list[Columns]) -> float | None:
+    expected = np.concatenate([np.where(row.core, row.columns, -1) for row in reference.rows])
+    expected, found = expected[expected >= 0], np.concatenate(columns)[expected >= 0]
+    lowest, highest = np.full(reference.width, np.iinfo(np.int32).max), np.full(reference.width, -1)
+    np.minimum.at(lowest, expected, found)
+    np.maximum.at(highest, expected, found)
+    counts = np.bincount(expected, minlength=reference.width) > 1
+    return float(((lowest == highest) & (lowest >= 0))[counts].mean()) if counts.any() else None
+
+
+class _Index:
+    """An alignment's rows by their letters and by their names."""
+
+    def __init__(self, msa: Msa) -> None:
+        self._rows = msa.rows
+        self._by_letters: dict[str, list[Row]] = defaultdict(list)
+        self._by_name: dict[str, list[Row]] = defaultdict(list)
+        for row in msa.rows:
+            self._by_letters[_letters(row.sequence)].append(row)
+            self._by_name[row.sequence.name].append(row)
+
+    def columns(self, sequence: Sequence) -> Columns | None:
+        """Programs cut names and mask rare letters, and a reference may hold only a domain."""
+        letters, namesakes = _letters(sequence), self._by_name.get(sequence.name, [])
+        for row in namesakes:
+            if _differs_only_in_masks(letters, _letters(row.sequence)):
+                return row.columns
+        for row in (*namesakes, *self._by_letters.get(letters, ()), *self._rows):
+            if (start := _letters(row.sequence).find(letters)) >= 0:
+                return row.columns[start : start + len(letters)]
+        return None
+
+
+def _letters(sequence: Sequence) -> str:
+    return sequence.residues.replace("U", "T")
+
+
+def _differs_only_in_masks(ours: str, theirs: str) -> bool:
+    if len(ours) != len(theirs):
+        return False
+    return ours == theirs or all(x == y or y in "XN" for x, y in zip(ours, theirs, strict=True))
+
+
+def _columns_of(reference: Msa, indexes: list[_Index]) -> list[Columns]:
+    most: list[Columns] = []
+    for index in indexes:
+        found = []
+        for row in reference.rows:
+            if (columns := index.columns(row.sequence)) is None:
+                break
+            found.append(columns)
+        most = max(most, found, key=len)
+        if len(most) == len(reference.rows):
+            return most
+    missing = reference.rows[len(most)].sequence.name
+    raise InputError(
+        f"no row has the residues of {missing!r}, of the reference {reference.family}; every "
+        "sequence of a reference must be in one alignment"
+    )
