@@ -7,20 +7,30 @@ from itertools import accumulate, combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.sequences.sequence import SPACE
+from paramtune.sequences.sequence import LETTERS, SPACE
 
 _ANCHOR = 16  # letters: two machine words
 _MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
 _HASH_BITS = 22
 _CHUNK = 1 << 18
+_T, _U = LETTERS.index("T"), LETTERS.index("U")
 
 
-def identities(a: NDArray[np.uint8], b: NDArray[np.uint8], least: int = 1) -> NDArray[np.float64]:
+def identities(
+    a: NDArray[np.uint8], b: NDArray[np.uint8], least: int = 1, *, u_is_t: bool = False
+) -> NDArray[np.float64]:
     """`Pair.identity` of rows of `Msa.codes`; 0 where fewer than `least` residues are aligned."""
+    if u_is_t:
+        a, b = dna_codes(a), dna_codes(b)
     paired = (a != SPACE) & (b != SPACE)
     aligned = paired.sum(-1, np.int32)
     equal = (paired & (a == b)).sum(-1, np.int32)
     return np.where(aligned >= least, equal / np.maximum(aligned, 1), 0.0)
+
+
+def dna_codes(codes: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """A copy with T for U."""
+    return np.where(codes == _U, np.uint8(_T), codes)
 
 
 def shared_pairs(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -31,7 +41,7 @@ def shared_pairs(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
     """
     spellings = defaultdict(list)
     for sequence in dict.fromkeys(sequences):
-        spellings[_as_dna(sequence)].append(sequence)
+        spellings[as_dna(sequence)].append(sequence)
     for equal in spellings.values():
         yield from combinations(equal, 2)
     for inner, outer in _containments(list(spellings)):
@@ -74,5 +84,5 @@ def _occurrences(text: bytes, anchors: NDArray[np.int64], size: int) -> NDArray[
     )
 
 
-def _as_dna(sequence: str) -> str:
+def as_dna(sequence: str) -> str:
     return sequence.replace("U", "T")

@@ -1,0 +1,93 @@
+"""Find near copies among unaligned sequences: trimmed, cut short or slightly mutated ones.
+
+Two sequences are near copies if 90% of the shorter one's residues recur in the other, in their
+order. Removed columns therefore cost nothing. Large sets are not compared all with all: only
+sequences that have short words in common are.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from rapidfuzz.distance import LCSseq
+from rapidfuzz.fuzz import partial_ratio
+from rapidfuzz.process import cpdist
+
+from paramtune.sequences.identity import as_dna, shared_pairs
+from paramtune.sequences.words import word_sharers
+
+NEAR_COPY = 0.9
+SHORTEST = 20  # residues; anything shorter resembles something by chance
+_ALL_WITH_ALL = 10**9  # residues times residues
+_PARTNERS = 40  # that a sequence of a large set is compared with
+
+
+def are_near_copies(a: str, b: str) -> bool:
+    """Whether one is the other, but for removed residues and changes to a tenth of the rest."""
+    short, long = sorted((as_dna(a), as_dna(b)), key=lambda residues: (len(residues), residues))
+    if short in long:
+        return True
+    missing = len(short) - LCSseq.similarity(short, long)
+    if len(short) < SHORTEST or missing > _allowance(len(short)):
+        return False
+    # Given enough room, any sequence recurs in order. Its reverse shows how much chance explains.
+    by_chance = len(short) - LCSseq.similarity(short[::-1], long)
+    if by_chance - 2 * missing >= math.sqrt(len(short)):
+        return True
+    return bool(partial_ratio(short, long, score_cutoff=100 * NEAR_COPY))  # in one stretch
+
+
+def near_copies(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Enough pairs of near copies to connect them, in about linear time."""
+    distinct = sorted(set(sequences))
+    yield from shared_pairs(distinct)
+    first, second = _candidates(distinct, distinct).T
+    once = np.unique(np.minimum(first, second) * len(distinct) + np.maximum(first, second))
+    yield from _confirmed(distinct, distinct, np.column_stack(np.divmod(once, len(distinct) or 1)))
+
+
+def copies_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, set[str]]:
+    """The near copies that each sequence has among the others, itself included."""
+    left, right = sorted(set(sequences)), sorted(set(others))
+    known = set(right)
+    found = {residues: {residues} & known for residues in left}
+    for pair in shared_pairs([*left, *right]):
+        for a, b in pair, pair[::-1]:
+            if a in found and b in known:
+                found[a].add(b)
+    inexact = defaultdict(set)
+    for a, b in _confirmed(left, right, _candidates(left, right)):
+        inexact[a].add(b)
+    for a, copies in inexact.items():
+        if len(copies) > _PARTNERS // 4:  # so many that the words may not have led to them all
+            copies = {b for _, b in _confirmed([a], right, _all_with_all(1, len(right)))}
+        found[a] |= copies
+    return found
+
+
+def _candidates(left: list[str], right: list[str]) -> NDArray[np.int64]:
+    if sum(map(len, left)) * sum(map(len, right)) <= _ALL_WITH_ALL:
+        return _all_with_all(len(left), len(right))
+    return word_sharers(left, right, _PARTNERS)[:, :2]
+
+
+def _all_with_all(left: int, right: int) -> NDArray[np.int64]:
+    return np.indices((left, right)).reshape(2, -1).T
+
+
+def _confirmed(
+    left: list[str], right: list[str], places: NDArray[np.int64]
+) -> Iterator[tuple[str, str]]:
+    sides = list(zip((left, right), places.T, strict=True))
+    a, b = (np.array([as_dna(s) for s in side], object)[at] for side, at in sides)
+    shorter = np.minimum(*(np.array([len(s) for s in side], np.int64)[at] for side, at in sides))
+    missing = shorter - cpdist(a, b, scorer=LCSseq.similarity)
+    for i, j in places[(shorter >= SHORTEST) & (missing <= _allowance(shorter))].tolist():
+        if left[i] != right[j] and are_near_copies(left[i], right[j]):
+            yield left[i], right[j]
+
+
+def _allowance(length: int | NDArray[np.int64]) -> float | NDArray[np.float64]:
+    return length - NEAR_COPY * length + 1e-9
