@@ -1,8 +1,11 @@
 """An alignment as a parser finds it, and the checks that turn it into an `Msa`."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from string import ascii_letters, ascii_lowercase, ascii_uppercase
 
 import numpy as np
@@ -13,8 +16,9 @@ from paramtune.errors import InputError
 from paramtune.formats.text import WrongKindOfFile
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
-# A stop (*), a chain break (/) and missing data (?) fill a column but are no residues.
-GAPS = "-.~*/?"
+# A stop (*), a chain break (/), missing data (?) and a frameshift (!) fill a column but are no
+# residues.
+GAPS = "-.~*/?!"
 _GAP_BYTES = GAPS.encode()
 _LOWER = ascii_lowercase.encode()
 _FOREIGN = re.compile(f"[^A-Za-z{re.escape(GAPS)}]")
@@ -53,6 +57,10 @@ class Draft:
         Whether it is a row of a pair table.
     structures
         Secondary structure by row number, one DSSP letter per column.
+    descriptions
+        What follows the name, by row number.
+    notes
+        What was assumed or left out in reading, each without a full stop.
     """
 
     names: list[str]
@@ -64,6 +72,25 @@ class Draft:
     marked: bool = False
     in_table: bool = False
     structures: dict[int, str] = field(default_factory=dict)
+    descriptions: dict[int, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def select(self, rows: Iterable[int]) -> Draft:
+        kept = list(rows)
+
+        def moved(by_row: dict[int, str]) -> dict[int, str]:
+            return {new: by_row[old] for new, old in enumerate(kept) if old in by_row}
+
+        return replace(
+            self,
+            names=[self.names[index] for index in kept],
+            rows=[self.rows[index] for index in kept],
+            structures=moved(self.structures),
+            descriptions=moved(self.descriptions),
+        )
+
+    def noting(self, note: str) -> Draft:
+        return replace(self, notes=(*self.notes, note))
 
 
 def truncated(sign: str, line: int | None = None) -> InputError:
@@ -92,7 +119,7 @@ def residues_of(name: str, row: str, line: int | None = None) -> str:
     return residues.decode()
 
 
-def build(draft: Draft, family: str, known: dict[tuple[str, str], Sequence]) -> Msa:
+def build(draft: Draft, family: str, known: dict[tuple[str, ...], Sequence]) -> Msa:
     """The alignment without its empty rows and columns.
 
     A sequence that is in `known` is shared, not made again: pair tables repeat theirs often.
@@ -116,10 +143,11 @@ def build(draft: Draft, family: str, known: dict[tuple[str, str], Sequence]) -> 
         if draft.inserts:
             columns, placed = np.full(len(core), -1, np.int32), columns
             columns[core] = placed
-        if structure := _structure(draft.structures.get(index), texts[index]):
-            sequence = Sequence(name, residues, structure)
-        else:
-            sequence = known.setdefault((name, residues), Sequence(name, residues))
+        structure = _structure(draft.structures.get(index), texts[index])
+        description = draft.descriptions.get(index, "")
+        sequence = Sequence(name, residues, structure, description=description)
+        if not structure:
+            sequence = known.setdefault((name, residues, description), sequence)
         rows.append(Row(sequence, columns, core))
     return Msa(family, tuple(rows), int(np.count_nonzero(used)))
 

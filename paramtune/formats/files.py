@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from paramtune.errors import InputError, blaming
+from paramtune.errors import blaming
 from paramtune.formats.alignments import fasta
-from paramtune.formats.draft import build, residues_of
+from paramtune.formats.draft import build
 from paramtune.formats.gapless import is_gapless, is_out_of_register
+from paramtune.formats.objects.sources import Content
 from paramtune.formats.registry import parse
-from paramtune.formats.text import StrPath, WrongKindOfFile, read_text
+from paramtune.formats.text import WrongKindOfFile
+from paramtune.formats.tidying import tidied, without_annotation, without_inferred_rows
+from paramtune.formats.unaligned import read_sequences as read_sequences
 from paramtune.sequences.sequence import Msa, Sequence
-
-_COMPRESSED = (".gz", ".bz2", ".xz")
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class AlignmentFile:
     named_by_path: bool
     numbered: bool
     gapless: bool
+    notes: tuple[str, ...] = ()
 
     def renamed(self, stem: str) -> AlignmentFile:
         """The file as if it had another name."""
@@ -45,21 +47,28 @@ class AlignmentFile:
         return replace(self, alignments=alignments)
 
 
-def read_file(path: Path) -> AlignmentFile:
-    plain = path.with_suffix("") if path.suffix.lower() in _COMPRESSED else path
-    text = read_text(path)
+def read_file(source: Path | Content, *, as_reference: bool = True) -> AlignmentFile:
+    """A reference loses its inferred rows; other alignments keep them."""
+    content = Content.of(source)
+    path, plain = content.path, content.plain_path
     with blaming(path):
-        drafts = parse(text, plain.suffix.lower())
-        is_fasta = bool(fasta.START.match(text)) and not fasta.is_pir(text)
-        del text
+        if content.records:
+            drafts = [fasta.with_case_read(without_annotation(content.draft()), "")]
+        else:
+            drafts = parse(content.text, plain.suffix.lower())
+        drafts = [tidied(draft) for draft in drafts]
+        if as_reference:
+            drafts = [without_inferred_rows(draft) for draft in drafts]
         named_by_path = len(drafts) == 1 and not drafts[0].in_table
-        known: dict[tuple[str, str], Sequence] = {}
+        known: dict[tuple[str, ...], Sequence] = {}
         alignments = [
             build(
                 draft, plain.stem if named_by_path else draft.family or f"{plain.stem}#{n}", known
             )
             for n, draft in enumerate(drafts, 1)
         ]
+    is_fasta = bool(content.records or fasta.START.match(content.text))
+    is_fasta = is_fasta and not fasta.is_pir(content.text)
     gapless = is_fasta and is_gapless(alignments[0]) and drafts[0].rows[0].isalpha()
     if gapless and is_out_of_register(alignments[0]):
         raise WrongKindOfFile(
@@ -68,21 +77,5 @@ def read_file(path: Path) -> AlignmentFile:
             path,
         )
     numbered = not named_by_path and not any(draft.family for draft in drafts)
-    return AlignmentFile(path, alignments, named_by_path, numbered, gapless)
-
-
-def read_sequences(path: StrPath) -> list[Sequence]:
-    """The sequences of an unaligned FASTA file, or the rows of any alignment without gaps."""
-    text = read_text(path)
-    if fasta.START.match(text):
-        with blaming(path):
-            draft = fasta.records(text)
-            named = zip(draft.names, draft.rows, strict=True)
-            sequences = [Sequence(name, residues_of(name, row)) for name, row in named]
-    else:
-        with blaming(path):
-            msas = [build(draft, "", {}) for draft in parse(text)]
-        sequences = [row.sequence for msa in msas for row in msa.rows]
-    if not any(sequences):
-        raise InputError("the file holds no residues", path)
-    return [sequence for sequence in sequences if sequence.residues]
+    notes = tuple(dict.fromkeys(note for draft in drafts for note in draft.notes))
+    return AlignmentFile(path, alignments, named_by_path, numbered, gapless, notes)

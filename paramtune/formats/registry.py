@@ -16,7 +16,8 @@ _FORMATS = {
     "phylip": "PHYLIP",
     "msf": "MSF",
     "clustal": "Clustal",
-    "pair_table": "or a table with the columns aligned_a and aligned_b",
+    "pair_table": "a table with the columns aligned_a and aligned_b",
+    "row_table": "or with the columns name and sequence",
 }
 _HEAD = 1 << 16
 

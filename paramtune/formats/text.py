@@ -2,12 +2,13 @@
 
 import codecs
 import io
+import os
 import re
 import zlib
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from paramtune import limits
 from paramtune.errors import InputError
@@ -24,6 +25,7 @@ _MARKS = {
 _REPLACEMENTS = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\xa0": " "}
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_NUL_BETWEEN_ENTRIES = re.compile(r"(?<=[\r\n])\0(?!\0)|\0(?=>)")
 _CHUNK = 1 << 20
 
 
@@ -35,6 +37,7 @@ def read_text(path: StrPath) -> str:
     """A file's text with `\\n` line ends, whatever its compression and encoding."""
     try:
         with Path(path).open("rb") as file:
+            _check_size(os.fstat(file.fileno()).st_size, path)
             return decode(read_limited(file, path), path)
     except FileNotFoundError:
         raise InputError("no such file or folder", path) from None
@@ -42,6 +45,18 @@ def read_text(path: StrPath) -> str:
         raise InputError("this is a folder, but a file is needed", path) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", path) from None
+
+
+def read_stream(stream: IO[Any], source: StrPath) -> str:
+    """The rest of an open file's text, be it open as text or as bytes."""
+    try:
+        if isinstance(stream, io.TextIOWrapper) and stream.seekable() and not stream.tell():
+            stream = stream.buffer  # we know more encodings than `open` does
+        return decode(read_limited(stream, source), source)
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError) as error:
+        raise InputError(f"cannot be read: {error}", source) from None
 
 
 def decode(data: bytes, source: StrPath) -> str:
@@ -54,6 +69,8 @@ def decode(data: bytes, source: StrPath) -> str:
             source,
         )
     text = _decoded(data, source).rstrip("\0\x1a")
+    if "\0" in text:  # MMseqs2 and ColabFold end each entry with one
+        text = _NUL_BETWEEN_ENTRIES.sub("", text)
     if "\0" in text:
         raise WrongKindOfFile("this is a binary file, not text", source)
     for old, new in _REPLACEMENTS.items():
@@ -62,16 +79,20 @@ def decode(data: bytes, source: StrPath) -> str:
     return _COLOUR.sub("", text) if "\x1b" in text else text
 
 
-def read_limited(stream: IO[bytes], source: StrPath) -> bytes:
+def read_limited(stream: IO[Any], source: StrPath) -> bytes:
     """All of a stream, which must not pass the limit on file size."""
     data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        data.write(chunk)
-        if data.tell() > limits.MAX_FILE_BYTES:
-            raise InputError(
-                f"the file holds more than the limit of {limits.MAX_FILE_BYTES:,} bytes", source
-            )
+        data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+        _check_size(data.tell(), source)
     return data.getvalue()
+
+
+def _check_size(size: int, source: StrPath) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(
+            f"the file holds more than the limit of {limits.MAX_FILE_BYTES:,} bytes", source
+        )
 
 
 def _unpacked(data: bytes, source: StrPath) -> bytes:

@@ -38,6 +38,8 @@ class References:
         Pairs outside this range are left out before the sample is drawn.
     sources
         The files and folders that were read.
+    u_is_t
+        Whether U equals T in the range of identity. The first studies told them apart.
     """
 
     alignments: tuple[Msa, ...]
@@ -49,6 +51,7 @@ class References:
     sources: tuple[str, ...] = ()
     simulated: bool = False
     reading_notes: tuple[str, ...] = ()
+    u_is_t: bool = True
 
     def __post_init__(self) -> None:
         for name in "pairs_per_family", "seed":
@@ -95,7 +98,9 @@ class References:
     @cached_property
     def _samples(self) -> dict[str, Sample]:
         settings = self.pairs_per_family, self.min_identity, self.max_identity, self.seed
-        return {name: family.sample(*settings) for name, family in self.by_family.items()}
+        return {
+            name: family.sample(*settings, self.u_is_t) for name, family in self.by_family.items()
+        }
 
     def with_alignments(self, alignments: Iterable[Msa]) -> References:
         """Other alignments, sampled by the same settings."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from paramtune.errors import InputError, blaming
-from paramtune.formats.files import read_sequences
 from paramtune.formats.table import read_table
 from paramtune.formats.text import StrPath, read_text
+from paramtune.formats.unaligned import read_sequences
 from paramtune.sequences.alphabet import guess_alphabet
 from paramtune.sequences.sequence import Alphabet, Sequence
 

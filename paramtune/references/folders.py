@@ -3,11 +3,14 @@
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from paramtune.errors import InputError
 from paramtune.formats.files import AlignmentFile, read_file
+from paramtune.formats.objects.sources import Content
 from paramtune.formats.text import WrongKindOfFile
 from paramtune.phrases import counted, listed
 from paramtune.references.sampling import digest
@@ -20,25 +23,45 @@ _BALIBASE_NAME = re.compile(r"BBS?\d{5}|.+_ref\d")
 _VERSION_MARK = re.compile(r"(?<=^BB)S(?=\d{5}$)|(?<=.)_ref\d$")
 
 
-def gather(paths: Iterable[Path]) -> tuple[list[AlignmentFile], list[str]]:
+def gather(
+    sources: Iterable[Path | Content], *, as_reference: bool = True
+) -> tuple[list[AlignmentFile], list[str]]:
     """The files' alignments under their final family names, and notes on what was done."""
     notes: list[str] = []
     files: dict[str, AlignmentFile] = {}
-    for path in sorted(set(paths)):
-        for file in _read_folder(path, notes) if path.is_dir() else [read_file(path)]:
+    sources = list(sources)
+    read = partial(read_file, as_reference=as_reference)
+    for path in sorted({source for source in sources if isinstance(source, Path)}):
+        for file in _read_folder(path, read, notes) if path.is_dir() else [read(path)]:
             files.setdefault(os.path.realpath(file.path), file)
-    distinct = _without_copies(list(files.values()), notes)
+    held = _numbered([source for source in sources if isinstance(source, Content)])
+    distinct = _without_copies([*files.values(), *map(read, held)], notes)
+    noted = defaultdict(list)
+    for file in distinct:
+        for note in file.notes:
+            noted[note].append(file.path.name)
+    notes += [f"{note} ({listed(names)})." for note, names in noted.items()]
     if gapless := [file.path.name for file in distinct if file.gapless]:
         notes.append(f"Taken as aligned, though without any gap: {listed(gapless)}.")
     return _versions_merged(list(_told_apart(distinct)), notes), notes
 
 
-def _read_folder(folder: Path, notes: list[str]) -> list[AlignmentFile]:
+def _numbered(contents: list[Content]) -> Iterator[Content]:
+    """Objects have no names of their own, so equal ones are numbered."""
+    counts = Counter(content.path for content in contents)
+    for number, content in enumerate(contents, 1):
+        path = content.path.with_stem(f"{content.path.stem}{number}")
+        yield replace(content, path=path) if counts[content.path] > 1 else content
+
+
+def _read_folder(
+    folder: Path, read: Callable[[Path], AlignmentFile], notes: list[str]
+) -> list[AlignmentFile]:
     files, strays, reasons = [], [], []
     for path, is_stray in _walk(folder, set()):
         try:
             if not is_stray:
-                files.append(read_file(path))
+                files.append(read(path))
                 continue
         except WrongKindOfFile as error:
             reasons.append(error)

@@ -5,17 +5,20 @@ from itertools import product
 import numpy as np
 
 from paramtune.errors import InputError
-from paramtune.formats.text import StrPath
+from paramtune.formats.objects.sources import Source, alignment_sources
+from paramtune.phrases import listed
 from paramtune.references.reading import read_alignments
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
 
-def read_pair(path: StrPath, a: Sequence, b: Sequence) -> Pair:
+def read_pair(source: Source, a: Sequence, b: Sequence) -> Pair:
     """How the file aligns `a` and `b`. Its rows may hold a stretch of each, as local ones do."""
+    sources = alignment_sources(source)
+    path = listed(sources)
     candidates = (
         (rank_a + rank_b, row_a, row_b)
-        for msa in read_alignments(path)
+        for msa in read_alignments(sources)
         for (rank_a, row_a), (rank_b, row_b) in product(_rows_of(a, msa), _rows_of(b, msa))
         if row_a is not row_b
     )
@@ -39,7 +42,7 @@ def _rows_of(sequence: Sequence, msa: Msa) -> list[tuple[float, Row]]:
     return sorted(ranked, key=lambda item: -item[0])[:2]
 
 
-def _extended(row: Row, sequence: Sequence, path: StrPath) -> Row:
+def _extended(row: Row, sequence: Sequence, path: str) -> Row:
     """The row with the rest of the sequence added, aligned to nothing."""
     before = sequence.residues.find(row.sequence.residues)
     if before != sequence.residues.rfind(row.sequence.residues):

@@ -1,12 +1,10 @@
 """Read reference alignments from files and folders."""
 
-from collections.abc import Iterable
-from os import PathLike
 from pathlib import Path
 
 from paramtune.errors import InputError
 from paramtune.formats.files import AlignmentFile
-from paramtune.formats.text import StrPath
+from paramtune.formats.objects.sources import Content, Source, alignment_sources
 from paramtune.phrases import listed
 from paramtune.references.collection import References, default_pairs_per_family
 from paramtune.references.folders import gather
@@ -18,20 +16,22 @@ _ENOUGH_TO_GUESS = 200  # residues
 
 
 def read_references(
-    *paths: StrPath | Iterable[StrPath],
+    *paths: Source,
     pairs_per_family: int | None = None,
     min_identity: float = 0.0,
     max_identity: float = 1.0,
     seed: int = 0,
     alphabet: str | None = None,
+    all_columns: bool = False,
 ) -> References:
     """Read reference alignments of any known format, and draw their pairs.
 
     Parameters
     ----------
     paths
-        Files and folders, or one list of them. A file is one family, unless it holds several
-        alignments or is a pair table.
+        Files and folders, or lists of them. A file is one family, unless it holds several
+        alignments or is a pair table. Open files, data frames, mappings of names to rows, and
+        the alignments of Biopython, biotite and scikit-bio count as files.
     pairs_per_family
         The size of each family's seeded sample; 0 takes all pairs. The default is 50, or more
         where few families would give fewer than 600 pairs.
@@ -39,16 +39,16 @@ def read_references(
         Keep only pairs whose share of equal letters, among aligned ones, is in this range.
     alphabet
         "protein" or "nucleotide"; guessed from the residues by default.
+    all_columns
+        Score every aligned residue, whatever its case or other mark.
     """
-    sources = [
-        Path(path).expanduser()
-        for given in paths
-        for path in ([given] if isinstance(given, str | PathLike) else given)
-    ]
+    sources = [source for given in paths for source in _sources(given)]
     if not sources:
         raise InputError("no references given: name a file or a folder of alignments")
     files, notes = gather(sources)
     alignments = tuple(msa for file in files for msa in file.alignments)
+    if all_columns:
+        alignments = tuple(msa.all_core() for msa in alignments)
     if pairs_per_family is None:
         pairs_per_family = default_pairs_per_family(alignments)
     references = References(
@@ -58,7 +58,7 @@ def read_references(
         min_identity,
         max_identity,
         seed,
-        tuple(map(str, sorted(set(sources)))),
+        tuple(map(str, sorted({getattr(source, "path", source) for source in sources}))),
         reading_notes=tuple(notes),
     )
     families = references.by_family.values()
@@ -67,15 +67,23 @@ def read_references(
     return references
 
 
-def read_alignments(path: StrPath) -> list[Msa]:
-    """Every alignment in a file or folder."""
-    return [msa for file in gather([Path(path)])[0] for msa in file.alignments]
+def read_alignments(source: Source, *, all_columns: bool = False) -> list[Msa]:
+    """Every alignment in a file, folder or object, with any consensus or ancestors among its rows.
+
+    With `all_columns`, case marks nothing but the inserts of A2M, A3M and Stockholm.
+    """
+    files = gather(_sources(source), as_reference=False)[0]
+    return [msa.all_core() if all_columns else msa for file in files for msa in file.alignments]
 
 
-def read_profile(path: StrPath, alphabet: Alphabet | None = None) -> Msa:
-    """The one alignment of a file, which must look like `alphabet` if that is given."""
-    alignments = read_alignments(Path(path).expanduser())
-    if len(alignments) > 1:
+def read_profile(
+    source: Source, alphabet: Alphabet | None = None, *, all_columns: bool = False
+) -> Msa:
+    """The one alignment of a file or object, which must look like `alphabet` if that is given."""
+    sources = _sources(source)
+    path = listed(sources) or None
+    alignments = read_alignments(sources, all_columns=all_columns)
+    if len(alignments) != 1:
         raise InputError(f"a profile is one alignment, but here are {len(alignments):,}", path)
     own = guess_alphabet(row.sequence for row in alignments[0].rows)
     if alphabet not in (None, own):
@@ -85,6 +93,13 @@ def read_profile(path: StrPath, alphabet: Alphabet | None = None) -> Msa:
             path,
         )
     return alignments[0]
+
+
+def _sources(given: Source) -> list[Path | Content]:
+    sources = alignment_sources(given)
+    if any(isinstance(source, References) for source in sources):
+        raise InputError("these references are read already: pass them on as they are")
+    return [Path(s).expanduser() if isinstance(s, str) else s for s in sources]
 
 
 def _guessed_alphabet(files: list[AlignmentFile]) -> Alphabet:

@@ -11,6 +11,7 @@ from paramtune.formats.alignments import fasta
 from paramtune.formats.draft import residues_of, three_states
 from paramtune.formats.table import read_table
 from paramtune.formats.text import StrPath, read_text
+from paramtune.formats.tidying import without_annotation
 from paramtune.references.collection import References
 from paramtune.sequences.sequence import Sequence
 
@@ -28,7 +29,7 @@ def read_structures(path: StrPath) -> list[Sequence]:
     text = read_text(path)
     with blaming(path):
         if fasta.START.match(text):
-            draft = fasta.records(text)
+            draft = without_annotation(fasta.records(text))
             return [_sequence(*record) for record in zip(draft.names, draft.rows, strict=True)]
         table = read_table(text, ("id", "secondary_structure"), ("sequence",))
         sequences = [_sequence(name, states, row, line) for line, (name, states, row) in table]

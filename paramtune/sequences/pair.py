@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.sequences.sequence import Row, Sequence
+from paramtune.sequences.sequence import Row, Sequence, encode
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,9 +51,10 @@ class Pair:
 
     @cached_property
     def identity(self) -> float:
-        """The share of equal letters among the reference's aligned pairs."""
+        """The share of equal letters among the reference's aligned pairs; U equals T."""
         paired = self.partner >= 0
-        equal = self.a.codes[paired] == self.b.codes[self.partner[paired]]
+        a, b = (encode(side.residues.replace("U", "T")) for side in (self.a, self.b))
+        equal = a[paired] == b[self.partner[paired]]
         return float(equal.mean()) if len(equal) else 0.0
 
     @property

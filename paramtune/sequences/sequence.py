@@ -90,6 +90,11 @@ class Msa:
             line[row.columns[placed]] = row.sequence.codes[placed]
         return codes
 
+    def all_core(self) -> Msa:
+        """The alignment with every aligned residue marked as reliable."""
+        rows = (Row(row.sequence, row.columns, row.columns >= 0) for row in self.rows)
+        return Msa(self.family, tuple(rows), self.width)
+
     def select(self, rows: Iterable[int]) -> Msa:
         """The alignment of some rows, in the same columns."""
         return Msa(self.family, tuple(self.rows[index] for index in rows), self.width)

@@ -5,13 +5,12 @@ from string import ascii_lowercase, ascii_uppercase
 
 from paramtune.errors import InputError
 from paramtune.formats.draft import Draft, truncated
+from paramtune.formats.tidying import without_annotation
 
 START = re.compile(r"(?:[ \t]*(?:(?:[#;]|C;).*)?\n)*+[ \t]*>")
 _HEADER = re.compile(r"\n[ \t]*>")
 _PIR_START = re.compile(START.pattern + r" *(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);")
 _COMMENTS = ("#", ";", "C;", "R;")
-# HH-suite keeps annotations in records of their own.
-_ANNOTATIONS = {"ss_pred", "ss_conf", "ss_dssp", "sa_dssp", "aa_dssp", "aa_pred"}
 _WITHOUT_INSERTS = str.maketrans("", "", ascii_lowercase + "*")
 _COLUMN_KINDS = str.maketrans(ascii_uppercase + "-" + ascii_lowercase + ".", "M" * 27 + "i" * 27)
 
@@ -29,26 +28,29 @@ def records(text: str) -> Draft:
         header, *lines = (line.strip() for line in entry.split("\n"))
         if pir:
             header, lines = header[3:], _after_description(lines)
-        name = header.split(maxsplit=1)[0] if header else f"sequence{number}"
+        name, *description = header.split(maxsplit=1) or [f"sequence{number}"]
         row = "".join("".join(line for line in lines if not line.startswith(_COMMENTS)).split())
         if pir and number == len(entries) > 1 and "*" in draft.rows[0] and "*" not in row:
             raise truncated(f"{name!r} lacks the * that ends a PIR entry")
-        if name not in _ANNOTATIONS:
-            draft.names.append(name)
-            draft.rows.append(row)
+        draft.descriptions[len(draft.rows)] = "".join(description)
+        draft.names.append(name)
+        draft.rows.append(row)
     if "" in draft.rows:
         name = draft.names[draft.rows.index("")]
-        if draft.rows.index("") == len(draft.rows) - 1:
-            raise truncated(f"no sequence follows the name {name!r}")
-        raise InputError(f"no sequence follows the name {name!r}")
+        is_last = draft.rows.index("") == len(draft.rows) - 1
+        hint = "; the file may be truncated" if is_last else ""
+        raise InputError(f"no sequence follows the name {name!r}{hint}")
     return draft
 
 
 def parse(text: str, suffix: str) -> list[Draft]:
+    return [with_case_read(without_annotation(records(text)), suffix)]
+
+
+def with_case_read(draft: Draft, suffix: str) -> Draft:
     """Tell what lower case means. The suffix decides only where the content fits both ways."""
-    draft = records(text)
     if all(row == row.upper() for row in draft.rows):
-        return [draft]
+        return draft
     named_so = suffix in (".a2m", ".a3m")
     letters = "".join(draft.rows)
     if len({row.translate(_COLUMN_KINDS) for row in draft.rows}) == 1:
@@ -60,7 +62,7 @@ def parse(text: str, suffix: str) -> list[Draft]:
         if len(match_columns) == 1 and (ragged or named_so):
             draft.inserts = draft.unpadded = True
             draft.rows = [row.replace("*", "") for row in draft.rows]
-    return [draft]
+    return draft
 
 
 def _after_description(lines: list[str]) -> list[str]:

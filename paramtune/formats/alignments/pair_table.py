@@ -1,15 +1,10 @@
 """A table with one aligned pair in each row."""
 
-import re
-
 from paramtune.errors import InputError
 from paramtune.formats.draft import Draft
-from paramtune.formats.table import read_table
+from paramtune.formats.table import header_with, read_table, row_in
 
-START = re.compile(
-    r"(?:.*\n){0,50}?(?:.*[\t,;|])?[ \"']*aligned[ _-]?[ab][ \"']*(?:[\t,;|]|\n|\Z)", re.IGNORECASE
-)
-_SPREADSHEET_ERRORS = ("#NAME?", "#VALUE!", "#REF!", "Err:")
+START = header_with(("aligned_a", "aligned_b"))
 
 
 def parse(text: str, suffix: str = "") -> list[Draft]:
@@ -17,7 +12,7 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
     table = read_table(text, ("aligned_a", "aligned_b"), ("family", "id_a", "id_b"))
     for line, (a, b, family, id_a, id_b) in table:
         names = [id_a or f"a{len(drafts) + 1}", id_b or f"b{len(drafts) + 1}"]
-        drafts.append(Draft(names, [_row(a, line), _row(b, line)], family or None, line))
+        drafts.append(Draft(names, [row_in(a, line), row_in(b, line)], family or None, line))
     if not drafts:
         raise InputError("the pair table has no rows")
     unnamed = [draft for draft in drafts if draft.family is None]
@@ -27,14 +22,3 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
     for draft in drafts:
         draft.marked, draft.in_table = marked, True
     return drafts
-
-
-def _row(cell: str, line: int) -> str:
-    if cell.startswith(_SPREADSHEET_ERRORS):
-        raise InputError(
-            f"a spreadsheet took a row that starts with - for a formula and left {cell[:10]}; "
-            "import the column as text",
-            line=line,
-        )
-    # An apostrophe or = is what a spreadsheet puts before a leading gap.
-    return "".join(cell.lstrip("'=").strip('"').split())

@@ -1,0 +1,1 @@
+"""Whatever stands in a path's place in Python: converted on the way in, and back."""

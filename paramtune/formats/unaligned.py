@@ -1,0 +1,121 @@
+"""Sequences to align, from wherever they come. Gaps are removed and letters put in upper case."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.formats.alignments import fasta
+from paramtune.formats.draft import Draft, build, residues_of
+from paramtune.formats.objects.libraries import Record
+from paramtune.formats.objects.sources import Content, Source, content_of, named_record, refusal
+from paramtune.formats.objects.strings import is_path
+from paramtune.formats.registry import parse
+from paramtune.formats.tidying import tidied
+from paramtune.phrases import listed
+from paramtune.sequences.sequence import Msa, Sequence
+
+# Plain lines, or GenBank's layout: a position, then residues in tens.
+_BARE = re.compile(r"(?:[ \t]*+\d*+[ \t]*+(?:[A-Za-z]{10} )*+[-A-Za-z*]*+[ \t\d]*+(?:\n|\Z))++")
+_WITHIN = re.compile(r"[*?][-.~*?]*+[A-Za-z]")
+
+
+def sequences_from(source: Source, name: str = "") -> list[Sequence]:
+    """Every sequence of the source, in its order, with its whole name and its description.
+
+    A stop (`*`) and missing data (`?`) are no residues, and are dropped; within a sequence,
+    with a warning. A sequence without a name is called `name`, or sequence1, sequence2 and so on.
+    """
+    found = list(_gathered(source, name, skip_empty=False))
+    if not found:
+        raise InputError("no sequences are given")
+    return _named(found)
+
+
+def read_sequences(path: Source) -> list[Sequence]:
+    """The sequences of a FASTA file, or the rows of any alignment without their gaps.
+
+    Parameters
+    ----------
+    path
+        A path, an open file, or any of the objects that docs/formats.md lists.
+    """
+    source = Content.of(path) if isinstance(path, str) and "\n" not in path else path
+    if not (found := list(_gathered(source, "", skip_empty=True))):
+        raise InputError("the file holds no residues", getattr(source, "path", None))
+    return _named(found)
+
+
+def _named(sequences: list[Sequence]) -> list[Sequence]:
+    return [s if s.name else replace(s, name=f"sequence{n}") for n, s in enumerate(sequences, 1)]
+
+
+def _gathered(source: Any, name: str, *, skip_empty: bool) -> Iterator[Sequence]:
+    if isinstance(source, Sequence) and source.residues.isalpha() and source.residues.isupper():
+        yield source
+    elif isinstance(source, Msa):
+        yield from (row.sequence for row in source.rows)
+    elif isinstance(source, os.PathLike) or (isinstance(source, str) and is_path(source)):
+        yield from _of_content(Content.of(source), name, skip_empty)
+    elif isinstance(source, str) and "\n" not in source.strip():
+        yield from _of_records([Record(name, source)], skip_empty)
+    elif not isinstance(source, tuple) and (record := named_record(source)):
+        yield from _of_records([record._replace(name=record.name or name)], skip_empty)
+    elif content := content_of(source, name or "input"):
+        yield from _of_content(content, name, skip_empty)
+    elif isinstance(source, Iterable) and not hasattr(source, "items"):
+        for item in source:
+            if (
+                isinstance(item, tuple)
+                and _is_name_and_row(item)
+                and (record := named_record(item))
+            ):
+                yield from _of_records([record], skip_empty)
+            else:
+                yield from _gathered(item, "", skip_empty=skip_empty)
+    else:
+        raise refusal(source, name or "sequences")
+
+
+def _is_name_and_row(item: tuple[Any, ...]) -> bool:
+    return len(item) == 2 and not (isinstance(item[1], str) and is_path(item[1]))
+
+
+def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]:
+    with blaming(content.path):
+        if content.records:
+            return _of_records(content.records, skip_empty)
+        if content.text.strip() and _BARE.fullmatch(content.text):
+            stem = content.plain_path.stem
+            row = re.sub(r"\d", "", content.text)
+            return _of_records([Record(name if stem == "input" else stem, row)], skip_empty)
+        if fasta.START.match(content.text):
+            drafts = [fasta.records(content.text)]
+        else:
+            drafts = parse(content.text, content.plain_path.suffix.lower())
+        return [each for draft in drafts for each in _of_draft(tidied(draft), skip_empty)]
+
+
+def _of_draft(draft: Draft, skip_empty: bool) -> list[Sequence]:
+    described = (draft.descriptions.get(at, "") for at in range(len(draft.rows)))
+    sequences = _of_records(map(Record, draft.names, draft.rows, described), skip_empty)
+    return [row.sequence for row in build(draft, "", {}).rows] if draft.structures else sequences
+
+
+def _of_records(records: Iterable[Record], skip_empty: bool) -> list[Sequence]:
+    sequences, broken = [], []
+    for name, row, description in records:
+        label = name or row[:20]
+        if residues := residues_of(label, "".join(row.split())):
+            sequences.append(Sequence(name, residues, description=description))
+        elif not skip_empty:
+            raise InputError(f"the sequence {name} is empty" if name else "a sequence is empty")
+        if ("*" in row or "?" in row) and _WITHIN.search(row.lstrip("-.~*?")):
+            broken.append(label)
+    if broken:
+        message = f"* and ? are no residues, and were dropped from within {listed(broken)}"
+        warnings.warn(message, ParamtuneWarning, stacklevel=2)
+    return sequences
