@@ -58,7 +58,7 @@ def read_references(
         min_identity,
         max_identity,
         seed,
-        tuple(map(str, sorted({getattr(source, "path", source) for source in sources}))),
+        tuple(map(str, sorted({source for source in sources if isinstance(source, Path)}))),
         reading_notes=tuple(notes),
     )
     families = references.by_family.values()
