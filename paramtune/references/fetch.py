@@ -17,6 +17,7 @@ from paramtune.formats.alignments import stockholm
 from paramtune.formats.draft import build
 from paramtune.formats.output import replacing
 from paramtune.formats.text import StrPath, decode
+from paramtune.stages import stage
 from paramtune.version import __version__
 
 # By prefix: the database, its address, and a seed's path below that.
@@ -54,11 +55,16 @@ def fetch(accession: str, *, cache: StrPath | None = None, refresh: bool = False
     """
     if not (found := _ACCESSION.fullmatch(accession.strip().upper())):
         raise InputError(f"{accession!r} is no Pfam or Rfam accession, such as PF00069 or RF00005")
-    folder = cache or os.environ.get("PARAMTUNE_CACHE") or user_cache_path("paramtune")
-    path = Path(folder).expanduser() / f"{found[1]}.sto"
+    path = cache_folder(cache) / f"{found[1]}.sto"
     if refresh or not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises without access)
-        _store(_download(found[1]), path)
+        with stage(f"Downloading {found[1]}"):
+            _store(_download(found[1]), path)
     return path
+
+
+def cache_folder(chosen: StrPath | None = None) -> Path:
+    folder = chosen or os.environ.get("PARAMTUNE_CACHE") or user_cache_path("paramtune")
+    return Path(folder).expanduser()
 
 
 def _download(accession: str) -> str:
@@ -76,11 +82,14 @@ def _download(accession: str) -> str:
             raise InputError(f"{database} has no seed alignment for {accession}")
         except HTTPError as error:
             error.close()
-            if error.code in (404, 410):
+            failure = f"HTTP {error.code} {error.reason}"
+            if (database, error.code) == ("Pfam", 404):
+                # InterPro answers 204 for an unknown family, and 404 for any failure of its own.
+                failure += "; InterPro may be failing, so check the accession and try again later"
+            elif error.code in (404, 410):
                 fate = "has retired" if error.code == 410 else "has no family"
                 raise InputError(f"{database} {fate} {accession}") from None
-            failure = f"HTTP {error.code} {error.reason}"
-            if error.code not in _PASSING:
+            elif error.code not in _PASSING:
                 break
             wait = _requested_pause(error)
         except (OSError, HTTPException) as error:

@@ -73,13 +73,23 @@ def test_passing_faults_are_retried_after_a_pause(mock):
     assert mock.pauses == [60, 7]
 
 
+def test_a_404_from_interpro_may_pass(mock):
+    mock.answers = [(404, b"", {}), (200, SEED, {})]
+    assert fetch("PF00069").read_bytes() == SEED
+
+
 @pytest.mark.parametrize(
-    ("status", "message"), [(204, "no seed alignment"), (404, "no family"), (410, "retired")]
+    ("accession", "status", "message"),
+    [
+        ("PF99999", 204, "no seed alignment"),
+        ("PF99999", 410, "retired"),
+        ("RF99999", 404, "no family"),
+    ],
 )
-def test_an_unknown_family_is_not_retried(mock, status, message):
+def test_an_unknown_family_is_not_retried(mock, accession, status, message):
     mock.answers = [(status, b"", {})]
     with pytest.raises(InputError, match=message):
-        fetch("PF99999")
+        fetch(accession)
     assert len(mock.requests) == 1
 
 
@@ -87,6 +97,7 @@ def test_an_unknown_family_is_not_retried(mock, status, message):
     ("answer", "message"),
     [
         ((500, b"", {}), "HTTP 500"),
+        ((404, b"", {}), "HTTP 404.*try again later"),
         ((200, b"<html>Down for maintenance</html>", {}), "no Stockholm"),
         ((200, SEED[:-20], {"Content-Length": len(SEED)}), "truncated"),
         ((200, gzip.compress(SEED)[:-20], {}), "truncated"),
