@@ -1,0 +1,1 @@
+"""References from 3D structures: files to chains to pairs aligned by TM-align."""

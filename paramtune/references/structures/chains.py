@@ -1,0 +1,163 @@
+"""The protein chains of a structure file."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.errors import InputError, blaming
+from paramtune.formats.text import read_text
+from paramtune.references.structures import confidence, files
+from paramtune.sequences.sequence import Sequence
+
+if TYPE_CHECKING:
+    import gemmi
+
+SHORTEST_CHAIN = 30  # placed residues; a shorter peptide fits into any fold
+# AlphaFold's bands: a backbone is right from 70 on, and means nothing below 50.
+CORE_PLDDT, PLACED_PLDDT = 70, 50
+# Force fields name residues by their protonation.
+_FORCE_FIELD_NAMES = dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "H") | {
+    "CYX": "C",
+    "CYM": "C",
+    "ASH": "D",
+    "GLH": "E",
+    "LYN": "K",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """A sequence, and the alpha carbons of those residues that have a known place.
+
+    Attributes
+    ----------
+    placed
+        The positions in the sequence that `coordinates` and `reliable` stand for.
+    construct
+        The sequence with the ends that were not resolved, which is the same for all copies.
+    """
+
+    label: str
+    sequence: Sequence
+    placed: NDArray[np.int64]
+    coordinates: NDArray[np.float64]
+    reliable: NDArray[np.bool_]
+    construct: str
+    is_predicted: bool
+
+    @cached_property
+    def digest(self) -> str:
+        rounded = np.rint(self.coordinates * 1000).astype("<i8")
+        return hashlib.sha256(self.sequence.residues.encode() + rounded.tobytes()).hexdigest()
+
+    def named(self, name: str) -> Chain:
+        return replace(self, sequence=replace(self.sequence, name=name))
+
+
+def read_chains(path: Path) -> list[Chain]:
+    """One of each kind. They are named after the file and, if there are several, their label."""
+    text = read_text(path)
+    with blaming(path):
+        structure = files.parse(text)
+        if not len(structure) or not structure[0].count_atom_sites():
+            raise InputError("the file holds no atoms")
+        declared = confidence.is_declared_prediction(structure, text)
+        found = [_chain(structure, *part, declared) for part in _proteins(structure)]
+    distinct: list[Chain] = []
+    for chain in sorted(found, key=lambda chain: -len(chain.placed)):
+        if len(chain.placed) >= SHORTEST_CHAIN and not any(_copies(chain, c) for c in distinct):
+            distinct.append(chain)
+    stem = files.stem(path)
+    names = [f"{stem}_{c.label}" for c in distinct] if len(distinct) > 1 else [stem]
+    return [chain.named(name) for chain, name in zip(distinct, names, strict=False)]
+
+
+def _proteins(structure: gemmi.Structure) -> Iterator[tuple[str, list[gemmi.Residue]]]:
+    """Each chain's label, and its amino acids that have an alpha carbon."""
+    import gemmi
+
+    parts: list[tuple[str, list[gemmi.Residue]]] = []
+    for chain in structure[0]:
+        residues = [
+            residue
+            for residue in chain
+            if (residue.entity_type == gemmi.EntityType.Polymer or residue.het_flag == "A")
+            and residue.name != "CA"  # calcium
+            and residue.find_atom("CA", "*")
+        ]
+        if not residues:
+            continue
+        # TER ends a chain, but some programs also write it where a loop is missing.
+        if parts and parts[-1][0] == chain.name and parts[-1][1][-1].seqid < residues[0].seqid:
+            parts[-1][1].extend(residues)
+        else:
+            parts.append((chain.name, residues))
+    for number, (label, residues) in enumerate(parts, 1):
+        yield label.strip() or str(number), residues
+
+
+def _chain(
+    structure: gemmi.Structure, label: str, residues: list[gemmi.Residue], declared: bool | None
+) -> Chain:
+    parents = {modified.res_id.name: modified.parent_comp_id for modified in structure.mod_residues}
+    seen = "".join(_letter(residue.name, parents) for residue in residues)
+    stated = "".join(_letter(name, parents) for name in _stated(structure, residues[0]))
+    places = np.array([(residue.label_seq or 0) - 1 for residue in residues])
+    if places[0] < 0 or places[-1] >= len(stated) or (np.diff(places) < 1).any():
+        stated, places = seen, np.arange(len(seen))
+    letters = np.array(list(stated))
+    letters[places] = list(seen)
+    construct = "".join(letters)
+    coordinates = np.array([residue["CA"][0].pos.tolist() for residue in residues])
+    if not (is_sane := (np.abs(coordinates) < 1e5).all(axis=1)).all():
+        residue = residues[int(is_sane.argmin())]
+        raise InputError(f"residue {residue.seqid} of chain {label} has no valid coordinates")
+    plddt = confidence.plddt(residues, coordinates, declared)
+    trust = np.full(len(residues), 100.0) if plddt is None else plddt
+    kept = trust >= PLACED_PLDDT
+    return Chain(
+        label,
+        Sequence(label, construct[places[0] : places[-1] + 1]),
+        (places - places[0])[kept],
+        coordinates[kept],
+        (trust >= CORE_PLDDT)[kept],
+        construct,
+        plddt is not None,
+    )
+
+
+def _stated(structure: gemmi.Structure, residue: gemmi.Residue) -> list[str]:
+    """The residues that the header lists for this one's chain, resolved or not."""
+    for entity in structure.entities:
+        if residue.subchain in entity.subchains:
+            return [entity.first_mon(name) for name in entity.full_sequence]
+    return []
+
+
+def _letter(name: str, parents: dict[str, str]) -> str:
+    import gemmi
+
+    if name in _FORCE_FIELD_NAMES:
+        return _FORCE_FIELD_NAMES[name]
+    for candidate in name, parents.get(name, ""):
+        known = gemmi.find_tabulated_residue(candidate)
+        if known and known.is_amino_acid() and known.one_letter_code.isalpha():
+            return known.one_letter_code.upper()
+    return "X"
+
+
+def _copies(chain: Chain, fuller: Chain) -> bool:
+    """Without a header, the copies of a chain differ in the residues that they lack."""
+    if chain.construct == fuller.construct:
+        return True
+    remaining = iter(fuller.construct)
+    is_similar = 2 * len(chain.construct) > len(fuller.construct)
+    return is_similar and all(letter in remaining for letter in chain.construct)

@@ -1,0 +1,50 @@
+"""Whether a file's B-factor column holds a prediction's confidence (pLDDT)."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import gemmi
+
+_PREDICTOR = re.compile(r"plddt|alphafold|colabfold|esmfold|openfold|_ma_qa_metric")
+_NO_EXPERIMENT = re.compile(r"theoretical|predict|model|^\W*$", re.IGNORECASE)
+_CONTACT = 10.0  # Å between the alpha carbons of neighbours
+_LEAST_CORRELATION = 0.2
+
+
+def is_declared_prediction(structure: gemmi.Structure, text: str) -> bool | None:
+    """None if the file does not say. An experiment may well mention a predictor."""
+    if not _NO_EXPERIMENT.search(dict(structure.info).get("_exptl.method", "")):
+        return False
+    return True if _PREDICTOR.search(text.lower()) else None
+
+
+def plddt(
+    residues: list[gemmi.Residue], positions: NDArray[np.float64], declared: bool | None
+) -> NDArray[np.float64] | None:
+    """From 0 to 100 for each residue of a predicted chain, and None for any other."""
+    values = np.array([residue["CA"][0].b_iso for residue in residues])
+    if declared is False or values.min() < 0 or not 0 < values.max() <= 100:
+        return None
+    if declared or _looks_like_confidence(residues, positions, values):
+        return values * 100 if values.max() <= 1 else values
+    return None
+
+
+def _looks_like_confidence(
+    residues: list[gemmi.Residue], positions: NDArray[np.float64], values: NDArray[np.float64]
+) -> bool:
+    """Most predictors give a residue one value. It is high in the core, where B-factors are low."""
+    from scipy.spatial import KDTree
+
+    if not np.ptp(values):
+        return False
+    if all(len(r) > 1 and len({atom.b_iso for atom in r}) == 1 for r in residues):
+        return True
+    neighbours = KDTree(positions).query_ball_point(positions, _CONTACT, return_length=True)
+    return bool(np.ptp(neighbours) and np.corrcoef(neighbours, values)[0, 1] > _LEAST_CORRELATION)

@@ -1,0 +1,73 @@
+"""Recognise PDB and mmCIF files, and parse them with gemmi."""
+
+from __future__ import annotations
+
+import gzip
+import re
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from paramtune.errors import InputError
+
+if TYPE_CHECKING:
+    import gemmi
+
+_SUFFIX = re.compile(r"\.(?:pdb\d*|ent|cif|mmcif)(?:\.(?:gz|bz2|xz))?$", re.IGNORECASE)
+_START = re.compile(
+    rb"(?:#.*\n|\s)*data_\S*\s+(?:#\s+)*(?:_\w+\.|loop_)"
+    rb"|HEADER .{43}\d\d-\w{3}-\d\d"
+    rb"|(?:[A-Z].*\n)*?(?:ATOM  |HETATM).{24}(?:[ \d-]{4}\.\d{3}){3}"
+)
+_CIF = re.compile(r"(?:#.*\n|\s)*+data_", re.IGNORECASE)
+_GEMMI_PLACE = re.compile(r"(?:Problem in line |\w+:)(\d+)\S*(?: in data_\S*)? *")
+_HEAD = 8192
+_LAST_COLUMN = 72  # older files have a label beyond it, where newer ones have the element
+
+
+def is_structure_file(path: Path) -> bool:
+    return _stem_and_suffix(path)[1] or bool(_START.match(_head(path)))
+
+
+def stem(path: Path) -> str:
+    return _stem_and_suffix(path)[0].removesuffix(".gz")
+
+
+def parse(text: str) -> gemmi.Structure:
+    """The first model, with the first of any alternative locations and residues."""
+    import gemmi
+
+    try:
+        if _CIF.match(text):
+            structure = gemmi.make_structure_from_block(gemmi.cif.read_string(text)[0])
+            structure.merge_chain_parts()
+        else:
+            # A column is a byte to gemmi.
+            plain = text.encode("ascii", "replace")
+            structure = gemmi.read_pdb_string(plain, _LAST_COLUMN, split_chain_on_ter=True)
+        del structure[1:]
+        structure.remove_alternative_conformations()
+        structure.setup_entities()
+        structure.assign_label_seq_id()
+    except (RuntimeError, ValueError, IndexError) as error:
+        cause = str(error).partition("\n")[0].rstrip(":")
+        place = _GEMMI_PLACE.match(cause)
+        cause, line = (cause[place.end() :], int(place[1])) if place else (cause, None)
+        raise InputError(f"the structure is damaged: {cause}", line=line) from None
+    return structure
+
+
+def _stem_and_suffix(path: Path) -> tuple[str, bool]:
+    name, found = _SUFFIX.subn("", path.name)
+    return name, bool(found)
+
+
+def _head(path: Path) -> bytes:
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return b""
+        with path.open("rb") as file:
+            is_packed = file.peek(2).startswith(b"\x1f\x8b")
+            return (gzip.GzipFile(fileobj=file) if is_packed else file).read(_HEAD)
+    except (OSError, EOFError, zlib.error):
+        return b""

@@ -1,0 +1,96 @@
+"""Superpose two chains with TM-align (Zhang & Skolnick 2005): the package or the program."""
+
+import re
+import shutil
+import subprocess
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.errors import InputError
+
+LONGEST_CHAIN = 5_000  # the program cuts longer ones short
+Coordinates = NDArray[np.float64]
+
+_SCORE = re.compile(r"^TM-score= *([\d.]+)", re.MULTILINE)
+_ROWS = re.compile(r"denotes[^\n]*\n([A-Z-]+)\n([ .:]*)\n([A-Z-]+)$", re.MULTILINE)
+
+
+class Superposition(NamedTuple):
+    """Two TM-scores, normalised by the length of a and of b, and the alignment.
+
+    `columns` has `:` for a pair within 5 Å, `.` for another, and `a` or `b` for a lone residue.
+    """
+
+    score_a: float
+    score_b: float
+    columns: str
+
+
+class Aligner(NamedTuple):
+    name: str
+    superpose: Callable[[Coordinates, Coordinates], Superposition]
+    holds_the_gil: bool
+
+
+def installed_aligner() -> Aligner:
+    if find_spec("tmtools"):
+        return PACKAGE
+    if _program():
+        return PROGRAM
+    raise InputError(
+        "aligning structures takes TM-align: install paramtune's extra [structures], "
+        "or the program TMalign (Debian's tm-align)"
+    )
+
+
+def _by_package(a: Coordinates, b: Coordinates) -> Superposition:
+    from tmtools import tm_align
+
+    found = tm_align(a, b, "A" * len(a), "A" * len(b))
+    columns = _columns(found.seqxA, found.seqM, found.seqyA)
+    return Superposition(found.tm_norm_chain1, found.tm_norm_chain2, columns)
+
+
+def _by_program(a: Coordinates, b: Coordinates) -> Superposition:
+    with TemporaryDirectory() as folder:
+        Path(folder, "a.pdb").write_text(_as_pdb(a))
+        Path(folder, "b.pdb").write_text(_as_pdb(b))
+        command = [_program() or "TMalign", "a.pdb", "b.pdb"]
+        ran = subprocess.run(
+            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        )
+    scores, rows = _SCORE.findall(ran.stdout), _ROWS.search(ran.stdout)
+    if len(scores) < 2 or not rows or [rows[k].count("A") for k in (1, 3)] != [len(a), len(b)]:
+        said = (ran.stderr.strip() or f"exit status {ran.returncode}").splitlines()[0]
+        raise OSError(f"{command[0]} gave no alignment of two structures: {said}")
+    return Superposition(float(scores[0]), float(scores[1]), _columns(*rows.groups()))
+
+
+def _program() -> str | None:
+    found = shutil.which("TMalign") or shutil.which("TM-align")
+    return found and str(Path(found).absolute())
+
+
+def _as_pdb(coordinates: Coordinates) -> str:
+    centred = coordinates - np.round(coordinates.mean(axis=0))
+    return "".join(
+        f"ATOM  {number:5}  CA  ALA A{number:4}    {x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00\n"
+        for number, (x, y, z) in enumerate(centred, 1)
+    )
+
+
+def _columns(row_a: str, marks: str, row_b: str) -> str:
+    return "".join(
+        "b" if a == "-" else "a" if b == "-" else ":" if mark == ":" else "."
+        for a, mark, b in zip(row_a, marks.ljust(len(row_a)), row_b, strict=True)
+    )
+
+
+PACKAGE = Aligner("tmtools", _by_package, holds_the_gil=True)
+PROGRAM = Aligner("TMalign", _by_program, holds_the_gil=False)
