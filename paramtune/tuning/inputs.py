@@ -1,7 +1,7 @@
 """The data and the models that settings name."""
 
 from paramtune.errors import InputError
-from paramtune.models.base import Model
+from paramtune.models.base import EDITION, Model
 from paramtune.tuning.data.pairs import pair_data
 from paramtune.tuning.data.probes import is_fold_recognition, probe_data
 from paramtune.tuning.data.sides import Data
@@ -22,13 +22,18 @@ def load(settings: Settings, inherited: Inheritance = NOTHING) -> tuple[Data, st
             settings.profile,
         )
     check_tool(settings)
-    data, objective = load_data(settings, needs_relatives=needs_relatives)
+    data, objective = load_data(
+        settings, needs_relatives=needs_relatives, edition=inherited.edition
+    )
     mode = usual_mode(settings, "global-local" if objective == FOLD_RECOGNITION else "global")
     return data, objective, set_up(classes, settings, data.alphabet, inherited, mode)
 
 
-def load_data(settings: Settings, *, needs_relatives: bool) -> tuple[Data, str]:
+def load_data(
+    settings: Settings, *, needs_relatives: bool, edition: int = EDITION
+) -> tuple[Data, str]:
     """The data and the objective's name."""
     if is_fold_recognition(settings):
-        return probe_data(settings), FOLD_RECOGNITION
-    return pair_data(settings, needs_relatives=needs_relatives), settings.objective or "recall"
+        return probe_data(settings, edition=edition), FOLD_RECOGNITION
+    data = pair_data(settings, needs_relatives=needs_relatives, edition=edition)
+    return data, settings.objective or "recall"

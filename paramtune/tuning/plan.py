@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from paramtune.digests import digest, digest_of_path
-from paramtune.models.base import Model
+from paramtune.models.base import EDITION, Model
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.pull import fitting_presets, pull_for
 from paramtune.tuning.inputs import load
@@ -16,12 +16,18 @@ from paramtune.tuning.search.objectives import OBJECTIVES, Item
 from paramtune.tuning.search.samplers import choose_sampler, default_trials
 from paramtune.tuning.search.space import Space
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.setup import baseline_of, spaces_of
+from paramtune.tuning.setup import Inheritance, baseline_of, spaces_of
 from paramtune.tuning.targets.restriction import restricted
 
 # Raised by a release that changes the figures of a trial, so that old and new ones never mix.
 SCORING_VERSION = 1
 _LONGEST_LABEL = 40
+
+
+def label_of(sources: list[str]) -> str:
+    """How the default name of a study of these files begins."""
+    stems = (Path(source).absolute().name.split(".")[0] for source in sources)
+    return "+".join(stems)[:_LONGEST_LABEL]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +41,8 @@ class Plan:
     samplers: dict[str, str]
 
     @classmethod
-    def of(cls, settings: Settings) -> Plan:
-        return cls.on(settings, *load(settings))
+    def of(cls, settings: Settings, edition: int = EDITION) -> Plan:
+        return cls.on(settings, *load(settings, Inheritance(edition=edition)))
 
     @classmethod
     def on(cls, settings: Settings, data: Data, objective: str, models: list[Model]) -> Plan:
@@ -52,6 +58,10 @@ class Plan:
     @cached_property
     def baseline(self) -> Model:
         return baseline_of(next(iter(self.spaces.values())).model)
+
+    @property
+    def edition(self) -> int:
+        return self.baseline.setup.edition
 
     def searches(self, items: list[Item]) -> dict[str, Search]:
         return {name: self._search(name, items) for name in self.spaces}
@@ -69,6 +79,8 @@ class Plan:
             "mode": self.baseline.setup.mode,
             "tool": settings.tool or "none",
         }
+        if self.edition > 1:  # the first had no such key, and its default names must stay
+            identity["edition"] = str(self.edition)
         for name, space in self.spaces.items():
             identity |= {f"{name} {key}": text for key, text in space.describe().items()}
             identity[f"{name} model file"] = digest_of_path(space.model.setup.model_file)
@@ -79,12 +91,8 @@ class Plan:
     @property
     def name(self) -> str:
         """The given name, or one that only the same data, space and sampler lead to."""
-        stems = [
-            Path(source).absolute().name.split(".")[0] for source in self.data.facts["sources"]
-        ]
-        label = "+".join(stems)[:_LONGEST_LABEL] or (
-            "demo" if self.data.facts["simulated"] else "study"
-        )
+        facts = self.data.facts
+        label = label_of(facts["sources"]) or ("demo" if facts["simulated"] else "study")
         key = digest([self.identity, self.settings.sampler])[:6]
         return self.settings.name or f"{label}-{'+'.join(sorted(self.spaces))}-{key}"
 

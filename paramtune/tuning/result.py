@@ -130,7 +130,7 @@ class Result:
 
     @property
     def inheritance(self) -> Inheritance:
-        return Inheritance(self.record.data["alphabet"], self.record.matrices)
+        return Inheritance(self.record.data["alphabet"], self.record.matrices, self.record.edition)
 
     @property
     def _winner(self) -> Trial:

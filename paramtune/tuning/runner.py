@@ -3,8 +3,8 @@
 from paramtune.models.base import Progress
 from paramtune.tuning.judging.conclusion import conclude
 from paramtune.tuning.judging.overlap import warn_of_overlap
-from paramtune.tuning.plan import Plan
 from paramtune.tuning.result import Result
+from paramtune.tuning.resuming import plan_for
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.parallel import Workers, open_workers
 from paramtune.tuning.search.trial import Trial
@@ -23,7 +23,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def run(chosen: Settings, progress: Progress | None) -> Result:
-    plan = Plan.of(chosen)
+    plan = plan_for(chosen)
     name, searches = plan.name, plan.searches(plan.data.main.train)
     record = Record.of(plan, searches)
     for space in plan.spaces.values():

@@ -79,7 +79,8 @@ def set_up(
 
 
 def baseline_of(model: Model) -> Model:
-    return model_class(BASELINE_MODEL)(Setup(model.setup.mode, model.setup.alphabet))
+    setup = model.setup
+    return model_class(BASELINE_MODEL)(Setup(setup.mode, setup.alphabet, edition=setup.edition))
 
 
 def spaces_of(models: list[Model], settings: Settings, *, search: bool = True) -> list[Space]:

@@ -138,7 +138,7 @@ class _Scorer:
         candidates = presets(setup.mode)
         if not candidates or setup.alphabet != "protein" or not isinstance(rounds[0].test[0], Pair):
             return None
-        model = model_class(candidates[0].model)(Setup(setup.mode))
+        model = model_class(candidates[0].model)(Setup(setup.mode, edition=setup.edition))
         batch = [model.complete(preset.values) for preset in candidates]
 
         def best_on(items: list[Item]) -> int:

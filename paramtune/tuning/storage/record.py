@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from paramtune.errors import InputError
+from paramtune.models.base import EDITION
 from paramtune.models.parameter import Value
 from paramtune.scoring.matrix import Matrix
 from paramtune.tuning.search.loop import Search
@@ -21,7 +22,7 @@ from paramtune.version import __version__
 if TYPE_CHECKING:
     from paramtune.tuning.plan import Plan
 
-STUDY_FORMAT = 1
+STUDY_FORMAT = 2
 
 # These do not bear on the result, and an address may hold a secret.
 _NOT_STORED = ("jobs", "scheduler", "storage", "name")
@@ -39,6 +40,8 @@ class Record:
     models
         By name: the sampler, the budget, the space, the pull, its `model_file`, and the other
         inputs that it `uses`.
+    edition
+        Whose splits, weights and defaults the study has. Format 1 knew only the first.
     """
 
     format: int
@@ -52,6 +55,7 @@ class Record:
     baseline: dict[str, Value]
     models: dict[str, dict[str, Any]]
     matrix_files: dict[str, dict[str, Any]]
+    edition: int = 1
 
     @classmethod
     def of(cls, plan: Plan, searches: dict[str, Search]) -> Record:
@@ -68,17 +72,20 @@ class Record:
             plan.baseline.complete(),
             {name: _stored_search(search) for name, search in searches.items()},
             {k: {"letters": m.letters, "scores": m.scores.tolist()} for k, m in matrices.items()},
+            plan.edition,
         )
 
     @classmethod
     def read(cls, stored: dict[str, Any], name: str, where: str) -> Record:
-        if stored.get("format") != STUDY_FORMAT:
+        if stored.get("format") not in range(1, STUDY_FORMAT + 1):
             raise InputError(
                 f"the study {name!r} has format {stored.get('format')}, and this paramtune reads "
-                f"format {STUDY_FORMAT}; upgrade it",
+                f"formats up to {STUDY_FORMAT}; upgrade it",
                 where,
             )
-        return cls(**{each.name: stored[each.name] for each in fields(cls)})
+        if stored.get("edition", 1) > EDITION:
+            raise InputError(f"the study {name!r} needs a newer paramtune; upgrade it", where)
+        return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
 
     def values(self, trial: Trial) -> dict[str, Value]:
         """All parameters of a trial."""
