@@ -9,8 +9,9 @@ import paramtune
 from benchmarks.common import DATA, first_pairs
 from paramtune.models.base import Setup
 from paramtune.models.registry import model_class
+from paramtune.tuning.search.evaluator import balanced_chunks
 from paramtune.tuning.search.objectives import recall
-from paramtune.tuning.search.parallel import balanced_chunks, open_workers
+from paramtune.tuning.search.parallel import open_workers
 
 BATCHES = {"affine": 32, "posterior": 16, "context": 16}
 THREADS = 2

@@ -9,12 +9,12 @@ from typing import Any
 
 from paramtune.api.study import Study, result_of
 from paramtune.formats.output import write_all
-from paramtune.models.parameter import Value
 from paramtune.programs.layout import comments
 from paramtune.programs.registry import JSON, tool_named
 from paramtune.programs.tool import Tool
 from paramtune.reporting.export_json import VERSION, document
 from paramtune.reporting.export_notes import notes
+from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
 from paramtune.tuning.storage.opening import Location
 from paramtune.tuning.targets.handover import Handover, hand_over

@@ -1,5 +1,6 @@
 """The interface of an alignment method: paramtune's one extension point."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.errors import InputError, unknown
-from paramtune.models.parameter import Parameter, Value, Values
+from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.matrix import Matrix, load_matrix
+from paramtune.scoring.parameter import Parameter, Value, Values
 from paramtune.sequences.alignment import Alignment, Mode, trace_of
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Alphabet, Sequence
@@ -112,6 +114,18 @@ class Model(ABC):
     def declare(self) -> list[Parameter]:
         """The parameters, which may depend on `self.setup`."""
 
+    @classmethod
+    def obstacle(cls, model_file: str | os.PathLike[str] | None = None) -> str | None:
+        """Why the model cannot run on this machine, and what to do; None if it can."""
+        variable = cls.model_file_variable
+        if variable and not (model_file or os.environ.get(variable)):
+            return f"{cls.name} needs its files; name them with --model-file or {variable}"
+        return None
+
+    def recipes(self) -> list[Values]:
+        """Promising values, which a search tries right after the defaults."""
+        return []
+
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
         """Align one pair. A family model aligns it as a family of two, and gives it no score."""
         columns_a, columns_b = _columns(self, [a, b], values)
@@ -196,7 +210,7 @@ def _columns(model: Model, sequences: list[Sequence], values: Values) -> list[ND
     rows = model.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
     kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]
     if not kept or len(set(map(len, rows))) > 1:
-        raise InputError(f"the rows of the model {model.name} are no alignment of its input")
+        raise AlignerFailed(f"the rows of the model {model.name} are no alignment of its input")
     return [np.flatnonzero(np.frombuffer(row.encode(), np.uint8) != ord("-")) for row in rows]
 
 

@@ -4,9 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from paramtune.errors import unknown
+from paramtune.programs.registry import PROGRAM_NAMES, program_named
 
 if TYPE_CHECKING:
     from paramtune.models.base import Model
+    from paramtune.programs.multiple.program import Program
 
 _BUILT_IN = {
     "affine": ("affine", "Affine"),
@@ -19,15 +21,20 @@ _BUILT_IN = {
     "profile": ("profile.model", "Profile"),
     "consistency": ("consistency.model", "Consistency"),
 }
-MODEL_NAMES = tuple(_BUILT_IN)
+MODEL_NAMES = (*_BUILT_IN, *PROGRAM_NAMES)
 BASELINE_MODEL = "affine"  # with its defaults, what every study is compared with
 FAMILY_MODEL = "profile"  # what a study of one family points out
 
 
-def model_class(model: "str | type[Model]") -> "type[Model]":
+def model_class(model: "str | type[Model] | type[Program]") -> "type[Model]":
+    from paramtune.models.base import Model
+    from paramtune.models.outside import model_of
+
     if not isinstance(model, str):
-        return model
+        return model if issubclass(model, Model) else model_of(model)
+    if model.lower() in PROGRAM_NAMES:
+        return model_of(program_named(model))
     if model.lower() not in _BUILT_IN:
-        raise unknown("model", model, _BUILT_IN)
+        raise unknown("model", model, MODEL_NAMES)
     module, name = _BUILT_IN[model.lower()]
     return getattr(import_module(f"paramtune.models.{module}"), name)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from textwrap import wrap
 
 import numpy as np
+from numpy.typing import NDArray
 
-from paramtune.programs.scheme import Scheme
 from paramtune.sequences.sequence import encode
 from paramtune.version import __version__
 
@@ -17,17 +17,17 @@ def number(value: float) -> str:
     return np.format_float_positional(value + 0.0, precision=10, trim="-")
 
 
-def matrix_cells(scheme: Scheme, letters: str) -> list[list[str]]:
+def matrix_cells(scores: NDArray[np.float64], letters: str) -> list[list[str]]:
     """The scores of these letters, padded to one width."""
     codes = encode(letters)
-    rows = [list(map(number, row)) for row in scheme.scores[codes][:, codes]]
+    rows = [list(map(number, row)) for row in scores[codes][:, codes]]
     width = max(len(cell) for row in rows for cell in row)
     return [[cell.rjust(width) for cell in row] for row in rows]
 
 
-def matrix_file(scheme: Scheme, letters: str) -> str:
+def matrix_file(scores: NDArray[np.float64], letters: str) -> str:
     """In NCBI's layout."""
-    rows = matrix_cells(scheme, letters)
+    rows = matrix_cells(scores, letters)
     header = [letter.rjust(len(rows[0][0])) for letter in letters]
     lines = map(" ".join, zip(f" {letters}", map(" ".join, [header, *rows]), strict=True))
     return "\n".join(["# Written by paramtune.", *lines, ""])

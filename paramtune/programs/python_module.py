@@ -70,7 +70,7 @@ def _module(parts: Parts, transfer: Transfer) -> str:
         score += f" / {transfer.factor:.15g}"
     if transfer.shift:
         score += f" - {number(transfer.shift)} * (len(a) + len(b))"
-    rows = zip(matrix_cells(transfer.scheme, LETTERS), LETTERS, strict=True)
+    rows = zip(matrix_cells(transfer.scheme.scores, LETTERS), LETTERS, strict=True)
     return _MODULE.format(
         imports="\n".join(parts.imports),
         letters=LETTERS,

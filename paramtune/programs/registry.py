@@ -1,4 +1,4 @@
-"""The outside aligners by name. A module of `pairwise` loads when it is first asked for."""
+"""The outside aligners by name. A module loads when it is first asked for."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from paramtune.errors import unknown
 
 if TYPE_CHECKING:
+    from paramtune.programs.multiple.program import Program
     from paramtune.programs.tool import Tool
 
 _BUILT_IN = {
@@ -19,9 +20,22 @@ _BUILT_IN = {
     "blastp": ("blastp", "BLASTP"),
     "mmseqs2": ("mmseqs", "MMSEQS"),
 }
+_MULTIPLE = {
+    "mafft": ("mafft", "Mafft"),
+    "kalign": ("kalign", "Kalign"),
+    "famsa": ("famsa", "Famsa"),
+    "muscle": ("muscle", "Muscle"),
+    "clustalo": ("clustalo", "Clustalo"),
+}
 _SYNONYMS = {"skbio": "scikit-bio", "ssearch": "ssearch36", "mmseqs": "mmseqs2"}
 TOOL_NAMES = tuple(_BUILT_IN)
+PROGRAM_NAMES = tuple(_MULTIPLE)  # each is also a model
 JSON = "json"  # no aligner, so it takes any values of any model
+
+
+def program_named(name: str) -> "type[Program]":
+    module, program = _MULTIPLE[name.lower()]
+    return getattr(import_module(f"paramtune.programs.multiple.{module}"), program)
 
 
 def tool_named(name: str | None) -> "Tool | None":

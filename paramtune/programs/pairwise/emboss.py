@@ -23,7 +23,7 @@ def _script(tool: Tool, transfer: Transfer, folder: Path) -> Script:
     kind = f"-s{scheme.alphabet}"
     inputs = f"-asequence {FILE_A} -bsequence {FILE_B} {kind}1 {kind}2"
     line = f"{tool.name} {inputs} -datafile {MATRIX} {options} -auto -stdout"
-    return with_matrix(matrix_file(scheme, LETTERS), folder, _MISREADS, line)
+    return with_matrix(matrix_file(scheme.scores, LETTERS), folder, _MISREADS, line)
 
 
 _emboss = partial(Tool, script=_script, largest_gap=(100, 10), caveat=_CAVEAT)  # it clamps gaps

@@ -18,7 +18,7 @@ def _script(tool: Tool, transfer: Transfer, folder: Path) -> Script:
     kind = "-p" if scheme.alphabet == "protein" else "-n -3"
     gaps = f"-f {number(-scheme.inner.open)} -g {number(-scheme.inner.extend)}"
     line = f"ssearch36 -q {kind} -s {MATRIX} {gaps} {FILE_A} {FILE_B}"
-    matrix = matrix_file(scheme, _FASTA_LETTERS[scheme.alphabet])
+    matrix = matrix_file(scheme.scores, _FASTA_LETTERS[scheme.alphabet])
     return with_matrix(matrix, folder, _MISREADS, line)
 
 

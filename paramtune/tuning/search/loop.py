@@ -1,15 +1,19 @@
 """The search loop: ask for a batch, measure what is new, store it, tell the sampler."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from paramtune.models.parameter import Values
+from paramtune.errors import ParamtuneWarning
+from paramtune.programs.process import AlignerFailed
+from paramtune.scoring.parameter import Values
 from paramtune.tuning.general.pull import Pull
+from paramtune.tuning.search.evaluator import Evaluator
 from paramtune.tuning.search.objectives import Figures, Item, Measure
-from paramtune.tuning.search.parallel import Evaluator, Workers
+from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.racing import Race
 from paramtune.tuning.search.samplers import grid_proposals, sampled_proposals
 from paramtune.tuning.search.space import Point, Space
@@ -44,29 +48,44 @@ class Search:
         earlier: list[Trial] | None = None,
         store: Callable[[list[Trial]], None] = lambda trials: None,
     ) -> list[Trial]:
-        """All trials, the earlier ones first. `store` receives each finished batch."""
+        """All trials, the earlier ones first. `store` receives each finished batch.
+
+        If the whole first batch fails, the fault is hardly the values': that is `AlignerFailed`,
+        and nothing is stored.
+        """
         trials = {self._point(trial): trial for trial in earlier or []}
         if len(trials) >= self.budget:
             return list(trials.values())
+        space, model = self.space, self.space.model
+        starts = [*self.starts, *(space.nearest(model.complete(r)) for r in model.recipes())]
         if self.sampler == "grid":
-            batches = grid_proposals(self.space, self.budget, len(self.items), self.seed)
+            batches = grid_proposals(space, self.budget, len(self.items), self.seed, starts)
         else:
-            batches = sampled_proposals(self.sampler, self.space, self.starts, self.seed)
+            batches = sampled_proposals(self.sampler, space, starts, self.seed)
         with (
-            workers.evaluator(self.measure, self.space.model, self.items) as evaluate,
+            workers.evaluator(self.measure, model, self.items) as evaluate,
             suppress(StopIteration),  # the space is used up
         ):
             judge = _Judge(self, evaluate, winner(trials.values()))
             points = next(batches)
             while True:
                 new = [point for point in points if point not in trials]
-                if new := sorted(new[: self.budget - len(trials)]):
+                if new := new[: self.budget - len(trials)]:
+                    if not model.aligns_families():
+                        new.sort()  # lanes favour neighbours
                     finished = judge(new)
+                    if not trials and all(trial.failure for trial in finished):
+                        raise AlignerFailed(finished[0].failure)
                     store(finished)
                     trials.update(zip(new, finished, strict=True))
                 if len(trials) >= self.budget:
                     break
                 points = batches.send([trials[point].value for point in points])
+        if failures := [trial.failure for trial in trials.values() if trial.failure]:
+            count = f"{len(failures)} of the {len(trials)} trials of {model.name}"
+            warnings.warn(
+                f"{count} failed; the first {failures[0]}", ParamtuneWarning, stacklevel=2
+            )
         return list(trials.values())
 
     def _point(self, trial: Trial) -> Point:
@@ -95,11 +114,14 @@ class _Judge:
         else:
             figures, pruned = self._evaluate(batch), np.zeros(len(batch), bool)
         trials = []
-        for point, row, penalty, dropped in zip(points, figures, penalties, pruned, strict=True):
-            raw = float(row.mean())
+        for k, (point, row) in enumerate(zip(points, figures, strict=True)):
+            name, raw = self._space.model.name, float(row.mean())
             params = dict(zip(self._space.dimensions, point, strict=True))
-            trial = Trial(self._space.model.name, params, raw, raw - float(penalty), bool(dropped))
-            if not dropped and (self._leader is None or trial.value > self._leader[0].value):
+            if failure := self._evaluate.failure(batch[k]):
+                trial = Trial(name, params, 0.0, 0.0, True, failure)
+            else:
+                trial = Trial(name, params, raw, raw - float(penalties[k]), bool(pruned[k]))
+            if not trial.pruned and (self._leader is None or trial.value > self._leader[0].value):
                 self._leader = trial, row.copy()
             trials.append(trial)
         return trials

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.errors import InputError
 from paramtune.models.base import Model
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 
@@ -86,6 +87,8 @@ def exact_subopt(model: Model, pairs: list[Pair], batch: list[Values]) -> Figure
 
 def reciprocal_rank(model: Model, probes: list[Probe], batch: list[Values]) -> Figures:
     """1/rank of each probe's right fold by raw score; a tie takes the worst rank."""
+    if type(model).align is Model.align:
+        raise InputError(f"the model {model.name} gives no scores, by which folds are ranked")
     figures = np.empty((len(batch), len(probes)))
     for column, probe in enumerate(probes):
         scores = model.score(probe.a, probe.library, batch)

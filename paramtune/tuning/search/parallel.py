@@ -1,59 +1,23 @@
-"""Measure batches of parameter sets on chunks of items, on all cores or on a cluster."""
+"""Workers: threads on all cores, or a cluster."""
 
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
+from multiprocessing.pool import ThreadPool
 from typing import Any
 
 import joblib
-import numpy as np
-from joblib.parallel import ThreadingBackend
-from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from paramtune.models.base import Model
-from paramtune.models.parameter import Values
-from paramtune.tuning.search.cluster import connect, dask_backend
+from paramtune.errors import ParamtuneWarning
+from paramtune.models.base import Model, Progress
+from paramtune.programs.process import AlignerFailed, Leash
+from paramtune.scoring.parameter import Values
+from paramtune.tuning.search.cluster import Mapper, connect, on_cluster
+from paramtune.tuning.search.evaluator import Evaluator, Load
 from paramtune.tuning.search.objectives import Figures, Item, Measure
-
-Indices = NDArray[np.intp]
-
-
-@dataclass(frozen=True, eq=False)
-class _Load:
-    """What a worker needs for a whole search; a cluster receives it once."""
-
-    measure: Measure
-    model: Model
-    items: list[Item]
-
-
-class _Threads(ThreadingBackend):
-    """Kernels release the GIL, so threads scale, start at once and share the models' caches.
-
-    These are waited for. joblib's own are polled every 10 ms, as long as a stage of a race takes.
-    """
-
-    supports_retrieve_callback = False
-
-    def retrieve_result(self, out: Any, timeout: float | None = None) -> Any:
-        return self.retrieve_result_callback(out.get())
-
-
-class Evaluator:
-    """One model on fixed items. Figures do not depend on the number of workers."""
-
-    def __init__(self, load: _Load, parallel: joblib.Parallel, workers: int) -> None:
-        self._load, self._parallel, self._workers = load, parallel, workers
-        self._cells = np.array([item.cells for item in load.items])
-
-    def __call__(self, batch: list[Values], indices: Indices | None = None) -> Figures:
-        """The figures on the items at `indices`, or on all."""
-        if indices is None:
-            indices = np.arange(len(self._cells))
-        chunks = balanced_chunks(indices, self._cells[indices], self._workers)
-        tasks = (joblib.delayed(_measure)(self._load, chunk, batch) for chunk in chunks)
-        return np.concatenate(self._parallel(tasks), axis=-1)
 
 
 @dataclass(frozen=True)
@@ -61,28 +25,49 @@ class Workers:
     jobs: int
     client: Any = None
 
+    @property
+    def count(self) -> int:
+        if self.client:
+            return max(sum(self.client.nthreads().values()), 1)
+        return joblib.cpu_count() if self.jobs < 0 else self.jobs
+
     @contextmanager
-    def evaluator(self, measure: Measure, model: Model, items: list[Item]) -> Iterator[Evaluator]:
-        load = _Load(measure, model, items)
-        with ExitStack() as stack:
-            if self.client:
-                stack.enter_context(dask_backend(self.client, load))
-            backend = None if self.client else _Threads(nesting_level=0)
-            parallel = joblib.Parallel(self.jobs, backend, batch_size=1, pre_dispatch="all")
-            yield Evaluator(load, stack.enter_context(parallel), joblib.effective_n_jobs(self.jobs))
+    def evaluator(
+        self, measure: Measure, model: Model, items: list[Item], *, gives_up: bool = True
+    ) -> Iterator[Evaluator]:
+        load = Load(measure, model, items, gives_up)
+        with self._mapper(load) as mapper:
+            yield Evaluator(load, mapper, self.count)
 
     def measure(
         self, measure: Measure, model: Model, items: list[Item], batch: list[Values]
     ) -> Figures:
-        with self.evaluator(measure, model, items) as evaluate:
-            return evaluate(batch)
+        """A family on which a program fails counts as not aligned, unless it fails on all."""
+        with self.evaluator(measure, model, items, gives_up=False) as evaluate:
+            figures = evaluate(batch)
+        for reason in dict.fromkeys(filter(None, map(evaluate.failure, batch))):
+            if not evaluate.has_succeeded:
+                raise AlignerFailed(reason)
+            message = f"{reason}. The pairs of any family on which it failed count as not aligned"
+            warnings.warn(message, ParamtuneWarning, stacklevel=2)
+        return figures
 
-    def spread(self, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
-        """The function's result for each item, in their order."""
+    def spread(
+        self, function: Callable[[Any], Any], items: list[Any], progress: Progress | None = None
+    ) -> list[Any]:
+        """The function's result for each item, in their order. `progress` hears of each."""
+        results = []
+        with self._mapper(function) as mapper:
+            for result in mapper(items):
+                results.append(result)
+                if progress:
+                    progress(len(results), len(items))
+        return results
+
+    def _mapper(self, function: Callable[[Any], Any]) -> AbstractContextManager[Mapper]:
         if self.client:
-            return self.client.gather(self.client.map(function, items, pure=False))
-        parallel = joblib.Parallel(self.jobs, _Threads(nesting_level=0), batch_size=1)
-        return parallel(map(joblib.delayed(function), items))
+            return on_cluster(self.client, function)
+        return _on_threads(self.count, function)
 
 
 @contextmanager
@@ -94,19 +79,15 @@ def open_workers(jobs: int | None, scheduler: str | None = None) -> Iterator[Wor
         yield Workers(jobs or -1, client)
 
 
-def balanced_chunks(indices: Indices, cells: NDArray[np.int64], workers: int) -> list[Indices]:
-    """Runs of items that shrink toward the end, so that the workers finish together."""
-    done = np.cumsum(cells)
-    smallest = done[-1] / (16 * workers)
-    chunks, start = [], 0
-    while start < len(indices):
-        before = done[start] - cells[start]
-        size = max((done[-1] - before) / (2 * workers), smallest)
-        stop = int(np.searchsorted(done, before + size)) + 1
-        chunks.append(indices[start:stop])
-        start = stop
-    return chunks
-
-
-def _measure(load: _Load, indices: Indices, batch: list[Values]) -> Figures:
-    return load.measure(load.model, [load.items[index] for index in indices], batch)
+@contextmanager
+def _on_threads(count: int, function: Callable[[Any], Any]) -> Iterator[Mapper]:
+    """Kernels release the GIL, so threads scale, start at once and share the models' caches."""
+    if count == 1:
+        yield partial(map, function)
+        return
+    leash = Leash()
+    try:
+        with ThreadPool(count) as pool:  # whose threads, unlike an executor's, do not delay Ctrl-C
+            yield partial(pool.imap, partial(leash.call, function))
+    finally:
+        leash.pull()

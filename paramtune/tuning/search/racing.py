@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
+from paramtune.tuning.search.evaluator import Evaluator
 from paramtune.tuning.search.objectives import Figures, Item
-from paramtune.tuning.search.parallel import Evaluator
 
 _STAGE_ENDS = (0.2, 0.5)  # shares of the families
 _STANDARD_ERRORS = 2.5

@@ -13,6 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.limits import MAX_GRID_POINTS
+from paramtune.models.base import members_by_family
+from paramtune.sequences.pair import Pair
+from paramtune.tuning.search.objectives import Item
 from paramtune.tuning.search.space import Choices, Point, Space
 from paramtune.tuning.search.strategies import Evolution, OptunaSampler, Strategy
 
@@ -20,13 +23,24 @@ from paramtune.tuning.search.strategies import Evolution, OptunaSampler, Strateg
 Proposals = Generator[list[Point], list[float], None]
 
 DEFAULT_TRIALS = 256
+_FAMILY_TRIALS = 32
+_FEWEST_TRIALS = 4
+_USUAL_FAMILY_CELLS = 2e8  # all pairs of 100 sequences of 200 residues
 _LARGEST_AUTO_GRID = 20_000
 _GRID_BATCH = 512
 _FIGURES_IN_A_BATCH = 1 << 22  # points × items, which bounds memory
 
 
-def default_trials(space: Space) -> int:
-    return space.model.default_trials or DEFAULT_TRIALS
+def default_trials(space: Space, items: Iterable[Item] = ()) -> int:
+    """A family model gets fewer on large families, where its work grows with all their pairs."""
+    model = space.model
+    if not model.aligns_families():
+        return model.default_trials or DEFAULT_TRIALS
+    usual = model.default_trials or _FAMILY_TRIALS
+    families = members_by_family([item for item in items if isinstance(item, Pair)]).values()
+    cells = sum(sum(map(len, members)) ** 2 / 2 for members in families)
+    affordable = int(usual * _USUAL_FAMILY_CELLS / max(cells, _USUAL_FAMILY_CELLS))
+    return max(affordable, min(usual, _FEWEST_TRIALS))
 
 
 def choose_sampler(space: Space, trials: int | None) -> str:
@@ -39,9 +53,20 @@ def choose_sampler(space: Space, trials: int | None) -> str:
     return "tpe" if has_choices else "cmaes"
 
 
-def grid_proposals(space: Space, budget: int, items: int, seed: int) -> Proposals:
-    """`budget` points drawn fairly from the grid, in batches of neighbours, which lanes favour."""
+def grid_proposals(
+    space: Space, budget: int, items: int, seed: int, starts: Iterable[Point] = ()
+) -> Proposals:
+    """`budget` points drawn fairly from the grid, in batches of neighbours, which lanes favour.
+
+    A family model has no lanes and few trials, so it begins with `starts`.
+    """
     size = _batch_size(space)
+    if space.model.aligns_families():
+        drawn = chain(starts, space.shuffled(np.random.default_rng(seed)))
+        points = _new_points(drawn, {}, budget)
+        for start in range(0, len(points), size):
+            yield points[start : start + size]
+        return
     if not space.model.default_trials:
         size *= min(max(_FIGURES_IN_A_BATCH // (size * items), 1), _GRID_BATCH // size)
     points = list(islice(space.shuffled(np.random.default_rng(seed)), budget))
@@ -69,6 +94,8 @@ def sampled_proposals(sampler: str, space: Space, starts: list[Point], seed: int
 
 def _batch_size(space: Space) -> int:
     """It fills the widest vectors, and is fixed so that no result depends on the CPU."""
+    if space.model.aligns_families():
+        return 8
     return 16 if space.model.default_trials else 32
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from paramtune.errors import InputError
 from paramtune.limits import DECIMALS, MAX_GRID_POINTS
 from paramtune.models.base import Model
-from paramtune.models.parameter import Parameter, Value, Values
+from paramtune.scoring.parameter import Parameter, Value, Values
 
 # The searched parameters' values, in the order of `Space.dimensions`.
 Point = tuple[Value, ...]
@@ -167,6 +167,8 @@ def build_space(model: Model, specs: Mapping[str, Any], *, search_defaults: bool
                 fixed[name] = parsed
         elif search_defaults and parameter.search:
             dimensions[name] = Range.of(*parameter.search)
+        elif search_defaults and parameter.tried:
+            dimensions[name] = Choices(parameter.tried)
     return Space(model, fixed, dimensions)
 
 

@@ -1,6 +1,7 @@
 """Adaptive search strategies, asked for a whole batch at a time."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,6 +13,7 @@ from paramtune.tuning.search.space import Dimension, Point, Range, Space
 Known = Mapping[Point, float]
 
 _MEMORY = 512  # points; TPE's cost grows with its history
+_RANDOM_START = 10  # trials before TPE learns from them, unless a batch is smaller
 _FEWEST_NEW = 0.25  # of a generation; with fewer new points the evolution has converged
 
 
@@ -73,9 +75,8 @@ class OptunaSampler:
     """TPE or random search, on a study in memory that starts afresh when it grows long."""
 
     def __init__(self, name: str, space: Space, size: int, rng: np.random.Generator) -> None:
-        self._kind = {"tpe": optuna.samplers.TPESampler, "random": optuna.samplers.RandomSampler}[
-            name
-        ]
+        tpe = partial(optuna.samplers.TPESampler, n_startup_trials=min(size, _RANDOM_START))
+        self._kind: Any = tpe if name == "tpe" else optuna.samplers.RandomSampler
         self._space, self._size, self._rng = space, size, rng
         self._distributions = distributions(space.dimensions)
         self._study: optuna.Study | None = None

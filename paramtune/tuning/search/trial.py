@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from paramtune.models.parameter import Value
+from paramtune.scoring.parameter import Value
 
 
 class Trial(NamedTuple):
@@ -17,6 +17,8 @@ class Trial(NamedTuple):
         The objective's mean on the training side; an estimate if the trial was pruned.
     value
         What the search maximises: `raw`, less the pull toward general values.
+    failure
+        Why the program gave no alignment, if it gave none. Such a trial counts as pruned, at 0.
     """
 
     model: str
@@ -24,6 +26,7 @@ class Trial(NamedTuple):
     raw: float
     value: float
     pruned: bool = False
+    failure: str = ""
 
 
 def winner(trials: Iterable[Trial]) -> Trial | None:

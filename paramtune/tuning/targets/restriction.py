@@ -12,10 +12,10 @@ import numpy as np
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.limits import DECIMALS
 from paramtune.models.optimal.scheme import scheme_of
-from paramtune.models.parameter import Value, Values
 from paramtune.programs.registry import tool_named
 from paramtune.programs.scheme import Unfit
 from paramtune.programs.tool import Tool
+from paramtune.scoring.parameter import Value, Values
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.search.space import Choices, Dimension, Point, Range, Space
 from paramtune.tuning.settings import Settings

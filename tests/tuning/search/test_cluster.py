@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import paramtune
-from paramtune.tuning.search.parallel import _Load
+from paramtune.tuning.search.evaluator import Load
 
 distributed = pytest.importorskip("distributed")
 
@@ -60,7 +60,7 @@ def test_the_pairs_are_sent_once_and_a_lost_cluster_is_a_clear_error(
 ):
     address, scheduler, _ = cluster
     sent = []
-    monkeypatch.setattr(_Load, "__getstate__", lambda load: sent.append(1) or vars(load), False)
+    monkeypatch.setattr(Load, "__getstate__", lambda load: sent.append(1) or vars(load), False)
     sent_by = {}
 
     def end_the_cluster(done, total):

@@ -1,0 +1,1 @@
+"""The aligners of whole families, which a study runs and tunes as models."""

@@ -1,0 +1,55 @@
+"""FAMSA (Deorowicz et al. 2016), through the package pyfamsa."""
+
+import sys
+from importlib.util import find_spec
+
+from paramtune.programs.multiple import famsa_main
+from paramtune.programs.multiple.program import AMINO_ACIDS, INPUT, MATRIX, Program
+from paramtune.scoring.parameter import Parameter, Value, Values
+
+_START = ("python", "-m", famsa_main.__name__)
+_TREES = ("sl", "upgma", "nj")
+
+
+class Famsa(Program):
+    """pyfamsa takes no gap costs, so the matrix is scaled and shifted against them."""
+
+    name = "famsa"
+    install = "pip install pyfamsa"
+    alphabets = ("protein",)
+    default_trials = 24
+    one_thread = ("--threads", "1")
+    own_matrices = famsa_main.OWN_MATRICES
+    matrix_letters = f"{AMINO_ACIDS}BZX"
+
+    def declare(self) -> list[Parameter]:
+        return [
+            Parameter("guide_tree", "sl", choices=_TREES, tried=_TREES),
+            Parameter("matrix", "PFASUM43"),
+            Parameter("scale", 1.0, search=(0.6, 1.8, 0.05), allowed=(0.001, 1000)),
+            Parameter("bias", 0.0, search=(-0.6, 1, 0.1), allowed=(-1000, 1000)),
+        ]
+
+    def recipes(self) -> list[Values]:
+        return [{"guide_tree": tree} for tree in _TREES]
+
+    def command(self, values: Values) -> list[Value]:
+        name = values["matrix"].upper()
+        return [
+            *_START,
+            *self.changed(
+                {**values, "matrix": name if name in self.own_matrices else MATRIX},
+                guide_tree="--guide-tree",
+                matrix="--matrix",
+                scale="--scale",
+                bias="--bias",
+            ),
+            INPUT,
+        ]
+
+    def is_installed(self) -> bool:
+        return find_spec("pyfamsa") is not None
+
+    def arguments(self, values: Values) -> list[str]:
+        options = self.words(values)[len(_START) :]
+        return [sys.executable, "-P", famsa_main.__file__, *options, *self.one_thread]

@@ -1,0 +1,53 @@
+"""Align a FASTA file with FAMSA, whose Python package has no command of its own."""
+
+# It runs as a process of its own for each alignment, so it imports nothing of paramtune.
+import argparse
+from pathlib import Path
+
+OWN_MATRICES = ("PFASUM43", "PFASUM31", "PFASUM60")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("fasta", type=Path)
+    parser.add_argument("--guide-tree", default="sl")
+    parser.add_argument(
+        "--matrix", default=OWN_MATRICES[0], help=f"{', '.join(OWN_MATRICES)} or a file"
+    )
+    parser.add_argument("--scale", type=float, default=1, help="a factor on the matrix")
+    parser.add_argument("--bias", type=float, default=0, help="added to the scaled matrix")
+    parser.add_argument("--threads", type=int, default=0, help="default: all cores")
+    try:
+        print(_aligned(parser.parse_args()), end="")
+    except (ImportError, OSError, ValueError) as error:
+        parser.exit(2, f"famsa: {error}\n")
+
+
+def _aligned(options: argparse.Namespace) -> str:
+    import pyfamsa
+    from scoring_matrices import ScoringMatrix
+
+    if options.matrix in OWN_MATRICES:
+        matrix = getattr(pyfamsa, options.matrix)
+    else:
+        with Path(options.matrix).open() as file:
+            matrix = ScoringMatrix.from_file(file)
+    scores = [[options.scale * x + options.bias for x in matrix[a]] for a in matrix.alphabet]
+    aligner = pyfamsa.Aligner(
+        threads=options.threads,
+        guide_tree=options.guide_tree,
+        scoring_matrix=ScoringMatrix(scores, alphabet=matrix.alphabet),
+    )
+    text = options.fasta.read_text("utf-8-sig", "replace")
+    records = [record.partition("\n") for record in f"\n{text}".split("\n>")[1:]]
+    if not records:
+        raise ValueError(f"{options.fasta} holds no sequence in FASTA")
+    sequences = [
+        pyfamsa.Sequence(name.encode(), "".join(filter(str.isalpha, body)).upper().encode())
+        for name, _, body in records
+    ]
+    return "".join(f">{r.id.decode()}\n{r.sequence.decode()}\n" for r in aligner.align(sequences))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,39 @@
+"""Kalign 3 (Lassmann 2020)."""
+
+from paramtune.programs.multiple.program import INPUT, OUTPUT, Program
+from paramtune.scoring.parameter import Parameter, Value, Values
+
+# Each type has its own matrix, and these penalties on that matrix's scale, as of Kalign 3.3.5.
+_PENALTIES = {
+    "protein": {"protein": (5.5, 2, 1), "divergent": (55, 8, 4)},
+    "nucleotide": {"rna": (217, 39.4, 292.6), "dna": (8, 6, 0), "internal": (8, 6, 8)},
+}
+_FLAGS = {"gpo_factor": "--gpo", "gpe_factor": "--gpe", "tgpe_factor": "--tgpe"}
+
+
+class Kalign(Program):
+    """The scales of its types lie far apart, so the parameters are factors on the penalties."""
+
+    name = "kalign"
+    install = "apt install kalign"
+    default_trials = 48
+    one_thread = ("--nthreads", "1")
+
+    def declare(self) -> list[Parameter]:
+        types = tuple(_PENALTIES[self.alphabet])
+        factors = (Parameter(name, 1.0, search=(0.2, 2.5, 0.05)) for name in _FLAGS)
+        return [Parameter("type", types[0], choices=types, tried=types), *factors]
+
+    def recipes(self) -> list[Values]:
+        return [{"type": name} for name in _PENALTIES[self.alphabet]]
+
+    def command(self, values: Values) -> list[Value]:
+        words = ["kalign", *self.changed(values, type="--type")]
+        if any(values[name] != 1 for name in _FLAGS):  # it heeds --tgpe only beside --gpe
+            for name, usual in zip(_FLAGS, _PENALTIES[self.alphabet][values["type"]], strict=True):
+                words += [_FLAGS[name], values[name] * usual]
+        return [*words, "-i", INPUT, "-o", OUTPUT]
+
+    def line(self, values: Values, source: str, target: str | None, matrix: str = "") -> str:
+        # It would wait for more sequences on an open standard input.
+        return f"{super().line(values, source, target, matrix)} < /dev/null"

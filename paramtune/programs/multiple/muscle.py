@@ -1,0 +1,23 @@
+"""MUSCLE 5 (Edgar 2022)."""
+
+from paramtune.programs.multiple.program import INPUT, OUTPUT, Program
+from paramtune.scoring.parameter import Parameter, Value, Values
+
+
+class Muscle(Program):
+    """It has no penalties, so by default a study measures it once."""
+
+    name = "muscle"
+    install = "apt install muscle"
+    default_trials = 4
+    one_thread = ("-threads", "1")
+
+    def declare(self) -> list[Parameter]:
+        return [
+            Parameter("algorithm", "align", choices=("align", "super5")),
+            Parameter("perm", "none", choices=("none", "abc", "acb", "bca")),
+        ]
+
+    def command(self, values: Values) -> list[Value]:
+        options = self.changed(values, perm="-perm")
+        return ["muscle", f"-{values['algorithm']}", INPUT, *options, "-output", OUTPUT]

@@ -1,0 +1,133 @@
+"""What paramtune needs to know of a program that aligns families, and how it runs one."""
+
+import shlex
+import shutil
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from paramtune.errors import InputError
+from paramtune.programs.layout import matrix_file, number
+from paramtune.programs.process import AlignerFailed, run, scratch_folder
+from paramtune.scoring.matrix import Matrix
+from paramtune.scoring.parameter import Parameter, Value, Values
+from paramtune.sequences.sequence import Alphabet
+
+# Words of a command that stand for files.
+INPUT, OUTPUT, MATRIX = "{input}", "{output}", "{matrix}"
+AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
+
+
+class Program(ABC):
+    """An installed aligner of families. It needs `name`, `declare` and `command`.
+
+    Attributes
+    ----------
+    install
+        The command that installs it.
+    one_thread
+        Arguments that a study adds, since it runs several copies at once.
+    own_matrices
+        Values of the parameter `matrix` that the program has built in. Any other comes as a file.
+    matrix_letters
+        The rows and columns of that file, which has NCBI's layout.
+    """
+
+    name: ClassVar[str]
+    install: ClassVar[str] = ""
+    alphabets: ClassVar[tuple[Alphabet, ...]] = ("protein", "nucleotide")
+    default_trials: ClassVar[int] = 16
+    one_thread: ClassVar[tuple[str, ...]] = ()
+    own_matrices: ClassVar[tuple[str, ...]] = ()
+    matrix_letters: ClassVar[str] = AMINO_ACIDS
+
+    def __init__(self, alphabet: Alphabet = "protein") -> None:
+        self.alphabet = alphabet
+
+    @abstractmethod
+    def declare(self) -> list[Parameter]:
+        """Its settings, with the program's own defaults."""
+
+    @abstractmethod
+    def command(self, values: Values) -> list[Value]:
+        """The program and its arguments.
+
+        "{input}" stands for a FASTA file, and "{matrix}" for the file of the parameter `matrix`.
+        The aligned FASTA is read from "{output}", or without that word from standard output.
+        """
+
+    def recipes(self) -> list[Values]:
+        """Settings that its authors recommend, which a search tries right after the defaults."""
+        return []
+
+    def is_installed(self) -> bool:
+        defaults = {parameter.name: parameter.default for parameter in self.declare()}
+        return shutil.which(str(self.command(defaults)[0])) is not None
+
+    def obstacle(self) -> str | None:
+        if self.is_installed():
+            return None
+        remedy = f"; install it with: {self.install}" if self.install else ""
+        return f"{self.name} is not installed{remedy}"
+
+    def words(self, values: Values) -> list[str]:
+        return [word if isinstance(word, str) else number(word) for word in self.command(values)]
+
+    def arguments(self, values: Values) -> list[str]:
+        """The words as a study runs them."""
+        program, *rest = self.words(values)
+        return [shutil.which(program) or program, *rest, *self.one_thread]
+
+    def matrix_text(self, matrix: Matrix) -> str:
+        """The matrix as a file. A family has no first sequence, so it is made symmetric."""
+        return matrix_file((matrix.scores + matrix.scores.T) / 2, self.matrix_letters)
+
+    def align(self, sequences: list[str], values: Values, matrix: Matrix | None) -> list[str]:
+        """A row for each sequence. The program sees numbers in place of names."""
+        if obstacle := self.obstacle():
+            raise InputError(obstacle)
+        files = {INPUT: "input.fasta", OUTPUT: "output.fasta", MATRIX: "matrix.txt"}
+        arguments = self.arguments(values)
+        with scratch_folder() as folder:
+            fasta = "".join(f">{_label(k)}\n{residues}\n" for k, residues in enumerate(sequences))
+            (folder / files[INPUT]).write_text(fasta)
+            if matrix:
+                (folder / files[MATRIX]).write_text(self.matrix_text(matrix))
+            text = run(self.name, [files.get(word, word) for word in arguments], folder)
+            if OUTPUT in arguments and (written := folder / files[OUTPUT]).exists():
+                text = written.read_text("utf-8", "replace")
+        return self._rows(text, sequences)
+
+    def line(self, values: Values, source: str, target: str | None, matrix: str = "") -> str:
+        """The command for a POSIX shell. The files come as it should read them, so quoted.
+
+        Without a `target`, the alignment goes to standard output.
+        """
+        files = {INPUT: source, OUTPUT: target or "/dev/fd/3", MATRIX: matrix}
+        words = self.words(values)
+        line = " ".join(files.get(word) or shlex.quote(word) for word in words)
+        if OUTPUT in words:
+            return line if target else f"{line} 3>&1 >&2"
+        return f"{line} > {target}" if target else line
+
+    def _rows(self, fasta: str, sequences: list[str]) -> list[str]:
+        """Programs reorder rows and rewrite letters, so only their spaces are taken."""
+        records = (record.partition("\n") for record in f"\n{fasta}".split("\n>")[1:])
+        found = {name.strip(): "".join(row.split()).replace(".", "-") for name, _, row in records}
+        rows = [found.get(_label(k), "") for k in range(len(sequences))]
+        lengths = [len(row) - row.count("-") for row in rows]
+        if lengths != list(map(len, sequences)) or len(set(map(len, rows))) > 1:
+            raise AlignerFailed(f"{self.name} wrote no alignment of its input in FASTA")
+        return [
+            "".join("-" if place == "-" else next(letters) for place in row)
+            for row, letters in zip(rows, map(iter, sequences), strict=True)
+        ]
+
+    def changed(self, values: Values, **flags: str) -> list[Value]:
+        """Each parameter's flag and value, unless the program takes that value anyway."""
+        defaults = {parameter.name: parameter.default for parameter in self.declare()}
+        given = [name for name in flags if values[name] != defaults[name]]
+        return [word for name in given for word in (flags[name], values[name])]
+
+
+def _label(index: int) -> str:
+    return f"s{index:06}"

@@ -1,0 +1,129 @@
+"""Cut the measuring of a batch into tasks, so that figures do not depend on the workers."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from subprocess import SubprocessError
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.models.base import Counts, Model
+from paramtune.programs.process import AlignerFailed
+from paramtune.scoring.parameter import Parameter, Values
+from paramtune.sequences.pair import Pair
+from paramtune.tuning.search.cluster import Mapper
+from paramtune.tuning.search.objectives import Figures, Item, Measure
+
+Indices = NDArray[np.intp]
+
+
+class _Answer(NamedTuple):
+    figures: Figures
+    failure: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """What a worker needs for a whole search; a cluster receives it once.
+
+    Attributes
+    ----------
+    gives_up
+        Whether a parameter set that has failed on one family is spared the others.
+    """
+
+    measure: Measure
+    model: Model
+    items: list[Item]
+    gives_up: bool = True
+    failures: dict[Hashable, str] = field(default_factory=dict)
+
+    def __call__(self, task: tuple[Indices, list[Values]]) -> _Answer:
+        indices, batch = task
+        items = [self.items[index] for index in indices]
+        if not self.model.aligns_families():
+            return _Answer(self.measure(self.model, items, batch))
+        key = _key(*batch)
+        if not (self.gives_up and key in self.failures):
+            try:
+                return _Answer(self.measure(self.model, items, batch))
+            except (AlignerFailed, SubprocessError) as error:
+                self.failures[key] = f"on the family {items[0].family}, {error}"
+        return _Answer(self.measure(_Nothing(self.model.setup), items, batch), self.failures[key])
+
+
+class Evaluator:
+    """One model on fixed items."""
+
+    def __init__(self, load: Load, mapper: Mapper, workers: int) -> None:
+        self._load, self._mapper, self._workers = load, mapper, workers
+        self._cells = np.array([item.cells for item in load.items])
+        self._failures: dict[Hashable, str] = {}
+        self.has_succeeded = False
+
+    def __call__(self, batch: list[Values], indices: Indices | None = None) -> Figures:
+        """The figures on the items at `indices`, which hold whole families, or on all."""
+        if indices is None:
+            indices = np.arange(len(self._cells))
+        if self._load.model.aligns_families():
+            return self._by_family(batch, indices)
+        chunks = balanced_chunks(indices, self._cells[indices], self._workers)
+        answers = self._mapper([(chunk, batch) for chunk in chunks])
+        return np.concatenate([answer.figures for answer in answers], axis=-1)
+
+    def failure(self, values: Values) -> str:
+        """Why these values failed, on the first family where they did; empty if they did not."""
+        return self._failures.get(_key(values), "") if self._failures else ""
+
+    def _by_family(self, batch: list[Values], indices: Indices) -> Figures:
+        """A task is one parameter set on one family."""
+        members: dict[str, list[int]] = {}
+        for column, index in enumerate(indices):
+            members.setdefault(self._load.items[index].family, []).append(column)
+        families = sorted(members.values(), key=lambda own: -self._cells[indices[own]].sum())
+        # The workers start on different families and stay with them, which suits a model's cache.
+        places = [
+            (row, columns)
+            for start in range(0, len(families), self._workers)
+            for row in range(len(batch))
+            for columns in families[start : start + self._workers]
+        ]
+        answers = list(self._mapper([(indices[columns], [batch[row]]) for row, columns in places]))
+        figures = np.empty((*answers[0].figures.shape[:-2], len(batch), len(indices)))
+        for (row, columns), answer in zip(places, answers, strict=True):
+            figures[..., row, columns] = answer.figures[..., 0, :]
+            if answer.failure:
+                self._failures.setdefault(_key(batch[row]), answer.failure)
+            else:
+                self.has_succeeded = True
+        return figures
+
+
+def balanced_chunks(indices: Indices, cells: NDArray[np.int64], workers: int) -> list[Indices]:
+    """Runs of items that shrink toward the end, so that the workers finish together."""
+    done = np.cumsum(cells)
+    smallest = done[-1] / (16 * workers)
+    chunks, start = [], 0
+    while start < len(indices):
+        before = done[start] - cells[start]
+        size = max((done[-1] - before) / (2 * workers), smallest)
+        stop = int(np.searchsorted(done, before + size)) + 1
+        chunks.append(indices[start:stop])
+        start = stop
+    return chunks
+
+
+class _Nothing(Model):
+    """Aligns no residue, and so gives the figures of a failure under any objective."""
+
+    def declare(self) -> list[Parameter]:
+        return []
+
+    def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
+        none = np.zeros((len(batch), len(pairs)), np.int32)
+        return Counts(none, none)
+
+
+def _key(values: Values) -> Hashable:
+    return tuple(values.items())
