@@ -1,7 +1,12 @@
-"""How sure a held-out gain is: a paired bootstrap and Wilcoxon's test, both over groups."""
+"""How sure a held-out gain is, judged over independent groups of items.
+
+The interval is Student's, with the jackknife's standard error. Real gains are skewed, and their
+groups differ in size, so that alone covers far less than 95%. It is widened in the four ways that
+docs/held-out.md lists, by amounts that benchmarks/coverage.py checks.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,38 +14,47 @@ from numpy.typing import NDArray
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.search.objectives import Figures
 
-_RESAMPLES = 4000
-_BLOCK = 100  # resamples at a time, which bounds memory
+FEWEST_GROUPS = 6  # with fewer, not even a gain in every group reaches p < 0.05
 _SIGNIFICANCE = 0.05
+_NO_INTERVAL = [-1.0, 1.0]
+_UNSEEN_GROUP = 0.045  # how far from the mean a group may lie that the sample happens to lack
+_PER_SKEW = 1.5
+_SHARED_TRAINING = 1.15
+
+Groups = NDArray[np.integer]
 
 
 def compare(
-    tuned: Figures, baseline: Figures, groups: NDArray[np.integer], seed: int
+    tuned: Figures,
+    baseline: Figures,
+    groups: Groups,
+    seed: int = 0,
+    *,
+    cross_validated: bool = False,
 ) -> Comparison:
     """The gain of `tuned` over `baseline` with its 95% interval and two-sided p-value.
 
     `groups`, of shape (items, 2), holds the independent group of each item's two sequences.
+    `cross_validated` says that each fold was scored by a winner that was tuned on the others.
+    Nothing is random, so `seed` has no effect.
     """
     gains = tuned - baseline
-    labels, groups = np.unique(groups, return_inverse=True)
-    groups = groups.reshape(-1, 2)
-    resampled = _bootstrap(gains, groups, len(labels), np.random.default_rng(seed))
-    # One independent observation says nothing about the spread.
-    has_spread = len(np.unique(groups, axis=0)) > 1
-    interval = _interval(resampled, len(labels)) if has_spread else np.array([-1, 1])
-    p_value = _wilcoxon(gains, groups)
-    if (groups[:, 0] != groups[:, 1]).any():
-        # An item between two groups enters both of their means, which flatters Wilcoxon's test.
-        p_value = max(p_value, _bootstrap_p_value(resampled, len(labels)))
+    interval, p_value = student(gains, groups, cross_validated=cross_validated)
     return {
         "pairs": len(gains),
-        "groups": len(labels),
+        "groups": len(np.unique(groups)),
         "tuned": float(tuned.mean()),
         "baseline": float(baseline.mean()),
         "gain": float(tuned.mean() - baseline.mean()),
-        "ci95": [float(end) for end in interval],
-        "p_value": float(p_value),
+        "ci95": interval,
+        "p_value": max(p_value, _wilcoxon(gains, groups)) if p_value < 1 else 1.0,
     }
+
+
+def has_interval(comparison: Mapping[str, Any]) -> bool:
+    """Whether enough groups were held out for `ci95` and `p_value` to say anything."""
+    enough = comparison.get("groups", FEWEST_GROUPS) >= FEWEST_GROUPS
+    return enough and list(comparison["ci95"]) != _NO_INTERVAL
 
 
 def direction(comparison: Mapping[str, Any]) -> int:
@@ -49,41 +63,63 @@ def direction(comparison: Mapping[str, Any]) -> int:
     return int(low > 0) - int(high < 0) if comparison["p_value"] < _SIGNIFICANCE else 0
 
 
-def _bootstrap(
-    gains: Figures, groups: NDArray[np.integer], count: int, rng: np.random.Generator
-) -> Figures:
-    """Mean gains of resampled groups. An item between two groups weighs their product."""
-    cells, cell = np.unique(groups, axis=0, return_inverse=True)
-    sums, sizes = np.bincount(cell.ravel(), gains), np.bincount(cell.ravel())
-    first, second = cells.T
-    means = []
-    for _ in range(_RESAMPLES // _BLOCK):
-        drawn = rng.multinomial(count, np.full(count, 1 / count), _BLOCK)
-        weights = drawn[:, first] * np.where(first == second, 1, drawn[:, second])
-        totals = weights @ sizes
-        means.append((weights * sums).sum(axis=1)[totals > 0] / totals[totals > 0])
-    return np.concatenate(means)
+def independent_groups(groups: Groups) -> int:
+    """Two groups that meet only in one pair of groups count as one."""
+    cells = np.sort(groups, axis=1) @ [int(groups.max(initial=0)) + 1, 1]
+    return min(len(np.unique(groups)), len(np.unique(cells)))
 
 
-def _interval(resampled: Figures, groups: int) -> Figures:
-    """Percentiles, widened as Student's t is, since few groups understate the spread."""
-    from scipy.special import ndtr, stdtrit
+def student(
+    gains: Figures, groups: Groups, *, cross_validated: bool = False
+) -> tuple[list[float], float]:
+    """The 95% interval of the mean gain, and the level at which it would reach zero."""
+    from scipy.special import stdtr, stdtrit
 
-    tail = ndtr(stdtrit(groups - 1, _SIGNIFICANCE / 2) * (groups / (groups - 1)) ** 0.5)
-    return np.quantile(resampled, [tail, 1 - tail])
+    count = independent_groups(groups)
+    if count < FEWEST_GROUPS or (spread := _jackknife(gains, groups)) is None:
+        return list(_NO_INTERVAL), 1.0
+    if not gains.any():
+        return [0.0, 0.0], 1.0
+    effective = (count + min(count, spread.equal_groups)) / 2
+    error = np.hypot(spread.error, _UNSEEN_GROUP / effective)
+    error *= _SHARED_TRAINING if cross_validated else 1
+    below, above = (error * (1 + _PER_SKEW * max(0, side * spread.skew)) for side in (-1, 1))
+    mean, t = gains.mean(), stdtrit(effective - 1, 1 - _SIGNIFICANCE / 2)
+    p_value = 2 * stdtr(effective - 1, -abs(mean) / (below if mean > 0 else above))
+    return np.clip([mean - t * below, mean + t * above], -1, 1).tolist(), float(p_value)
 
 
-def _bootstrap_p_value(resampled: Figures, groups: int) -> float:
-    """The level at which `_interval` would reach zero."""
-    from scipy.special import ndtri, stdtr
+class _Spread(NamedTuple):
+    """Of the mean gain. `equal_groups` of one size would tell as much as the real ones."""
 
-    tail = (min((resampled <= 0).sum(), (resampled >= 0).sum()) + 1) / (len(resampled) + 1)
-    return min(1.0, 2 * stdtr(groups - 1, ndtri(tail) * ((groups - 1) / groups) ** 0.5))
+    error: float
+    skew: float
+    equal_groups: float
 
 
-def _wilcoxon(gains: Figures, groups: NDArray[np.integer]) -> float:
+def _jackknife(gains: Figures, groups: Groups) -> _Spread | None:
+    """Leaves out each group in turn, with every item that it is in. None if one is in them all."""
+    first, second = np.unique(groups, return_inverse=True)[1].reshape(-1, 2).T
+    between = first != second
+    members = np.concatenate([first, second[between]])
+    sizes = np.bincount(members)
+    if sizes.max() == len(gains):
+        return None
+    deviations = gains - gains.mean()
+    shifts = np.bincount(members, np.concatenate([deviations, deviations[between]]))
+    shifts = (shifts / (len(gains) - sizes)).round(12)
+    squares = (shifts**2).sum()
+    return _Spread(
+        error=np.sqrt(squares * (1 - 1 / len(sizes))),
+        skew=(shifts**3).sum() / squares**1.5 if squares else 0.0,
+        equal_groups=sizes.sum() ** 2 / (sizes**2).sum(),
+    )
+
+
+def _wilcoxon(gains: Figures, groups: Groups) -> float:
     from scipy.stats import wilcoxon
 
-    means = np.bincount(groups.ravel(), np.repeat(gains, 2)) / np.bincount(groups.ravel())
+    members = np.unique(groups, return_inverse=True)[1].ravel()
+    means = np.bincount(members, np.repeat(gains, 2)) / np.bincount(members)
     means = means.round(12)  # so that gains which cancel count as no difference
     return float(wilcoxon(means[means != 0]).pvalue) if np.count_nonzero(means) > 1 else 1.0
