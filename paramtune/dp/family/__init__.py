@@ -1,0 +1,1 @@
+"""Kernels that align a family: pair probabilities on lanes, votes, and merging."""

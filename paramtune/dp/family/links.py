@@ -1,0 +1,135 @@
+"""The probable pairs of residues in a family, and the votes of third sequences on them.
+
+Residues are numbered through the whole family, one sequence after the other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.vectors import any_lane, lane_count, load_at, splat, store_at
+
+Numbers = NDArray[np.int32]
+Singles = NDArray[np.float32]
+_WIDTH = lane_count(np.float32)
+
+
+class Entries(NamedTuple):
+    """Pairs of residues, and the probability of each."""
+
+    left: Numbers
+    right: Numbers
+    values: Singles
+
+
+class Links(NamedTuple):
+    """Each residue's partners in ascending order, which lie from `starts[r]` to `starts[r + 1]`.
+
+    Attributes
+    ----------
+    first
+        The first residue of each sequence, and then the number of all.
+    owner
+        The sequence of each residue.
+    """
+
+    first: NDArray[np.int64]
+    owner: Numbers
+    starts: NDArray[np.int64]
+    partners: NDArray[np.uint32]
+    values: Singles
+
+
+def joined(parts: list[Entries]) -> Entries:
+    empty = Entries(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.float32))
+    fields = zip(empty, *parts, strict=True)
+    return Entries(*(np.concatenate(each, dtype=each[0].dtype) for each in fields))
+
+
+def linked(first: NDArray[np.int64], entries: Entries) -> Links:
+    """`entries` has each pair once, with the lower residue on the left."""
+    owner = np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
+    return Links(first, owner, *_both_ways(len(owner), *entries))
+
+
+@kernel
+def _both_ways(
+    residues: int, left: Numbers, right: Numbers, given: Singles
+) -> tuple[NDArray[np.int64], NDArray[np.uint32], Singles]:
+    lower, starts = np.zeros(residues, np.int64), np.zeros(residues + 1, np.int64)
+    for k in range(len(left)):
+        lower[right[k]] += 1
+        starts[left[k] + 1] += 1
+    for r in range(residues):
+        starts[r + 1] += starts[r] + lower[r]
+        lower[r] += starts[r]
+    partners, values = np.empty(starts[-1], np.uint32), np.empty(starts[-1], np.float32)
+    free = starts.copy()
+    for k in range(len(left)):
+        at = free[right[k]]
+        partners[at], values[at], free[right[k]] = left[k], given[k], at + 1
+    # Copying one half to the other in the order of the residues sorts it.
+    for r in range(residues):
+        for p in range(starts[r], lower[r]):
+            at = free[partners[p]]
+            partners[at], values[at], free[partners[p]] = r, values[p], at + 1
+    free[:] = starts
+    for r in range(residues):
+        for p in range(lower[r], starts[r + 1]):
+            at = free[partners[p]]
+            partners[at], values[at], free[partners[p]] = r, values[p], at + 1
+    return starts, partners, values
+
+
+@kernel
+def sharpness(links: Links) -> NDArray[np.float64]:
+    """For each two sequences, the expected number of right pairs in a sampled alignment."""
+    sums = np.zeros((len(links.first) - 1, len(links.first) - 1))
+    for r in range(len(links.owner)):
+        line = sums[links.owner[r]]
+        for p in range(links.starts[r], links.starts[r + 1]):
+            line[links.owner[links.partners[p]]] += links.values[p] * links.values[p]
+    return sums
+
+
+@kernel
+def vote(
+    links: Links, a: int, say: Singles, heard: Singles, own: Singles, smallest: float
+) -> tuple[Numbers, Numbers, Singles]:
+    """The entries of sequence `a` with all later ones, after a round of votes.
+
+    A pair (r, s), with s in sequence b, gets `own[b] * P(r, s)`, and `say[z] * P(r, t) * P(t, s) *
+    heard[b]` through each residue t of each other sequence z.
+    """
+    first, owner, starts, partners, values = links
+    bound, residues = first[a + 1], len(owner)
+    sums = np.zeros(residues + _WIDTH, np.float32)
+    factors = np.zeros(residues + _WIDTH, np.float32)
+    for s in range(bound, residues):
+        factors[s] = heard[owner[s]]
+    room = 2 * (starts[bound] - starts[first[a]]) + residues
+    left, right = np.empty(room, np.int32), np.empty(room, np.int32)
+    found, count = np.empty(room, np.float32), 0
+    for r in range(first[a], bound):
+        for p in range(starts[r], starts[r + 1]):
+            t = partners[p]
+            if t >= bound:
+                sums[t] += values[p] * own[owner[t]] / factors[t]
+            share = values[p] * say[owner[t]]
+            if share > 0:
+                low, high = starts[t], starts[t + 1]
+                low += np.searchsorted(partners[low:high], bound)
+                for q in range(np.uint64(low), np.uint64(high)):
+                    sums[partners[q]] += share * values[q]
+        if count + residues > len(found):
+            left, right = np.concatenate((left, left)), np.concatenate((right, right))
+            found = np.concatenate((found, found))
+        for block in range(bound, residues, _WIDTH):
+            if any_lane(load_at(sums, block) * load_at(factors, block) > smallest):
+                for s in range(block, block + _WIDTH):
+                    left[count], right[count], found[count] = r, s, sums[s] * factors[s]
+                    count += found[count] > smallest
+            store_at(sums, block, splat(sums, 0))
+    return left[:count].copy(), right[:count].copy(), found[:count].copy()

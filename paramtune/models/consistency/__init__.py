@@ -1,0 +1,1 @@
+"""The model `consistency`, and the alignment of a family with any model."""

@@ -1,0 +1,120 @@
+"""Align a family with any model, or add sequences to a known alignment."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from paramtune.dp.posterior.partition import Floats
+from paramtune.errors import InputError
+from paramtune.models.base import Model, Progress, Setup, Spread
+from paramtune.models.consistency import sizes
+from paramtune.models.consistency.assembly import assembled, confidence_of, distinct, rows_of
+from paramtune.models.consistency.core import Core
+from paramtune.models.consistency.known import Placer
+from paramtune.models.consistency.layout import Member, width_of, with_insertions
+from paramtune.models.consistency.model import Consistency
+from paramtune.models.consistency.sources.choice import source_of
+from paramtune.models.consistency.votes import all_pairs
+from paramtune.models.consistency.work import Work, in_turn
+from paramtune.models.parameter import Values
+from paramtune.sequences.sequence import Alphabet, Msa, Sequence
+
+
+class Aligned(NamedTuple):
+    """A family's alignment.
+
+    Attributes
+    ----------
+    rows
+        In upper case with `-` for a space: the known rows, and then the sequences in their order.
+    confidence
+        For each column, the expected share of its residue pairs that are right.
+    method
+        Where the probabilities came from.
+    """
+
+    rows: list[str]
+    confidence: Floats | None
+    method: str
+
+
+def align(
+    model: Model,
+    values: Values,
+    sequences: list[Sequence],
+    *,
+    known: Msa | None = None,
+    spread: Spread = in_turn,
+    progress: Progress | None = None,
+) -> Aligned:
+    """The result depends neither on `spread` nor on the order of the sequences."""
+    if not sequences:
+        raise InputError("there are no sequences to align")
+    if empty := [sequence.name for sequence in sequences if not sequence.residues]:
+        raise InputError(f"the sequence {empty[0]} has no residues")
+    work, alphabet = Work(spread, progress), model.setup.alphabet
+    if model.aligns_families() and not isinstance(model, Consistency):
+        if known:
+            raise InputError(f"{model.name} cannot add to an alignment; use the model consistency")
+        return _judged(model, values, sequences, work)
+    old_sequences = [row.sequence for row in known.rows] if known else []
+    everyone = distinct(sequences + old_sequences)
+    sizes.check_size(everyone)
+    if isinstance(model, Consistency):
+        source, settings = model.source(values, everyone), values
+    else:
+        source, settings = source_of(model, values, everyone), _default(model).complete()
+    old = _members(known, alphabet, sequences[0].relatives) if known else []
+    # A copy of a known row needs no aligning.
+    members = {member.sequence.residues: k for k, member in reversed([*enumerate(old)])}
+    done = old
+    if new := [each for each in distinct(sequences) if each.residues not in members]:
+        given = (old, Placer(model, values, old, width_of(old))) if old else None
+        done = assembled(source, new, settings, alphabet, work, given)
+        members |= {each.sequence.residues: k for k, each in enumerate(done) if k >= len(old)}
+    ordered = done[: len(old)] + [done[members[sequence.residues]] for sequence in sequences]
+    work.finish()
+    return Aligned(rows_of(ordered), confidence_of(ordered), source.method)
+
+
+def _default(model: Model) -> Consistency:
+    return Consistency(Setup(alphabet=model.setup.alphabet, edition=model.setup.edition))
+
+
+def _members(known: Msa, alphabet: Alphabet, relatives: Msa | None) -> list[Member]:
+    """The known columns are taken to be right."""
+    used = np.unique(np.concatenate([[-1], *(row.columns for row in known.rows)]))
+    members = [
+        Member(
+            replace(row.sequence, relatives=relatives),
+            (np.searchsorted(used, row.columns) - 1).astype(np.int32),
+            1.0 * (row.columns >= 0),
+        )
+        for row in known.rows
+    ]
+    return with_insertions(members, alphabet)
+
+
+def _judged(model: Model, values: Values, sequences: list[Sequence], work: Work) -> Aligned:
+    """Another aligner's rows, with the confidence of `consistency` if all pairs are affordable."""
+    new = distinct(sequences)
+    rows = model.align_family(new, values) if new[1:] else [new[0].residues]
+    kept = [row.replace("-", "").upper() for row in rows] == [each.residues for each in new]
+    if not kept or len(set(map(len, rows))) > 1:
+        raise InputError(f"the rows of the model {model.name} are no alignment of its input")
+    is_letter = np.array([np.frombuffer(row.encode(), np.uint8) != ord("-") for row in rows])
+    column = np.nonzero(is_letter[:, is_letter.any(axis=0)])[1].astype(np.int32)
+    if affordable := sizes.is_small(new) and sizes.fits(new):
+        judge = _default(model)
+        source, work.total = judge.source(judge.complete(), new), len(column) ** 2
+        core = Core(new, all_pairs(source, source.read(new), work))
+        members = core.aligned(judge.complete(), work, column)
+    else:
+        parts = np.split(column, np.cumsum([*map(len, new)])[:-1])
+        members = [Member(each, part, 0.0 * part) for each, part in zip(new, parts, strict=True)]
+    by_residues = {member.sequence.residues: member for member in members}
+    ordered = [by_residues[sequence.residues] for sequence in sequences]
+    work.finish()
+    confidence = confidence_of(ordered) if affordable else None
+    return Aligned(rows_of(ordered), confidence, f"the program {model.name}")

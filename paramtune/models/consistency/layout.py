@@ -1,0 +1,82 @@
+"""An alignment under way, and the columns that it makes for inserted residues."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from paramtune.dp.family.links import Numbers
+from paramtune.dp.family.merging import best_chain, summed
+from paramtune.dp.posterior.partition import Floats
+from paramtune.models.base import Setup
+from paramtune.models.consistency.sources.base import Source
+from paramtune.models.consistency.sources.choice import source_of
+from paramtune.models.posterior import Posterior
+from paramtune.sequences.sequence import Alphabet, Sequence
+
+_SHORTEST = 4  # insertions that are all shorter are only set side by side
+
+
+class Member(NamedTuple):
+    """A sequence in an alignment.
+
+    Attributes
+    ----------
+    columns
+        Of each residue; -1 for an inserted one that has none yet.
+    support
+        Each residue's mean probability of pairing with another of its column.
+    """
+
+    sequence: Sequence
+    columns: Numbers
+    support: Floats
+
+
+def width_of(members: list[Member]) -> int:
+    return 1 + max(int(member.columns.max(initial=-1)) for member in members)
+
+
+def with_insertions(members: list[Member], alphabet: Alphabet) -> list[Member]:
+    """Give new columns to the inserted residues; those between the same columns are aligned."""
+    width, slots = width_of(members), defaultdict(list)
+    for k, (sequence, columns, _) in enumerate(members):
+        edges = np.flatnonzero(np.diff(columns < 0, prepend=False, append=False)).tolist()
+        for start, stop in zip(edges[::2], edges[1::2], strict=True):
+            slot = columns[start - 1] + 1 if start else columns[stop] if stop < len(columns) else 0
+            slots[int(slot)].append((k, start, sequence.residues[start:stop]))
+    if not slots:
+        return members
+    model = Posterior(Setup(alphabet=alphabet))
+    source = source_of(model, model.complete(), [])
+    inner = {slot: _star(source, {run[2] for run in runs}) for slot, runs in slots.items()}
+    added = np.zeros(width + 1, np.int32)
+    for slot, places in inner.items():
+        added[slot] = 1 + max(each[-1] for each in places.values())
+    moved = (np.arange(width + 1) + added.cumsum()).astype(np.int32)
+    grown = [member._replace(columns=moved[member.columns]) for member in members]
+    for slot, runs in slots.items():
+        for k, start, text in runs:
+            grown[k].columns[start : start + len(text)] = (
+                moved[slot] - added[slot] + inner[slot][text]
+            )
+    return grown
+
+
+def _star(source: Source, texts: set[str]) -> dict[str, Numbers]:
+    """The columns of each text when all are aligned with the longest."""
+    centre, *others = ordered = sorted(texts, key=lambda text: (-len(text), text))
+    if len(centre) < _SHORTEST or not others:
+        return {text: np.arange(len(text), dtype=np.int32) for text in texts}
+    tracks = source.read([Sequence("", text) for text in ordered])
+    (found,) = source.compare(tracks[:1], tracks[1:], [0])
+    order = np.argsort(found.other, kind="stable")
+    places = {centre: np.arange(len(centre), dtype=np.int32)}
+    parts = np.split(order, np.searchsorted(found.other[order], np.arange(1, len(others))))
+    for text, part in zip(others, parts, strict=True):
+        sizes = len(text), len(centre)
+        cells = summed(found.position[part], found.own[part], found.values[part], *sizes)
+        # An unpaired residue takes the next column, and pushes on those after it.
+        steps = np.arange(len(text), dtype=np.int32)
+        places[text] = steps + np.maximum.accumulate(best_chain(*cells, *sizes) - steps).clip(0)
+    return places

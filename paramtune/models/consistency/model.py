@@ -1,0 +1,90 @@
+"""Align a whole family: third sequences vote on the pairs of every two."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from paramtune.dp.family.links import Entries
+from paramtune.models.base import Model, Setup
+from paramtune.models.confidence import DecodingModel
+from paramtune.models.consistency import sizes
+from paramtune.models.consistency.assembly import assembled, distinct, rows_of
+from paramtune.models.consistency.core import Core
+from paramtune.models.consistency.sources.base import Source
+from paramtune.models.consistency.sources.choice import source_of
+from paramtune.models.consistency.votes import all_pairs
+from paramtune.models.consistency.work import Work
+from paramtune.models.context.model import Context
+from paramtune.models.parameter import Parameter, Values
+from paramtune.models.posterior import Posterior
+from paramtune.scoring.cache import ArrayCache
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.sequence import Sequence
+
+_CACHE_BYTES = 512 << 20
+
+
+class Consistency(Model):
+    """The pair probabilities are those of `context`, or for nucleotides those of `posterior`."""
+
+    name = "consistency"
+    modes = ("global",)
+    accepts_model_file = True
+    default_trials = 12
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        pairwise = Context if setup.alphabet == "protein" else Posterior
+        self._pairwise: DecodingModel = pairwise(replace(setup, mode="global"))
+        self._entries = ArrayCache(_CACHE_BYTES)
+
+    def declare(self) -> list[Parameter]:
+        return [
+            Parameter("rounds", 2, search=(0, 3, 1), allowed=(0, 20)),
+            Parameter("pair_weight", 1.0, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
+            Parameter("trust", 1.0, search=(0, 3, 0.25), allowed=(0, 8)),
+            Parameter("redundancy", 6.0, search=(2, 16, 1), allowed=(0, 1e3)),
+            Parameter("threshold", 0.0, search=(0, 0.3, 0.01), allowed=(0, 1)),
+            Parameter("voters", 16, allowed=(1, 1e6)),
+            Parameter("refinements", 20, allowed=(0, 1e4)),
+            Parameter("temperature", 1.0, "T", allowed=(0.1, 10)),
+            Parameter("profile_weight", 0.5, allowed=(0, 1e3)),
+            Parameter("doubt", 0.0, allowed=(0, 1)),
+        ]
+
+    def source(self, values: Values, family: list[Sequence]) -> Source:
+        return source_of(self._pairwise, self._pair_values(values), family)
+
+    def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
+        """Two sequences have no third to vote."""
+        return self._pairwise.align(a, b, self._pair_values(values))
+
+    def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
+        new, work = distinct(sequences), Work()
+        sizes.check_size(new)
+        if sizes.is_small(new):
+            members = Core(new, self._cached_pairs(new, values)).aligned(values, work)
+        else:
+            members = assembled(self.source(values, new), new, values, self.setup.alphabet, work)
+        by_residues = {member.sequence.residues: member for member in members}
+        return rows_of([by_residues[sequence.residues] for sequence in sequences])
+
+    def was_trained_on(self, sequence: Sequence) -> bool:
+        return self._pairwise.was_trained_on(sequence)
+
+    def _pair_values(self, values: Values) -> Values:
+        usual = self._pairwise.complete()
+        temperature = float(usual["temperature"]) * values["temperature"]
+        return usual | {"temperature": temperature, "threshold": values["threshold"]}
+
+    def _cached_pairs(self, family: list[Sequence], values: Values) -> Entries:
+        """The trials of a study share them, unless it searches the temperature."""
+
+        def compute() -> np.ndarray:
+            source = self.source(values, family)
+            left, right, shares = all_pairs(source, source.read(family), Work())
+            return np.array([left, right, shares.view(np.int32)])
+
+        key = values["temperature"], *(sequence.residues for sequence in family)
+        left, right, shares = self._entries.get(key, compute)
+        return Entries(left, right, shares.view(np.float32))

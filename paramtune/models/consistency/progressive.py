@@ -1,0 +1,52 @@
+"""From voted pair probabilities to columns: merge along a guide tree, then refine."""
+
+import numpy as np
+
+from paramtune.dp.family.links import Links, Numbers
+from paramtune.dp.family.merging import merge
+from paramtune.dp.posterior.partition import Floats
+from paramtune.models.parameter import Values
+
+
+def columns_of(
+    links: Links, similarity: Floats, weights: Floats, values: Values, fixed: list[Numbers]
+) -> Numbers:
+    """The column of each residue. The last sequences stay aligned as `fixed` has them."""
+    count, free = len(weights), len(weights) - len(fixed)
+    lengths, pulls = np.diff(links.first), weights.astype(np.float32)
+    column = np.concatenate([*map(np.arange, lengths[:free]), *fixed], dtype=np.int32)
+
+    def join(one: list[int], other: list[int]) -> None:
+        sides = np.full(count, -1, np.int8)
+        sides[one], sides[other] = (0, 1) if len(one) <= len(other) else (1, 0)
+        merge(links, sides, pulls, values["threshold"], column)
+
+    units = [[k] for k in range(free)] + [[*range(free, count)]] * bool(fixed)
+    branches = _guide_tree(similarity, weights, units)
+    for one, other in branches:
+        join(one, other)
+    random = np.random.default_rng(0)
+    for _ in range(round(values["refinements"]) if units[2:] else 0):
+        order, cut = random.permutation(len(units)), random.integers(1, len(units) // 2 + 1)
+        join(*([k for at in part for k in units[at]] for part in (order[:cut], order[cut:])))
+    return column
+
+
+def _guide_tree(
+    similarity: Floats, weights: Floats, units: list[list[int]]
+) -> list[tuple[list[int], list[int]]]:
+    """The groups to join, in order: always the two with the highest weighted mean similarity."""
+    groups, members = [*units], np.zeros((len(units), len(weights)))
+    for line, unit in zip(members, units, strict=True):
+        line[unit] = weights[unit]
+    mass = members.sum(axis=1)
+    means = members @ similarity @ members.T / np.outer(mass, mass)
+    np.fill_diagonal(means, -np.inf)
+    branches = []
+    for _ in units[1:]:
+        a, b = divmod(int(means.argmax()), len(means))
+        branches.append((groups[a], groups[b]))
+        means[a] = means[:, a] = (mass[a] * means[a] + mass[b] * means[b]) / (mass[a] + mass[b])
+        means[b] = means[:, b] = -np.inf
+        groups[a], mass[a] = groups[a] + groups[b], mass[a] + mass[b]
+    return branches

@@ -1,0 +1,1 @@
+"""Where the probabilities of residue pairs come from."""

@@ -1,0 +1,69 @@
+"""The probabilities of `context`, on lanes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.family.links import Singles
+from paramtune.dp.posterior.partition import Floats
+from paramtune.models.consistency.sources.base import Track
+from paramtune.models.consistency.sources.bilinear import Bilinear, factored
+from paramtune.models.context import network, terms
+from paramtune.models.context.committee import Committee
+from paramtune.models.parameter import Values
+from paramtune.sequences.sequence import Sequence
+
+RANK = 32  # of about a hundred features; the others barely move a score
+_SAMPLE = 12  # sequences that choose them
+
+
+class Networks(Bilinear):
+    """`values` are those of `context`. The features are reduced to what matters for `family`."""
+
+    def __init__(
+        self,
+        method: str,
+        committee: Committee,
+        values: Values,
+        family: list[Sequence],
+        flank: float = 0.0,
+    ) -> None:
+        self.method, self.flank = method, flank
+        self._committee, self._values = committee, values
+        matrix = committee._mean_weights["matrix"]
+        count = len(committee.networks)
+        vectors = count * len(terms._SIGNS)
+        form = np.diag(np.r_[np.tile(terms._SIGNS, count) / count, np.zeros(len(matrix) + 2)])
+        form[vectors:-2, vectors:-2] = (matrix + matrix.T) / 2
+        form[-1, -2] = form[-2, -1] = terms._GENTLE
+        sample = [self._features(each)[1] for each in family[:: -(-len(family) // _SAMPLE)]]
+        self._basis, self.signs = factored(
+            form / values["temperature"], np.concatenate(sample, dtype=np.float64), RANK
+        )
+
+    def read(self, sequences: list[Sequence]) -> list[Track]:
+        return [
+            Track(each, np.hstack([gaps, features @ self._basis]))
+            for each, (gaps, features) in zip(
+                sequences, map(self._features, sequences), strict=True
+            )
+        ]
+
+    def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
+        values = self._values
+        ratio = np.tanh(2 * np.log((own + 1) / (other + 1)))
+        size = np.tanh(np.log((own + 1) / terms._USUAL_LENGTH)) / 2
+        lengths = np.stack([np.ones(own.shape), ratio, abs(ratio), size], axis=-1)
+        general = terms._USUAL + terms._RATES * (lengths @ self._committee._mean_weights["lengths"])
+        ends = values["end_open_offset"], values["end_open_offset"], values["end_extend_offset"]
+        offsets = values["bias"] / 2, values["gap_open_offset"], values["gap_extend_offset"], *ends
+        general = np.concatenate([general, np.zeros((*own.shape, 1))], axis=-1)
+        return (general + offsets) / values["temperature"]
+
+    def _features(self, sequence: Sequence) -> tuple[Singles, Singles]:
+        letters, outputs = self._committee.reading(sequence)
+        mean = outputs.mean(axis=0)
+        gaps = mean[:, network.OPEN :] * np.array([1, 1, terms._GENTLE], np.float32)
+        one_hot = np.eye(len(network.ALPHABET), dtype=np.float32)[letters]
+        bias = mean[:, network.BIAS]
+        features = *outputs[..., network.VECTOR], one_hot, bias, np.ones_like(bias)
+        return gaps / np.float32(self._values["temperature"]), np.column_stack(features)

@@ -1,0 +1,56 @@
+"""Tell which sequences resemble each other from their short words, without aligning them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.family.links import Singles
+from paramtune.sequences.sequence import LETTERS, Alphabet, Sequence
+
+# Letters that count as one, and the positions that make a word.
+_CLASSES: dict[Alphabet, list[str]] = {
+    "protein": ["A", "C", "D", "EQ", "FY", "G", "H", "IV", "KR", "LM", "N", "P", "ST", "W"],
+    "nucleotide": ["A", "C", "G", "TU"],
+}
+_SHAPES: dict[Alphabet, list[tuple[int, ...]]] = {
+    "protein": [(0, 1, 2), (0, 3, 4)],
+    "nucleotide": [(0, 1, 2, 3, 4, 6)],
+}
+_CANDIDATES = 800
+
+
+def words_of(sequences: list[Sequence], alphabet: Alphabet) -> Singles:
+    """A row of length 1 for each sequence, which says which words it has, less their mean."""
+    classes, shapes = _CLASSES[alphabet], _SHAPES[alphabet]
+    numbers = {letter: k for k, letters in enumerate(classes) for letter in letters}
+    places = np.array([numbers.get(letter, 0) for letter in LETTERS])
+    rows = np.zeros((len(sequences), len(shapes), len(classes) ** len(shapes[0])), np.float32)
+    for row, sequence in zip(rows, sequences, strict=True):
+        letters = places[sequence.codes]
+        for line, shape in zip(row, shapes, strict=True):
+            count = max(len(letters) - shape[-1], 0)
+            line[sum(letters[at:][:count] * len(classes) ** k for k, at in enumerate(shape))] = 1
+    flat = rows.reshape(len(rows), -1)
+    flat -= flat.mean(axis=1, keepdims=True)
+    return flat / np.linalg.norm(flat, axis=1, keepdims=True).clip(1e-6)
+
+
+def covering(
+    candidates: list[Sequence], covered: list[Sequence], count: int, alphabet: Alphabet
+) -> NDArray[np.intp]:
+    """Which candidates to take, best first, so that each of `covered` has a near one."""
+    chosen, targets = _evenly(len(candidates)), _evenly(len(covered))
+    words = words_of([candidates[k] for k in chosen], alphabet)
+    others = words if covered is candidates else words_of([covered[k] for k in targets], alphabet)
+    # The root values a first relative above a closer one.
+    nearness = np.sqrt((words @ others.T).clip(0))
+    best, taken = np.zeros(len(targets), np.float32), []
+    for _ in range(min(count, len(chosen))):
+        totals = np.maximum(nearness, best).sum(axis=1)
+        totals[taken] = -1
+        taken.append(int(totals.argmax()))
+        best = np.maximum(best, nearness[taken[-1]])
+    return chosen[taken]
+
+
+def _evenly(count: int) -> NDArray[np.intp]:
+    return np.linspace(0, count - 1, min(count, _CANDIDATES)).round().astype(np.intp)
