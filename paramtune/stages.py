@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import RLock
 
+COMPILING = "Compiling"
+
 _lock = RLock()
 _open: list["Stage"] = []
 _watchers: list[Callable[["Stage | None"], None]] = []
@@ -45,11 +47,13 @@ def stage(label: str) -> Iterator[Stage]:
 @contextmanager
 def watching(watcher: Callable[[Stage | None], None]) -> Iterator[None]:
     """Have the latest open stage passed to `watcher` at every change."""
-    _watchers.append(watcher)
+    with _lock:
+        _watchers.append(watcher)
     try:
         yield
     finally:
-        _watchers.remove(watcher)
+        with _lock:
+            _watchers.remove(watcher)
 
 
 def _notify() -> None:

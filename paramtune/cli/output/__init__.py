@@ -10,7 +10,7 @@ from typing import Any
 
 from paramtune.cli.output.status import log
 from paramtune.errors import ParamtuneWarning
-from paramtune.stages import Stage, stage
+from paramtune.stages import COMPILING, Stage, stage, watching
 
 
 def show(result: Any, *, as_json: bool) -> None:
@@ -47,27 +47,16 @@ def plain_warnings() -> Iterator[None]:
 @contextmanager
 def working(label: str = "Working") -> Iterator[None]:
     """The outermost stage of a command that may compile kernels, which it then explains."""
-    with stage(label):
-        from numba.core import event
+    is_explained = False
 
-        # Numba reports only what it does not find in its cache.
-        class Notice(event.Listener):
-            def __init__(self) -> None:
-                self.is_given = False
-                self.nested: list[ExitStack] = []
+    def explain(latest: Stage | None) -> None:
+        nonlocal is_explained
+        if latest and latest.label == COMPILING and not is_explained:
+            is_explained = True
+            tell("Compiling kernels for this CPU; later runs reuse them.")
 
-            def on_start(self, started: Any) -> None:
-                if not self.is_given:
-                    self.is_given = True
-                    tell("Compiling kernels for this CPU; later runs reuse them.")
-                self.nested.append(ExitStack())
-                self.nested[-1].enter_context(stage("Compiling"))
-
-            def on_end(self, ended: Any) -> None:
-                self.nested.pop().close()
-
-        with event.install_listener("numba:compile", Notice()):
-            yield
+    with stage(label), watching(explain):
+        yield
 
 
 compile_notice = working

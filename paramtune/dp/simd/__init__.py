@@ -1,1 +1,5 @@
 """Compilation and explicit vectors, for all kernels."""
+
+from paramtune.dp.simd.compiling import listen
+
+listen()

@@ -1,5 +1,6 @@
 """Run parameter sets on the narrowest lanes that give exact results."""
 
+from contextlib import suppress
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -9,8 +10,10 @@ from numpy.typing import NDArray
 
 from paramtune.dp.lanes.cell import stored_tracks
 from paramtune.dp.lanes.tiles import BLOCK, largest_side
+from paramtune.dp.simd.compiling import NotCompiled, cached_only
 from paramtune.dp.simd.vectors import VECTOR_BYTES
 from paramtune.models.optimal.launch import Packed, Tiling, launch
+from paramtune.models.optimal.one_by_one import is_affordable, one_by_one
 from paramtune.models.optimal.sets import Reach, Sets
 from paramtune.scoring.fixed_point import Integers
 from paramtune.sequences.pair import Pair
@@ -50,7 +53,7 @@ class Batch:
                 return results
         if done.any():
             tiling = self._tiling(lengths[done], side[done], level[done])
-            results[:, :, done] = launch(self._packed, _chosen(pairs, done), tiling)
+            results[:, :, done] = self._launch(_chosen(pairs, done), tiling)
         if sets.variant.local:  # a score would have passed this mark before it overflowed
             done &= results[0].max(axis=0) <= np.iinfo(self._dtype).max - self._worst.margin
         results[0] -= sets.shift[:, None] * lengths.sum(axis=1)
@@ -58,6 +61,13 @@ class Batch:
         if not done.all():
             results[:, :, ~done] = self._wider.sweep(_chosen(pairs, ~done))
         return results
+
+    def _launch(self, pairs: list[Pair], tiling: Tiling) -> Integers:
+        if self._dtype == _WIDTHS[0] or not is_affordable(self._sets, pairs):
+            return launch(self._packed, pairs, tiling)
+        with suppress(NotCompiled), cached_only():
+            return launch(self._packed, pairs, tiling)
+        return one_by_one(self._sets, pairs)
 
     @cached_property
     def _packed(self) -> Packed:

@@ -83,7 +83,8 @@ class Ledger:
         )
         assert stored.value is not None
         pruned = stored.state == TrialState.PRUNED
-        return Trial(model, params, stored.user_attrs["raw"], stored.value, pruned)
+        raw, failure = stored.user_attrs["raw"], stored.user_attrs.get("failure", "")
+        return Trial(model, params, raw, stored.value, pruned, failure)
 
     def _frozen(self, trial: Trial) -> FrozenTrial:
         axes = self._distributions(trial.model)
@@ -93,7 +94,7 @@ class Ledger:
             value=trial.value,
             params={name: params[name] for name in axes},
             distributions=axes,
-            user_attrs={"raw": trial.raw},
+            user_attrs={"raw": trial.raw} | ({"failure": trial.failure} if trial.failure else {}),
         )
 
     def _distributions_of(self, model: str) -> dict[str, BaseDistribution]:

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.dont_care import DontCare
-from paramtune.models.optimal import batching
+from paramtune.models.optimal import batching, one_by_one
 from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 from tests.models.optimal_cases import (
@@ -31,6 +31,11 @@ SHAPES = [(1, 1), (1, 30), (30, 1), (2, 2), (12, 13), (13, 12), (24, 25), (90, 7
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture(autouse=True)
+def always_lanes(monkeypatch):
+    monkeypatch.setattr(one_by_one, "cells_left", 0)
 
 
 @pytest.fixture
