@@ -1,7 +1,13 @@
-"""`profile` against HMMER on held-out families: build from a random half, align the other half."""
+"""`profile` beside HMMER and MAFFT: half of a family is known, and the other half is scored."""
 
+import argparse
+import hashlib
+import subprocess
+import tempfile
 import zlib
+from functools import cache
 from itertools import combinations, pairwise
+from pathlib import Path
 
 import numpy as np
 import pyhmmer
@@ -12,7 +18,7 @@ from paramtune.models.profile.model import Profile
 from paramtune.references.derived import with_relatives
 from paramtune.references.reading import read_references
 from paramtune.sequences.pair import Pair
-from paramtune.sequences.sequence import LETTERS, Row
+from paramtune.sequences.sequence import Row
 from studies.profile_split import split
 from studies.scop_split import data_folder
 
@@ -29,55 +35,124 @@ SETS = [
 ]
 FEWEST_ROWS = 4
 MOST_TESTED = 20  # rows of a family
+# The defaults of hmmbuild serve searches. --symfrac 0 and --enone often align better.
+HMMBUILD = [
+    {"symfrac": share, "effective_number": weighting}
+    for share in (0.5, 0.0)
+    for weighting in ("entropy", "none")
+]
+MAFFT = "mafft", "--quiet", "--anysymbol", "--localpair", "--maxiterate", "1000"
 
 
-def hmmer_rows(msa, rows, alphabet):
-    """The rows as `hmmalign` places them on the profile that `hmmbuild` makes of `msa`."""
+def families(name, prefixes):
+    """The alphabet of one of `SETS`, and for each family its known half and the rows to add."""
+    references = read_references([p for p in _held_out()[name] if p.name.startswith(prefixes)])
+    large = [msa for msa in references.alignments if len(msa.rows) >= FEWEST_ROWS]
+    return references.alphabet, [halves for halves in map(_halves, large) if scored(halves[1])]
+
+
+@cache
+def _held_out():
+    return split(data_folder())["held-out"]
+
+
+def _halves(msa):
+    order = np.random.default_rng(zlib.crc32(msa.family.encode())).permutation(len(msa.rows))
+    known, tested = np.split(order, [len(order) // 2])
+    return msa.select(known), msa.select(tested).rows[:MOST_TESTED]
+
+
+def scored(rows):
+    """The reference pairs that count, by the places of their two rows."""
+    places = range(len(rows))
+    chosen = combinations(places, 2) if len(rows) < 6 else pairwise(places)
+    pairs = {(i, j): Pair.from_rows("", rows[i], rows[j]) for i, j in chosen}
+    return {key: pair for key, pair in pairs.items() if pair.core_pairs}
+
+
+def recall(rows, lines):
+    """Of the rows as a program aligned them. Inserts that share a column count as aligned."""
+    columns = (np.flatnonzero([letter.isalpha() for letter in line]) for line in lines)
+    placed = [Row(row.sequence, at, row.core) for row, at in zip(rows, columns, strict=True)]
+    return np.mean(
+        [
+            pair.count(Pair.from_rows("", placed[i], placed[j]).partner)[0] / pair.core_pairs
+            for (i, j), pair in scored(rows).items()
+        ]
+    )
+
+
+def whole_lines(msa):
+    """The rows as text, with every residue: an insert follows the column before it."""
+    cells = np.full((len(msa.rows), 2 * msa.width + 1), "", object)
+    for line, row in zip(cells, msa.rows, strict=True):
+        slots = 2 * np.maximum.accumulate(row.columns) + 1 + (row.columns < 0)
+        for slot, letter in zip(slots, row.sequence.residues, strict=True):
+            line[slot] += letter
+    widths = [max(map(len, column)) for column in cells.T]
+    return ["".join(map(str.ljust, line, widths, "-" * len(widths))) for line in cells]
+
+
+def hmmer_lines(known, rows, alphabet, **settings):
+    """The rows as `hmmalign` places them on the profile that `hmmbuild` makes of `known`."""
     letters = easel.Alphabet.amino() if alphabet == "protein" else easel.Alphabet.rna()
 
     def named(texts):
         return [easel.TextSequence(name=str(k), sequence=text) for k, text in enumerate(texts)]
 
-    gapped = ("".join((LETTERS + "-")[code] for code in line) for line in msa.codes)
-    family = easel.TextMSA(name="family", sequences=named(gapped)).digitize(letters)
-    hmm, _, _ = plan7.Builder(letters).build_msa(family, plan7.Background(letters))
+    family = easel.TextMSA(name="family", sequences=named(whole_lines(known))).digitize(letters)
+    hmm, _, _ = plan7.Builder(letters, **settings).build_msa(family, plan7.Background(letters))
     queries = [query.digitize(letters) for query in named(row.sequence.residues for row in rows)]
-    lines = pyhmmer.hmmalign(hmm, queries).alignment
-    # Inserted residues that happen to share a column count as aligned, in HMMER's favour.
-    columns = (np.flatnonzero([letter.isalpha() for letter in line]) for line in lines)
-    return [Row(row.sequence, at, row.core) for row, at in zip(rows, columns, strict=True)]
+    return pyhmmer.hmmalign(hmm, queries, cpus=1).alignment
 
 
-def recalls(msa, model):
-    """The mean recall of HMMER, of the pair alone and of `profile`; None without a pair."""
-    order = np.random.default_rng(zlib.crc32(msa.family.encode())).permutation(len(msa.rows))
-    known, tested = msa.select(order[: len(order) // 2]), msa.select(order[len(order) // 2 :])
-    rows = tested.rows[:MOST_TESTED]
-    placed = hmmer_rows(known, rows, model.setup.alphabet)
-    batch = [model.complete({"pair_weight": 1}), model.complete()]
-    found = []
-    for i, j in combinations(range(len(rows)), 2) if len(rows) < 6 else pairwise(range(len(rows))):
-        pair = Pair.from_rows(msa.family, rows[i], rows[j])
-        if pair.core_pairs:
-            hmmer = pair.count(Pair.from_rows(msa.family, placed[i], placed[j]).partner)[0]
-            ours = model.evaluate(with_relatives([pair], known), batch).found[:, 0]
-            found.append(np.array([hmmer, *ours]) / pair.core_pairs)
-    return np.mean(found, axis=0) if found else None
+def mafft_lines(known, rows, alphabet, cache_folder=None):
+    """The rows as L-INS-i adds them to `known`, all at once."""
+    texts = whole_lines(known), [row.sequence.residues for row in rows]
+    old, new = ("".join(f">{k}\n{line}\n" for k, line in enumerate(lines)) for lines in texts)
+    command = *MAFFT, "--amino" if alphabet == "protein" else "--nuc", "--add", "new", "old"
+    name = hashlib.sha256(repr((command, old, new)).encode()).hexdigest()[:20]
+    with tempfile.TemporaryDirectory() as folder:
+        if not (result := Path(cache_folder or folder, f"mafft-add-{name}.fasta")).exists():
+            Path(folder, "old").write_text(old)
+            Path(folder, "new").write_text(new)
+            result.write_bytes(subprocess.check_output(command, cwd=folder))
+        records = result.read_text().split(">")[-len(rows) :]
+    return ["".join(record.splitlines()[1:]) for record in records]
 
 
-def main():
-    held_out = split(data_folder())["held-out"]
-    print("| Set | Families | HMMER | The pair alone | `profile` | Families over HMMER, under |")
-    print("|---|---|---|---|---|---|")
+def profile_recalls(known, rows, model):
+    """Of the pair alone, and of `profile`."""
+    pairs = with_relatives(scored(rows).values(), known)
+    found = model.evaluate(pairs, [model.complete({"pair_weight": 1}), model.complete()]).found
+    return (found / [pair.core_pairs for pair in pairs]).mean(axis=1)
+
+
+def main(cache_folder):
+    print(
+        "| Set | Families | HMMER | HMMER, best setting | MAFFT `--add` | The pair alone "
+        "| `profile` | Families over MAFFT, under |\n|---|---|---|---|---|---|---|---|"
+    )
     for label, name, prefixes in SETS:
-        references = read_references([p for p in held_out[name] if p.name.startswith(prefixes)])
-        model = Profile(Setup(alphabet=references.alphabet))
-        large = [msa for msa in references.alignments if len(msa.rows) >= FEWEST_ROWS]
-        table = np.array([row for msa in large if (row := recalls(msa, model)) is not None])
-        means = " | ".join(f"{mean:.3f}" for mean in table.mean(axis=0))
-        gain = table[:, 2] - table[:, 0]
-        print(f"| {label} | {len(table)} | {means} | {(gain > 0).sum()}, {(gain < 0).sum()} |")
+        alphabet, halves = families(name, prefixes)
+        model = Profile(Setup(alphabet=alphabet))
+        table = [
+            [
+                *(recall(rows, hmmer_lines(known, rows, alphabet, **each)) for each in HMMBUILD),
+                recall(rows, mafft_lines(known, rows, alphabet, cache_folder)),
+                *profile_recalls(known, rows, model),
+            ]
+            for known, rows in halves
+        ]
+        *hmmer, mafft, alone, ours = np.transpose(table)
+        means = hmmer[0].mean(), max(map(np.mean, hmmer)), mafft.mean(), alone.mean(), ours.mean()
+        cells = *(f"{mean:.3f}" for mean in means), f"{sum(ours > mafft)}, {sum(ours < mafft)}"
+        print(f"| {label} | {len(table)} |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="keeps MAFFT's alignments")
+    if folder := parser.parse_args().cache:
+        folder.mkdir(parents=True, exist_ok=True)
+    main(folder)
