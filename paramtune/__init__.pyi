@@ -1,4 +1,6 @@
 from .api.align import align as align
+from .api.align_family import align_family as align_family
+from .api.aligned import FamilyAlignment as FamilyAlignment
 from .api.evaluate import Evaluation as Evaluation
 from .api.evaluate import evaluate as evaluate
 from .api.export import Export as Export
@@ -13,7 +15,7 @@ from .api.subopt import subopt as subopt
 from .api.train import train as train
 from .errors import InputError as InputError
 from .errors import ParamtuneWarning as ParamtuneWarning
-from .formats.files import read_sequences as read_sequences
+from .formats.unaligned import read_sequences as read_sequences
 from .models.base import Counts as Counts
 from .models.base import Model as Model
 from .models.parameter import Parameter as Parameter

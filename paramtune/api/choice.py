@@ -1,15 +1,89 @@
 """The one parameter set that options, a study or a preset choose."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from paramtune.errors import InputError
+from paramtune.api.study import Study, result_of
+from paramtune.errors import InputError, unknown
+from paramtune.models.base import Model
 from paramtune.models.parameter import Values
+from paramtune.references.reading import read_profile
+from paramtune.scoring.matrix import load_matrix
+from paramtune.sequences.alphabet import guess_alphabet
+from paramtune.sequences.sequence import Alphabet, Msa, Sequence
+from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.general.presets import preset_named
 from paramtune.tuning.result import Result
+from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.setup import NOTHING, Inheritance
+from paramtune.tuning.setup import NOTHING, Inheritance, model_classes, set_up
+
+_SETTINGS = ("model", "mode", "matrix", "params", "model_file", "alphabet", "profile", "structure")
+_LONGEST_AMBIGUOUS = 100  # residues in all
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A model to align with, before the sequences have told their alphabet."""
+
+    kind: type[Model]
+    settings: Settings
+    inherited: Inheritance
+    study: Result | None
+
+    @classmethod
+    def of(
+        cls,
+        options: Mapping[str, Any],
+        study: Study | str | None,
+        preset: str | None,
+        also: tuple[str, ...] = (),
+    ) -> Self:
+        for name in options.keys() - {*_SETTINGS, *also, "storage"}:
+            raise unknown("setting", name, _SETTINGS)
+        result = None if study is None else result_of(study, options.get("storage"))
+        settings, inherited = chosen_settings(options, result, preset)
+        (kind,) = model_classes(settings)
+        return cls(kind, settings, inherited, result)
+
+    def aligner(self, alphabet: Alphabet) -> Aligner:
+        (model,) = set_up([self.kind], self.settings, alphabet, self.inherited)
+        return Aligner.of(model, self.settings)
+
+    def relatives(self, alphabet: Alphabet) -> Msa | None:
+        """The family's alignment, if one is given."""
+        if self.settings.profile is None:
+            return None
+        return read_profile(self.settings.profile, None if self.settings.alphabet else alphabet)
+
+    def needed(self, relatives: Msa | None) -> Msa:
+        if relatives is None:
+            raise InputError(
+                f"the model {self.kind.name} needs the family's alignment; give --profile FILE"
+            )
+        return relatives
+
+    def is_ambiguous(self, sequences: list[Sequence]) -> bool:
+        """A short peptide can look like DNA."""
+        is_short = sum(map(len, sequences)) <= _LONGEST_AMBIGUOUS
+        return is_short and guess_alphabet(sequences) == "nucleotide"
+
+    def alphabet(self, sequences: list[Sequence]) -> Alphabet:
+        """Where the letters leave it open, whatever else is for proteins settles it."""
+        settings = self.settings
+        if settings.alphabet or not self.is_ambiguous(sequences):
+            return settings.alphabet or guess_alphabet(sequences)
+        if "nucleotide" not in self.kind.alphabets or self.inherited.alphabet == "protein":
+            return "protein"
+        if settings.profile:
+            return guess_alphabet(row.sequence for row in read_profile(settings.profile).rows)
+        if matrix := settings.matrix[0] if settings.matrix else settings.params.get("matrix"):
+            with suppress(InputError):
+                load_matrix(str(matrix), "protein")
+                return "protein"
+        return "nucleotide"
 
 
 def chosen_settings(
@@ -28,18 +102,21 @@ def chosen_settings(
     matrix = settings.matrix[0] if settings.matrix else settings.params.get("matrix")
     chosen = preset_named(preset, settings.mode or "global", matrix)
     source = f"the preset {chosen.name}"
-    return _merged(settings, source, chosen.model, chosen.mode, chosen.values), Inheritance(
-        "protein"
-    )
+    merged = _merged(settings, source, chosen.model, chosen.mode, chosen.values)
+    return merged, Inheritance("protein")
 
 
 def _with_study(settings: Settings, study: Result) -> Settings:
+    """Its winner, or the best trial of another of its models if that is asked for."""
     tuned, source = study.settings, f"the study {study.name}"
-    own = next(m for m in tuned.model or [study.model] if getattr(m, "name", m) == study.model)
-    stored = study.record.models[study.model]
+    asked = [_name(model) for model in settings.model]
+    best = winner([trial for trial in study.trials if trial.model in asked])
+    name, values = (best.model, study.record.values(best)) if best else (study.model, study.best)
+    own = next((model for model in tuned.model if _name(model) == name), name)
+    stored = study.record.models[name]
     uses = stored["uses"]
     return replace(
-        _merged(settings, source, own, study.mode, study.best),
+        _merged(settings, source, own, study.mode, values),
         alphabet=settings.alphabet or tuned.alphabet,
         model_file=settings.model_file or stored["model_file"],
         profile=settings.profile or (tuned.profile if "relatives" in uses else None),
@@ -48,9 +125,8 @@ def _with_study(settings: Settings, study: Result) -> Settings:
 
 
 def _merged(settings: Settings, source: str, model: Any, mode: Any, values: Values) -> Settings:
-    name = getattr(model, "name", model)
-    if settings.model and getattr(settings.model[0], "name", settings.model[0]) != name:
-        raise InputError(f"{source} is for the model {name}")
+    if settings.model and _name(settings.model[0]) != _name(model):
+        raise InputError(f"{source} is for the model {_name(model)}")
     if settings.mode not in (None, mode):
         raise InputError(f"{source} is for the mode {mode}")
     params = {**values, **settings.params}
@@ -62,3 +138,7 @@ def _merged(settings: Settings, source: str, model: Any, mode: Any, values: Valu
         matrix=settings.matrix or ((matrix,) if matrix else ()),
         params=params,
     )
+
+
+def _name(model: str | type[Model]) -> str:
+    return model if isinstance(model, str) else model.name

@@ -5,11 +5,17 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING, Any, Never
 
+import numpy as np
+
 from paramtune.api.choice import chosen_settings
 from paramtune.api.study import Study, result_of
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.formats.objects.sources import Source, alignment_sources
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model
+from paramtune.phrases import listed
+from paramtune.references.comparison import Comparison
+from paramtune.references.reading import read_alignments
 from paramtune.reporting.summary import (
     Row,
     data_rows,
@@ -20,6 +26,7 @@ from paramtune.reporting.summary import (
 )
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.data.pairs import facts_of, load_references
 from paramtune.tuning.inputs import load
 from paramtune.tuning.judging.overlap import warn_of_overlap
 from paramtune.tuning.judging.verdict import objective_noun
@@ -33,13 +40,18 @@ from paramtune.tuning.search.objectives import (
     tallies,
 )
 from paramtune.tuning.search.parallel import open_workers
-from paramtune.tuning.settings import Params, given_settings
+from paramtune.tuning.settings import Params, Settings, given_settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 _TALLIES = ("found", "claimed", "core_pairs")
+_FOR_MODELS = (
+    *("study", "preset", "model", "mode", "matrix", "params", "model_file", "objective"),
+    *("leave_one_out", "profile", "structure"),
+)
+_MOST_PAIRS = 20_000  # of a family, which is all pairs of 200 sequences
 _FOR_STUDIES = ("sampler", "trials", "pull", "race", "holdout", "test", "folds", "name", "tool")
 
 
@@ -66,6 +78,11 @@ class Evaluation:
     @property
     def f1(self) -> float:
         return self._mean("f1")
+
+    @property
+    def columns(self) -> float | None:
+        """TC, the share of the reference's core columns that are whole; only with `aligned`."""
+        return self._facts.get("columns")
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -108,6 +125,9 @@ class Evaluation:
     def _rows(self) -> list[Row]:
         result = self.to_dict()
         means = ", ".join(f"{objective_noun(name)} {result[name]:.4f}" for name in self._figures)
+        if "columns" in result:
+            figures = f"Q {result['recall']:.4f}, TC {result['columns']:.4f} ({means})"
+            return [*data_rows(result["data"]), ("Aligned", result["aligned"]), ("Result", figures)]
         return [
             *data_rows(result["data"]),
             ("Aligner", f"{result['model']}, {result['mode']}: {values_text(result['params'])}"),
@@ -118,6 +138,7 @@ class Evaluation:
 
 def evaluate(
     *references: Any,
+    aligned: Source | None = None,
     study: Study | str | None = None,
     preset: str | None = None,
     demo: bool | None = None,
@@ -130,8 +151,9 @@ def evaluate(
     min_identity: float | None = None,
     max_identity: float | None = None,
     alphabet: str | None = None,
+    all_columns: bool | None = None,
     leave_one_out: bool | None = None,
-    profile: StrPath | None = None,
+    profile: Source | None = None,
     structure: bool | StrPath | None = None,
     model_file: StrPath | None = None,
     seed: int | None = None,
@@ -140,12 +162,14 @@ def evaluate(
     storage: StrPath | None = None,
     **unknown: Never,
 ) -> Evaluation:
-    """Score one parameter set on all pairs that are drawn from the references.
+    """Score one parameter set, or a finished alignment, on the pairs of the references.
 
     Parameters
     ----------
     references
         Files and folders, or what `read_references` returned.
+    aligned
+        An alignment that any program made, or several, to score in place of a model.
     study, preset
         Take the parameters from a study (or its name) or from a preset.
 
@@ -154,6 +178,8 @@ def evaluate(
     settings = given_settings(locals())
     if misplaced := [name for name in _FOR_STUDIES if name in settings]:
         raise InputError(f"{misplaced[0]} is a setting of studies, not of an evaluation")
+    if aligned is not None:
+        return _of_aligned(aligned, settings | {"study": study, "preset": preset})
     source = None if study is None else result_of(study, storage)
     chosen, inherited = chosen_settings(settings | {"holdout": 0}, source, preset)
     data, objective, (method,) = load(chosen, inherited)
@@ -175,3 +201,27 @@ def evaluate(
             measure = OBJECTIVES[objective]
             figures[objective] = workers.measure(measure, method, items, [aligner.values])[0]
     return Evaluation(items, figures, counts, facts)
+
+
+def _of_aligned(aligned: Source, options: dict[str, Any]) -> Evaluation:
+    if misplaced := [name for name in _FOR_MODELS if options.get(name) is not None]:
+        raise InputError(f"an alignment is scored as it is, so {misplaced[0]} has no meaning here")
+    given = {name: value for name, value in options.items() if value is not None}
+    settings = Settings.of({"pairs_per_family": _MOST_PAIRS, **given, "holdout": 0})
+    references = load_references(settings)
+    sources = alignment_sources(aligned)
+    with blaming(listed(sources)):
+        scored = references.only(references.families).alignments
+        comparison = Comparison(scored, read_alignments(sources, all_columns=True))
+    counted = np.array(list(map(comparison.tallies, references.pairs))).T
+    facts = {
+        "columns": comparison.whole_columns(),
+        "pooled_recall": float(counted[0].sum() / counted[2].sum()),
+        "aligned": listed(sources),
+        **dict.fromkeys(["model", "mode"]),
+        "params": {},
+        "data": facts_of(references) | {"notes": list(references.notes)},
+        "overlap": 0,
+    }
+    counts = dict(zip(_TALLIES, counted, strict=True))
+    return Evaluation(list(references.pairs), measures(*counted), counts, facts)

@@ -3,30 +3,28 @@
 from typing import Never
 
 from paramtune import errors
-from paramtune.api.align import prepare
-from paramtune.api.choice import chosen_settings
-from paramtune.api.study import Study, result_of
+from paramtune.api.align import pair_from, prepare
+from paramtune.api.choice import Choice
+from paramtune.api.study import Study
 from paramtune.errors import InputError
+from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
 from paramtune.models.affine import Affine
 from paramtune.models.base import Model
 from paramtune.models.parameter import Values
 from paramtune.models.posterior import Posterior
 from paramtune.models.suboptimal.ensemble import Ensemble
-from paramtune.sequences.alignment import Alignment
-from paramtune.sequences.sequence import Sequence
 from paramtune.tuning.settings import Params, Settings, given_settings
-from paramtune.tuning.setup import model_classes
 
 DEFAULT_MAX_DISTANCE = 100
 _SETTINGS = ("model", "mode", "matrix", "params", "alphabet", "storage")
 
 
 def subopt(
-    a: str | Sequence,
-    b: str | Sequence,
+    a: Source,
+    b: Source,
     *,
-    start: StrPath | Alignment = "optimal",
+    start: Source = "optimal",
     max_distance: int | None = DEFAULT_MAX_DISTANCE,
     temperature: float | None = None,
     study: Study | str | None = None,
@@ -44,7 +42,7 @@ def subopt(
     Parameters
     ----------
     a, b
-        Letters, or sequences from `read_sequences`. Gaps and case are ignored.
+        Letters, files or records. Gaps and case are ignored.
     start
         What distances are measured from: "optimal", "empty", an alignment, or a file that holds
         one. The distance is the number of residue pairs that only one of two alignments has.
@@ -61,10 +59,9 @@ def subopt(
     settings = given_settings(locals())
     for name in settings.keys() - _SETTINGS:
         raise errors.unknown("setting", name, _SETTINGS)
-    source = None if study is None else result_of(study, storage)
-    _check_scoring(chosen_settings(settings, source, preset)[0])
-    study = None if source is None else Study(source)
-    aligner, first, second = prepare(a, b, study=study, preset=preset, **settings)
+    choice = Choice.of(settings, study, preset)
+    _check_scoring(choice.kind, choice.settings)
+    aligner, first, second = prepare(pair_from(a, b), choice)
     affine = Affine(aligner.model.setup)
     values: Values = aligner.values
     return Ensemble(
@@ -78,8 +75,7 @@ def subopt(
     )
 
 
-def _check_scoring(settings: Settings) -> None:
-    (kind,) = model_classes(settings)
+def _check_scoring(kind: type[Model], settings: Settings) -> None:
     if kind not in (Affine, Posterior):
         raise InputError(f"subopt takes the model affine or posterior, not {kind.name}")
     if settings.structure:

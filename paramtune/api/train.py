@@ -6,8 +6,8 @@ from typing import Any, Never
 import joblib
 
 from paramtune.errors import InputError
-from paramtune.formats.files import read_sequences
 from paramtune.formats.text import StrPath
+from paramtune.formats.unaligned import read_sequences
 from paramtune.models.base import Model, Progress, Training
 from paramtune.references.secondary_structure import read_structures
 from paramtune.sequences.alphabet import guess_alphabet
@@ -33,6 +33,7 @@ def train(
     pairs_per_family: int | None = None,
     min_identity: float | None = None,
     max_identity: float | None = None,
+    all_columns: bool | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     **unknown: Never,

@@ -1,12 +1,20 @@
 """`paramtune evaluate`"""
 
+from typing import Annotated
+
 from paramtune.cli import options as o
-from paramtune.cli.output import compile_notice, show
+from paramtune.cli.output import show, working
+
+Aligned = Annotated[
+    str | None,
+    o.option(metavar="FILE", help="Score this alignment, or a folder of them: Q and TC."),
+]
 
 
 def evaluate(
     references: o.References = None,
     demo: o.Demo = None,
+    aligned: Aligned = None,
     model: o.Model = None,
     mode: o.Mode = None,
     matrix: o.Matrix = None,
@@ -18,6 +26,7 @@ def evaluate(
     min_identity: o.MinIdentity = None,
     max_identity: o.MaxIdentity = None,
     alphabet: o.Alphabet = None,
+    all_columns: o.AllColumns = None,
     leave_one_out: o.LeaveOneOut = None,
     profile: o.Profile = None,
     structure: o.Structure = None,
@@ -29,9 +38,10 @@ def evaluate(
     storage: o.Storage = None,
     as_json: o.Json = False,
 ) -> None:
-    """Score one parameter set on references."""
+    """Score one parameter set, or any program's alignment, on references."""
     settings = o.settings(locals())
-    from paramtune.api import evaluate as evaluation
+    with working("Evaluating"):
+        from paramtune.api.evaluate import evaluate
 
-    with compile_notice():
-        show(evaluation.evaluate(*references or (), **settings), as_json=as_json)
+        evaluation = evaluate(*references or (), **settings)
+    show(evaluation, as_json=as_json)

@@ -21,7 +21,8 @@ def settings(arguments: dict[str, Any]) -> dict[str, Any]:
     return {"params" if name == "param" else name: value for name, value in given.items()}
 
 
-MODELS = ", ".join(MODEL_NAMES).replace(BASELINE_MODEL, f"{BASELINE_MODEL} (default)", 1)
+ALL_MODELS = ", ".join(MODEL_NAMES)
+MODELS = ALL_MODELS.replace(BASELINE_MODEL, f"{BASELINE_MODEL} (default)", 1)
 
 References = Annotated[
     list[str] | None,
@@ -37,6 +38,9 @@ PairsPerFamily = Annotated[
 ]
 MinIdentity = Annotated[float | None, option(metavar="F", help="Leave out less identical pairs.")]
 MaxIdentity = Annotated[float | None, option(metavar="F", help="Leave out more identical pairs.")]
+AllColumns = Annotated[
+    bool | None, option("--all-columns", help="Score every aligned residue, whatever its case.")
+]
 Seed = Annotated[int | None, option(metavar="N", help="For every random choice. Default: 0.")]
 LeaveOneOut = Annotated[
     bool | None,

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Option
 
 from paramtune.cli import options as o
-from paramtune.cli.align import Files, sequences_in
+from paramtune.cli.align import Files, check_count, sequences_in
 from paramtune.cli.options import option
-from paramtune.cli.output import compile_notice, show
+from paramtune.cli.output import show_json, working
 
 Model = Annotated[str | None, option(metavar="NAME", help="affine (default) or posterior.")]
 Start = Annotated[
@@ -86,6 +86,8 @@ def subopt(
         part.name: settings.pop(part.name) for part in fields(Listing) if part.name in settings
     }
     settings.setdefault("max_distance", max([suboptimal.DEFAULT_MAX_DISTANCE, *(distance or [])]))
-    with compile_notice():
-        ensemble = suboptimal.subopt(*sequences_in(files), **settings)
-        show(Listing(ensemble, **parts), as_json=as_json)
+    with working("Aligning"):
+        check_count(sequences := sequences_in(files), files)
+        listing = Listing(suboptimal.subopt(*sequences, **settings), **parts)
+        shown = listing.to_dict() if as_json else str(listing)
+    (show_json if as_json else print)(shown)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from paramtune.cli import options as o
 from paramtune.cli.options import option
-from paramtune.cli.output import compile_notice, progress_bar, show_json
+from paramtune.cli.output import progress_bar, show_json, working
 from paramtune.errors import printable
 
 Model = Annotated[str | None, option(metavar="NAME", help="context (default), hmmsum or pair-hmm.")]
@@ -41,6 +41,7 @@ def train(
     min_identity: o.MinIdentity = None,
     max_identity: o.MaxIdentity = None,
     alphabet: o.Alphabet = None,
+    all_columns: o.AllColumns = None,
     seed: o.Seed = None,
     jobs: o.Jobs = None,
     as_json: o.Json = False,
@@ -49,7 +50,7 @@ def train(
     settings = o.settings(locals())
     from paramtune.api import train as training
 
-    with compile_notice(), progress_bar("Steps") as progress:
+    with working("Training"), progress_bar("Steps") as progress:
         account = training.train(*references or (), progress=progress, **settings)
     if as_json:
         show_json(account)

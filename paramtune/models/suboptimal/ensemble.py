@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, islice, takewhile
 from numbers import Integral
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -246,7 +245,7 @@ def _given_start(start: StrPath | Alignment, a: Sequence, b: Sequence) -> Partne
 
 
 def _read(name: str, path: Any, a: Sequence, b: Sequence) -> Pair:
-    if not isinstance(path, str | PathLike) or path == "":
+    if isinstance(path, str) and not path:
         raise InputError(f"the {name} must be the path of an alignment, not {path!r}")
     return read_pair(path, a, b)
 

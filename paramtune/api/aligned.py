@@ -1,0 +1,162 @@
+"""What `align` and `align_family` return: rows that can be written, shown and converted."""
+
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.errors import InputError
+from paramtune.formats.objects import back
+from paramtune.formats.text import StrPath
+from paramtune.formats.writers.files import as_text, write_alignment
+from paramtune.formats.writers.layouts import GappedRows
+from paramtune.phrases import counted
+from paramtune.reporting.family_view import family_html
+from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.drawing import gapped
+from paramtune.sequences.sequence import Alphabet
+
+_UNKNOWN: dict[Alphabet, str] = {"protein": "X", "nucleotide": "N"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FamilyAlignment:
+    """A multiple alignment. `align_family` returns one, and Jupyter shows it in colour.
+
+    Attributes
+    ----------
+    names, descriptions, rows
+        In the order of the input. Rows are in upper case, with `-` for a space.
+    confidence
+        For each column, the share of its residue pairs that is expected to be right. None where
+        it is not known, as for a large family that another program aligned.
+    method
+        Where the pair probabilities, or the rows, came from.
+    """
+
+    names: list[str]
+    rows: list[str]
+    descriptions: list[str]
+    confidence: NDArray[np.float64] | None
+    alphabet: Alphabet
+    method: str = ""
+
+    def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
+        """Write fasta, clustal, stockholm, a2m or phylip; by default what the suffix says.
+
+        An earlier alignment is replaced, and any other file only with `force`.
+        """
+        target = Path(path).expanduser()
+        write_alignment(self._gapped(), target, format, force=force)
+        return target
+
+    def to_text(self, format: str | None = None) -> str:
+        """What `write` would write; by default FASTA."""
+        return as_text(self._gapped(), format)
+
+    def drop_below(self, confidence: float) -> Self:
+        """Without the columns of a lower confidence, and so without their residues."""
+        kept = ~self._weak(confidence)
+        if not kept.any():
+            raise InputError(f"no column has a confidence of {confidence:g} or more")
+        assert self.confidence is not None
+        return replace(self, rows=_rows(self._letters()[:, kept]), confidence=self.confidence[kept])
+
+    def mask_below(self, confidence: float) -> Self:
+        """With X, or N for nucleotides, for the residues in columns of a lower confidence."""
+        letters = self._letters()
+        masked = self._weak(confidence) & (letters != ord("-"))
+        return replace(self, rows=_rows(np.where(masked, ord(_UNKNOWN[self.alphabet]), letters)))
+
+    def to_biopython(self) -> Any:
+        return back.to_biopython(self.names, self.rows, self.descriptions)
+
+    def to_biotite(self) -> Any:
+        return back.to_biotite(self.rows, self.alphabet)
+
+    def to_skbio(self) -> Any:
+        return back.to_skbio(self.names, self.rows, self.alphabet, self.descriptions)
+
+    def to_frame(self) -> Any:
+        return back.to_frame(self.names, self.rows, self.descriptions)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `paramtune align --json` prints of it."""
+        return {
+            "names": list(self.names),
+            "rows": list(self.rows),
+            "confidence": None if self.confidence is None else self.confidence.round(6).tolist(),
+            "descriptions": list(self.descriptions),
+            "method": self.method,
+        }
+
+    def __repr__(self) -> str:
+        size = counted(len(self.rows), "sequence"), counted(len(self.rows[0]), "column")
+        return f"<FamilyAlignment: {' in '.join(size)}>"
+
+    def _repr_html_(self) -> str:
+        return family_html(self.names, self.rows, self._gapped().confidence)
+
+    def _gapped(self) -> GappedRows:
+        confidence = None if self.confidence is None else self.confidence.tolist()
+        return GappedRows(self.names, self.rows, self.descriptions, confidence)
+
+    def _letters(self) -> NDArray[np.uint8]:
+        return np.frombuffer("".join(self.rows).encode(), np.uint8).reshape(len(self.rows), -1)
+
+    def _weak(self, least: float) -> NDArray[np.bool_]:
+        if not isinstance(least, Real) or not 0 <= least <= 1:
+            raise InputError(f"a confidence is a fraction from 0 to 1, not {least!r}")
+        if self.confidence is None:
+            raise InputError("this alignment has no confidences; the model consistency gives them")
+        return self.confidence < least
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PairAlignment(Alignment):
+    """An `Alignment` that can be written and converted as a family of two."""
+
+    alphabet: Alphabet = field(default="protein", kw_only=True)
+
+    def to_family(self) -> FamilyAlignment:
+        """Both sequences whole: what a local alignment leaves out stands opposite spaces."""
+        before: list[tuple[int, int]] = []
+        after: list[tuple[int, int]] = []
+        for side, (sequence, positions) in enumerate(
+            zip((self.a, self.b), self.trace.T, strict=True)
+        ):
+            inside = positions[positions >= 0]
+            for position in np.setdiff1d(np.arange(len(sequence)), inside).tolist():
+                flank = after if len(inside) and position > inside[0] else before
+                flank.append((-1, position) if side else (position, -1))
+        trace = np.array([*before, *self.trace, *after], np.int32)
+        margins = len(before), len(after)
+        return FamilyAlignment(
+            [self.a.name, self.b.name],
+            [gapped(self.a, trace[:, 0]), gapped(self.b, trace[:, 1])],
+            [self.a.description, self.b.description],
+            None if self.confidence is None else np.pad(self.confidence, margins),
+            self.alphabet,
+        )
+
+    def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
+        return self.to_family().write(path, format, force=force)
+
+    def to_biopython(self) -> Any:
+        return self.to_family().to_biopython()
+
+    def to_biotite(self) -> Any:
+        return self.to_family().to_biotite()
+
+    def to_skbio(self) -> Any:
+        return self.to_family().to_skbio()
+
+    def to_frame(self) -> Any:
+        return self.to_family().to_frame()
+
+
+def _rows(letters: NDArray[Any]) -> list[str]:
+    return [row.tobytes().decode() for row in letters.astype(np.uint8)]
