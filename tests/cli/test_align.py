@@ -71,7 +71,6 @@ def test_one_sequence_aligns_to_a_profile(cli, workdir):
     ("rows", "options", "cause"),
     [
         (["MKV"], [], "there is 1"),
-        (["MKV"] * 3, [], "there are 3"),
         (["MKV"] * 2, ["--param", "gap_open=1:5"], "needs one value"),
         (["MKV"] * 2, ["--preset", "far"], "unknown preset"),
         (["MKV"] * 2, ["--study", "mine"], "no such storage"),

@@ -1,0 +1,83 @@
+import gzip
+import io
+
+import numpy as np
+import pytest
+from Bio import Align, AlignIO
+from pyhmmer.easel import MSAFile
+
+import paramtune
+from paramtune import FamilyAlignment, InputError, ParamtuneWarning
+from paramtune.references.reading import read_profile
+
+NAMES = ["sp|P69905|HBA_HUMAN_LONG_NAME_1/2-142", "b", "sp|P69905|HBA_HUMAN_LONG_NAME_2"]
+ROWS = ["MKVL-AWHEE" * 13, "MRVLGAW--E" * 13, "-KIL-XWHEE" * 13]
+BIOPYTHON = {"fasta": "fasta", "clustal": "clustal", "stockholm": "stockholm", "a2m": "fasta"}
+HMMER = {"fasta": "afa", "clustal": "clustal", "stockholm": "stockholm", "a2m": "a2m"}
+SUFFIXES = {"fasta": "fa", "clustal": "aln", "stockholm": "sto", "a2m": "a2m", "phylip": "phy"}
+
+
+def family(names=NAMES, descriptions=("", "second of three", "")):
+    return FamilyAlignment(names, ROWS, list(descriptions), np.linspace(0, 1, 130), "protein")
+
+
+def text_of(value):
+    return value.decode() if isinstance(value, bytes) else value
+
+
+@pytest.mark.parametrize("name", SUFFIXES)
+def test_biopython_hmmer_and_we_read_each_format(tmp_path, name):
+    path = family().write(tmp_path / f"out.{SUFFIXES[name]}")
+    assert path.read_text() == family().to_text(name)
+    records = AlignIO.read(path, BIOPYTHON.get(name, "phylip-relaxed"))
+    assert [(record.id, str(record.seq)) for record in records] == [*zip(NAMES, ROWS, strict=True)]
+    with MSAFile(path, format=HMMER.get(name)) as file:
+        msa = file.read()
+    assert (list(map(text_of, msa.names)), list(msa.alignment)) == (NAMES, ROWS)
+    assert [row.sequence.name for row in read_profile(path).rows] == NAMES
+    if name != "phylip":
+        assert list(Align.read(path, name)) == ROWS
+
+
+def test_short_names_give_strict_phylip():
+    records = AlignIO.read(io.StringIO(family(["a", "b", "ninechars"]).to_text("phylip")), "phylip")
+    assert [str(record.seq) for record in records] == ROWS
+
+
+def test_stockholm_holds_descriptions_and_confidences():
+    records = AlignIO.read(io.StringIO(family().to_text("stockholm")), "stockholm")
+    assert records[1].description == "second of three"
+    marks = records.column_annotations["posterior_probability"]
+    assert (marks[0], marks[65], marks[-1]) == ("0", "5", "*")
+
+
+@pytest.mark.parametrize("name", ["clustal", "stockholm", "phylip"])
+@pytest.mark.parametrize(
+    ("names", "labels"),
+    [(["a", "a", "a_2"], ["a", "a_3", "a_2"]), (["#x", "//", "a b"], ["_#x", "_//", "a_b"])],
+)
+def test_names_that_a_format_cannot_hold_are_changed_with_a_warning(name, names, labels):
+    with pytest.warns(ParamtuneWarning, match="distinct single words"):
+        text = family(names).to_text(name)
+    records = AlignIO.read(io.StringIO(text), BIOPYTHON.get(name, "phylip-relaxed"))
+    assert [record.id for record in records] == labels
+
+
+def test_a_description_cannot_start_a_record():
+    assert family(descriptions=["x\n>y", "", ""]).to_text().count("\n>") == 2
+
+
+def test_only_an_alignment_is_replaced(tmp_path):
+    path = tmp_path / "notes.txt"
+    path.write_text("my notes")
+    with pytest.raises(InputError, match="holds something else"):
+        family().write(path)
+    family().write(path, "clustal", force=True)
+    assert family().write(path).read_text().startswith(">")
+
+
+def test_gz_is_compressed_and_other_formats_are_refused(tmp_path):
+    packed = family().write(tmp_path / "out.sto.gz").read_bytes()
+    assert gzip.decompress(packed).startswith(b"# STOCKHOLM")
+    with pytest.raises(paramtune.InputError, match=r"\.nex is not written"):
+        family().write(tmp_path / "out.nex")
