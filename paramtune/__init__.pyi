@@ -20,6 +20,7 @@ from .models.base import Counts as Counts
 from .models.base import Model as Model
 from .models.parameter import Parameter as Parameter
 from .models.suboptimal.ensemble import Ensemble as Ensemble
+from .programs.multiple.program import Program as Program
 from .references.collection import References as References
 from .references.fetch import fetch as fetch
 from .references.reading import read_references as read_references

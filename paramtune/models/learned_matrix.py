@@ -1,0 +1,175 @@
+"""Learn a family's own substitution matrix from its reference pairs.
+
+The matrix starts as that of `posterior`, and moves so that the reference's core pairs become more
+probable among all alignments. Similar letters move together, which is what lets a few pairs teach
+210 entries. How much of the move is kept, the *share*, is judged on pairs that it was not fitted
+to: the sequences are dealt into four parts, and a pair is judged by a fit that saw neither of its
+two parts.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.posterior.partition import Floats, Posteriors, forward_backward, uniform_gaps
+from paramtune.models.base import Setup, Spread
+from paramtune.models.posterior import Posterior
+from paramtune.scoring.matrix import Matrix
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet, encode
+
+LEARNED = "learned"
+_PARTS = 4
+_STEPS, _PAIRS_A_STEP, _RATE, _DECAY = 32, 5, 0.035, 0.3
+_REWARD = 2.0  # nats on each core pair
+_SIMILAR, _WHOLE_ROW = 0.5, 0.3  # how far an entry draws those of similar letters, and of all
+_LONGEST = 300  # residues; of a longer pair, each step sees one stretch
+_MOST_JUDGED = 120
+_SHARES = (0, 0.25, 0.5, 0.75, 1, 1.25)
+
+
+class Learned(NamedTuple):
+    """A learned matrix, and its siblings for tuning gap costs without flattering it.
+
+    Attributes
+    ----------
+    share
+        How much of the fitted change was kept. At 0 the pull has won, and `matrix` is `start`.
+    unseen
+        For each of the pairs, a matrix that was learned in the same way without its sequences.
+        At most six are distinct, each with a name of its own.
+    """
+
+    matrix: Matrix
+    start: Matrix
+    share: float
+    unseen: list[Matrix]
+
+
+def learn_matrix(pairs: list[Pair], alphabet: Alphabet, seed: int, spread: Spread) -> Learned:
+    learner = _Learner(alphabet, seed)
+    parts = _parts(pairs, seed)
+    left_out = [
+        next(two for two in combinations(range(_PARTS), 2) if own <= {*two}) for own in parts
+    ]
+    rounds = sorted(set(left_out))
+    subsets = [
+        [p for p, own in zip(pairs, parts, strict=True) if not own & {*two}] for two in rounds
+    ]
+    whole, *others = spread(learner.fit, [pairs, *subsets])
+    changes = dict(zip(rounds, others, strict=True))
+    judged = np.random.default_rng(seed).permutation(len(pairs))[:_MOST_JUDGED]
+    cases = [(pairs[k], changes[left_out[k]]) for k in judged]
+    share = _SHARES[int(np.argmax(spread(partial(learner.accuracy, cases), list(_SHARES))))]
+    siblings = {
+        two: learner.matrix(f"{LEARNED} {number}", share * changes[two])
+        for number, two in enumerate(rounds, 1)
+    }
+    unseen = [siblings[two] for two in left_out]
+    return Learned(learner.matrix(LEARNED, share * whole), learner.start, share, unseen)
+
+
+def _parts(pairs: list[Pair], seed: int) -> list[set[int]]:
+    """Those of each pair's two sequences. Families stay whole if there are enough of them."""
+    by_family = len({pair.family for pair in pairs}) >= _PARTS
+    units = [[p.family] if by_family else [p.a.residues, p.b.residues] for p in pairs]
+    distinct = list(dict.fromkeys(unit for some in units for unit in some))
+    order = np.random.default_rng(seed).permutation(len(distinct)).tolist()
+    part = {unit: place % _PARTS for unit, place in zip(distinct, order, strict=True)}
+    return [{part[unit] for unit in some} for some in units]
+
+
+class _Stretch(NamedTuple):
+    """Letter codes, and the positions of the core pairs."""
+
+    a: NDArray[np.uint8]
+    b: NDArray[np.uint8]
+    core: tuple[NDArray[np.intp], NDArray[np.int32]]
+
+
+class _Learner:
+    """A change is a (26, 26) array in nats."""
+
+    def __init__(self, alphabet: Alphabet, seed: int) -> None:
+        model = Posterior(Setup(alphabet=alphabet))
+        values = model.complete()
+        self.start, self._temperature = model.matrix(values), float(values["temperature"])
+        names = "gap_open", "gap_extend", "end_open", "end_extend"
+        self._gaps = [float(values[name]) / self._temperature for name in names]
+        self._basis, self._seed = _basis(self.start, alphabet), seed
+
+    def matrix(self, name: str, change: Floats) -> Matrix:
+        scores = (self.start.scores + self._temperature * change).round(1) + 0.0
+        scores = np.maximum(scores, scores.T)  # rounding may have parted equal entries
+        scores.flags.writeable = False
+        return replace(self.start, name=name, scores=scores)
+
+    def fit(self, pairs: list[Pair]) -> Floats:
+        """Adam (Kingma and Ba 2015), averaged over the second half of its steps."""
+        basis = self._basis
+        weights, mean, square, total = np.zeros((4, basis.shape[1], basis.shape[1]))
+        stretches = self._stretches(pairs)
+        for step in range(1, _STEPS + 1 if pairs else 0):
+            change = basis @ weights @ basis.T
+            slope = sum(self._slope(next(stretches), change) for _ in range(_PAIRS_A_STEP))
+            slope = basis.T @ slope @ basis / _PAIRS_A_STEP - _DECAY * weights
+            mean, square = 0.8 * mean + 0.2 * slope, 0.95 * square + 0.05 * slope**2
+            weights += _RATE * mean / (1 - 0.8**step) / (np.sqrt(square / (1 - 0.95**step)) + 0.05)
+            total += weights * (step > _STEPS // 2)
+        return basis @ total @ basis.T / (_STEPS - _STEPS // 2)
+
+    def accuracy(self, cases: list[tuple[Pair, Floats]], share: float) -> float:
+        """The expected recall, which is smoother than that of one alignment."""
+        rng = np.random.default_rng(self._seed)
+        stretches = ((_stretch(pair, rng), share * change) for pair, change in cases)
+        return float(
+            np.mean([self._sums(s, change).probabilities[s.core].mean() for s, change in stretches])
+        )
+
+    def _stretches(self, pairs: list[Pair]) -> Iterator[_Stretch]:
+        rng = np.random.default_rng(self._seed)
+        while True:
+            yield from (_stretch(pairs[k], rng) for k in rng.permutation(len(pairs)))
+
+    def _slope(self, stretch: _Stretch, change: Floats) -> Floats:
+        """The letter pairs that are expected with the core rewarded, less those without."""
+        rewarded, free = (self._sums(stretch, change, r).probabilities for r in (_REWARD, 0))
+        one_hot = np.eye(len(LETTERS))
+        counts = one_hot[stretch.a].T @ (rewarded - free) @ one_hot[stretch.b]
+        return (counts + counts.T) / 2
+
+    def _sums(self, stretch: _Stretch, change: Floats, reward: float = 0) -> Posteriors:
+        scores = (self.start.scores / self._temperature + change)[stretch.a][:, stretch.b]
+        scores[stretch.core] += reward
+        return forward_backward(scores, *(uniform_gaps(size, *self._gaps) for size in scores.shape))
+
+
+def _basis(start: Matrix, alphabet: Alphabet) -> Floats:
+    """Shape (26, standard letters): the square root of their likeness. Rare letters stay put."""
+    codes = encode(STANDARD_LETTERS[alphabet])
+    likeness = np.eye(len(codes)) + _SIMILAR * np.corrcoef(start.scores[codes][:, codes])
+    values, vectors = np.linalg.eigh(likeness + _WHOLE_ROW)
+    basis = np.zeros((len(LETTERS), len(codes)))
+    basis[codes] = vectors * np.sqrt(values) @ vectors.T
+    if alphabet == "nucleotide":
+        basis[encode("U")] = basis[encode("T")]
+    return basis
+
+
+def _stretch(pair: Pair, rng: np.random.Generator) -> _Stretch:
+    in_a = np.flatnonzero(pair.core_partner >= 0)
+    in_b = pair.core_partner[in_a]
+    middle = rng.integers(len(in_a))
+    start_a, start_b = (
+        max(0, min(int(positions[middle]) - _LONGEST // 2, len(side) - _LONGEST))
+        for positions, side in ((in_a, pair.a), (in_b, pair.b))
+    )
+    in_a, in_b = in_a - start_a, in_b - start_b
+    inside = (np.minimum(in_a, in_b) >= 0) & (np.maximum(in_a, in_b) < _LONGEST)
+    a, b = pair.a.codes[start_a:][:_LONGEST], pair.b.codes[start_b:][:_LONGEST]
+    return _Stretch(a, b, (in_a[inside], in_b[inside]))
