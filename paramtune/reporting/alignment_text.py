@@ -11,10 +11,9 @@ from paramtune.tuning.aligner import Aligner
 
 def alignment_text(alignment: Alignment, aligner: Aligner) -> str:
     model = aligner.model
-    lines = [
-        f"{model.name}, {model.setup.mode}: {values_text(aligner.values)}",
-        f"Score {alignment.score:.10g}",
-    ]
+    lines = [f"{model.name}, {model.setup.mode}: {values_text(aligner.values)}"]
+    if alignment.score or not model.aligns_families():
+        lines.append(f"Score {alignment.score:.10g}")
     if alignment.confidence is not None:
         lines.append("The digit under a column is its confidence in tenths.")
     return printable("\n".join(lines)) + "\n\n" + alignment_blocks(alignment)

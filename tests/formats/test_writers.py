@@ -21,8 +21,10 @@ def family(names=NAMES, descriptions=("", "second of three", "")):
     return FamilyAlignment(names, ROWS, list(descriptions), np.linspace(0, 1, 130), "protein")
 
 
-def text_of(value):
-    return value.decode() if isinstance(value, bytes) else value
+def read_by_hmmer(path, name):
+    with MSAFile(path, format=name) as file:
+        msa = file.read()
+    return list(msa.names), list(msa.alignment)
 
 
 @pytest.mark.parametrize("name", SUFFIXES)
@@ -31,17 +33,17 @@ def test_biopython_hmmer_and_we_read_each_format(tmp_path, name):
     assert path.read_text() == family().to_text(name)
     records = AlignIO.read(path, BIOPYTHON.get(name, "phylip-relaxed"))
     assert [(record.id, str(record.seq)) for record in records] == [*zip(NAMES, ROWS, strict=True)]
-    with MSAFile(path, format=HMMER.get(name)) as file:
-        msa = file.read()
-    assert (list(map(text_of, msa.names)), list(msa.alignment)) == (NAMES, ROWS)
     assert [row.sequence.name for row in read_profile(path).rows] == NAMES
-    if name != "phylip":
+    if name != "phylip":  # these two read it only where it is strict
+        assert read_by_hmmer(path, HMMER[name]) == (NAMES, ROWS)
         assert list(Align.read(path, name)) == ROWS
 
 
-def test_short_names_give_strict_phylip():
-    records = AlignIO.read(io.StringIO(family(["a", "b", "ninechars"]).to_text("phylip")), "phylip")
-    assert [str(record.seq) for record in records] == ROWS
+def test_short_names_give_strict_phylip(tmp_path):
+    names = ["a", "b", "ninechars"]
+    path = family(names).write(tmp_path / "out.phy")
+    assert list(Align.read(path, "phylip")) == ROWS
+    assert read_by_hmmer(path, "phylip") == read_by_hmmer(path, "phylips") == (names, ROWS)
 
 
 def test_stockholm_holds_descriptions_and_confidences():
