@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from string import ascii_letters, ascii_lowercase, ascii_uppercase
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +17,11 @@ from paramtune.errors import InputError
 from paramtune.formats.text import WrongKindOfFile
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
+Hit = Literal["whole", "local"] | None
+
 # A stop (*), a chain break (/), missing data (?) and a frameshift (!) fill a column but are no
 # residues.
-GAPS = "-.~*/?!"
+GAPS = "-.~_*/?!"
 _GAP_BYTES = GAPS.encode()
 _LOWER = ascii_lowercase.encode()
 _FOREIGN = re.compile(f"[^A-Za-z{re.escape(GAPS)}]")
@@ -53,8 +56,12 @@ class Draft:
         Whether the other rows lack gaps opposite inserts, as in A3M.
     marked
         Whether case has its meaning even if all residues are in lower case.
-    in_table
-        Whether it is a row of a pair table.
+    paired
+        Whether it is one of a list of pairs, even if the list has no other.
+    unproven
+        Whether its format holds unaligned sequences as well.
+    hit
+        For a pair that a search found: whether its rows are whole sequences or local stretches.
     structures
         Secondary structure by row number, one DSSP letter per column.
     descriptions
@@ -70,7 +77,9 @@ class Draft:
     inserts: bool = False
     unpadded: bool = False
     marked: bool = False
-    in_table: bool = False
+    paired: bool = False
+    unproven: bool = False
+    hit: Hit = None
     structures: dict[int, str] = field(default_factory=dict)
     descriptions: dict[int, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -126,7 +135,7 @@ def build(draft: Draft, family: str, known: dict[tuple[str, ...], Sequence]) -> 
     """
     named = zip(draft.names, draft.rows, strict=True)
     letters = [residues_of(name, row, draft.line) for name, row in named]
-    texts = [row.encode() for row in _of_equal_length(draft)]
+    texts = [row.encode() for row in of_equal_length(draft)]
     if not draft.marked and all(text == text.lower() for text in texts):
         texts = [text.upper() for text in texts]
     slots = [text.translate(None, _LOWER) for text in texts] if draft.unpadded else texts
@@ -163,7 +172,7 @@ def _structure(by_column: str | None, text: bytes) -> str | None:
     return states[_flags(text, _IS_LETTER)].tobytes().decode()
 
 
-def _of_equal_length(draft: Draft) -> list[str]:
+def of_equal_length(draft: Draft) -> list[str]:
     rows = draft.rows
     if not rows:
         raise InputError("the alignment has no sequences", line=draft.line)
@@ -185,11 +194,21 @@ def _ragged(draft: Draft) -> InputError:
         f"{draft.names[odd]!r} has {lengths[odd]:,} columns, "
         f"but {draft.names[lengths.index(usual)]!r} has {usual:,}"
     )
-    if all(row.rstrip("*").isalpha() for row in draft.rows) and draft.line is None:
-        return WrongKindOfFile(
-            f"the sequences are unaligned: they have no gaps and differ in length ({fact}); "
-            "a reference must be an alignment"
-        )
-    cut_short = lengths == sorted(lengths, reverse=True) and len(set(lengths)) <= 3
-    hint = "; the file may be truncated" if cut_short else ""
-    return InputError(f"the rows differ in length: {fact}{hint}", line=draft.line)
+    if all(row.rstrip("*").isalpha() for row in draft.rows):
+        if draft.line is None:
+            return WrongKindOfFile(
+                f"the sequences are unaligned: they have no gaps and differ in length ({fact}); "
+                "a reference must be an alignment"
+            )
+        if draft.hit:
+            return InputError(
+                f"the rows have lost their gaps: {fact}; ask for the columns qaln,taln (Foldseek, "
+                "MMseqs2) or qseq_gapped sseq_gapped (DIAMOND)",
+                line=draft.line,
+            )
+    causes = []
+    if lengths == sorted(lengths, reverse=True) and len(set(lengths)) <= 3:
+        causes.append("the file may be truncated")
+    if not draft.paired and all(row[-1:].isalpha() for row in draft.rows):
+        causes.append("if rows only lack their closing gaps, add them (in Jalview: Edit, Pad Gaps)")
+    return InputError("; ".join([f"the rows differ in length: {fact}", *causes]), line=draft.line)

@@ -1,4 +1,4 @@
-"""Read one file: its alignments, or its sequences."""
+"""Read the alignments of one file, or of an object that stands for one."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from pathlib import Path
 
 from paramtune.errors import blaming
 from paramtune.formats.alignments import fasta
-from paramtune.formats.draft import build
+from paramtune.formats.draft import Draft, Hit, build
 from paramtune.formats.gapless import is_gapless, is_out_of_register
 from paramtune.formats.objects.sources import Content
 from paramtune.formats.registry import parse
+from paramtune.formats.rules.annotation import without_annotation, without_inferred_rows
+from paramtune.formats.rules.closing_gaps import with_closing_gaps
+from paramtune.formats.rules.match_dots import with_dots_read
 from paramtune.formats.text import WrongKindOfFile
-from paramtune.formats.tidying import tidied, without_annotation, without_inferred_rows
 from paramtune.formats.unaligned import read_sequences as read_sequences
 from paramtune.sequences.sequence import Msa, Sequence
 
@@ -28,7 +30,13 @@ class AlignmentFile:
     numbered
         Whether its families have no names, and so take the file's name and a number.
     gapless
-        Whether it is FASTA without a gap, so that nothing proves it to be aligned.
+        Whether neither a gap nor its format proves it to be aligned.
+    notes
+        What was assumed or left out, each without a full stop.
+    case_is_guessed
+        Whether its format gives case no meaning, so that lower case may not mean "unreliable".
+    hit
+        As in `Draft`.
     """
 
     path: Path
@@ -37,6 +45,8 @@ class AlignmentFile:
     numbered: bool
     gapless: bool
     notes: tuple[str, ...] = ()
+    case_is_guessed: bool = False
+    hit: Hit = None
 
     def renamed(self, stem: str) -> AlignmentFile:
         """The file as if it had another name."""
@@ -50,32 +60,40 @@ class AlignmentFile:
 def read_file(source: Path | Content, *, as_reference: bool = True) -> AlignmentFile:
     """A reference loses its inferred rows; other alignments keep them."""
     content = Content.of(source)
-    path, plain = content.path, content.plain_path
-    with blaming(path):
-        if content.records:
-            drafts = [fasta.with_case_read(without_annotation(content.draft()), "")]
-        else:
-            drafts = parse(content.text, plain.suffix.lower())
-        drafts = [tidied(draft) for draft in drafts]
+    stem = content.plain_path.stem
+    with blaming(content.path):
+        drafts = [with_dots_read(with_closing_gaps(draft)) for draft in _drafts(content)]
         if as_reference:
             drafts = [without_inferred_rows(draft) for draft in drafts]
-        named_by_path = len(drafts) == 1 and not drafts[0].in_table
+        named_by_path = len(drafts) == 1 and not drafts[0].paired
         known: dict[tuple[str, ...], Sequence] = {}
         alignments = [
-            build(
-                draft, plain.stem if named_by_path else draft.family or f"{plain.stem}#{n}", known
-            )
-            for n, draft in enumerate(drafts, 1)
+            build(draft, stem if named_by_path else draft.family or f"{stem}#{number}", known)
+            for number, draft in enumerate(drafts, 1)
         ]
-    is_fasta = bool(content.records or fasta.START.match(content.text))
-    is_fasta = is_fasta and not fasta.is_pir(content.text)
-    gapless = is_fasta and is_gapless(alignments[0]) and drafts[0].rows[0].isalpha()
-    if gapless and is_out_of_register(alignments[0]):
-        raise WrongKindOfFile(
-            "the sequences are unaligned: they have no gaps, and what they share stands in "
-            "different columns; if this is the alignment, save it as Stockholm or Clustal",
-            path,
-        )
-    numbered = not named_by_path and not any(draft.family for draft in drafts)
-    notes = tuple(dict.fromkeys(note for draft in drafts for note in draft.notes))
-    return AlignmentFile(path, alignments, named_by_path, numbered, gapless, notes)
+        gapless = all(map(_is_unproven, drafts, alignments))
+        if gapless and is_out_of_register(alignments):
+            raise WrongKindOfFile(
+                "the sequences are unaligned: they have no gaps, and what they share stands in "
+                "different columns; if this is the alignment, save it as Stockholm or Clustal"
+            )
+    return AlignmentFile(
+        content.path,
+        alignments,
+        named_by_path,
+        numbered=not named_by_path and not any(draft.family for draft in drafts),
+        gapless=gapless,
+        notes=tuple(dict.fromkeys(note for draft in drafts for note in draft.notes)),
+        case_is_guessed=not any(draft.marked or draft.inserts for draft in drafts),
+        hit=drafts[0].hit if all(draft.hit for draft in drafts) else None,
+    )
+
+
+def _drafts(content: Content) -> list[Draft]:
+    if content.records:
+        return [fasta.with_case_read(without_annotation(content.draft()), "")]
+    return [*map(without_annotation, parse(content.text, content.plain_path.suffix.lower()))]
+
+
+def _is_unproven(draft: Draft, msa: Msa) -> bool:
+    return draft.unproven and is_gapless(msa) and draft.rows[0].isalpha()

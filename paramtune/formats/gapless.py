@@ -1,11 +1,11 @@
 """Tell unaligned sequences that happen to be equally long from an alignment without gaps."""
 
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, islice, pairwise
 
 from paramtune.sequences.alphabet import guess_alphabet
-from paramtune.sequences.sequence import LETTERS, Msa
+from paramtune.sequences.sequence import LETTERS, Msa, Row
 
-_COMPARED_ROWS = 8
+_COMPARED_PAIRS = 7
 _COMPARED_COLUMNS = 1000
 # What realigning must add: per comparison in BLAST's default scores, and as a share of the score.
 _CLEAR_GAIN = 60
@@ -18,22 +18,28 @@ def is_gapless(msa: Msa) -> bool:
     return len(rows) > 1 and all(len(row.core) == msa.width and row.core.all() for row in rows)
 
 
-def is_out_of_register(msa: Msa) -> bool:
+def is_out_of_register(alignments: list[Msa]) -> bool:
     """Whether neighbouring rows are clearly related, but not in the columns where they stand."""
     from Bio.Align import PairwiseAligner
 
-    sequences = [row.sequence for row in msa.rows[:_COMPARED_ROWS]]
-    is_protein = guess_alphabet(sequences) == "protein"
+    neighbours = (pair for msa in alignments for pair in pairwise(msa.rows))
+    different = (p for p in neighbours if len(alignments) == 1 or not _are_equal(*p))
+    sides = [(a.sequence, b.sequence) for a, b in islice(different, _COMPARED_PAIRS)]
+    is_protein = guess_alphabet(chain(*sides)) == "protein"
     aligner = PairwiseAligner(scoring="blastp" if is_protein else "blastn", mode="local")
     matrix = aligner.substitution_matrix
     stand_ins = dict.fromkeys(set(LETTERS) - set(matrix.alphabet), "X" if is_protein else "N")
     known = str.maketrans(stand_ins if is_protein else stand_ins | {"U": "T"})
-    rows = [sequence.residues[:_COMPARED_COLUMNS].translate(known) for sequence in sequences]
-    free = sum(aligner.score(a, b) for a, b in pairwise(rows))
+    pairs = [[side.residues[:_COMPARED_COLUMNS].translate(known) for side in two] for two in sides]
+    free = sum(aligner.score(a, b) for a, b in pairs)
     as_given = sum(
-        _best_stretch([matrix[pair] for pair in zip(a, b, strict=True)]) for a, b in pairwise(rows)
+        _best_stretch([matrix[pair] for pair in zip(a, b, strict=True)]) for a, b in pairs
     )
-    return bool(free - as_given > max(_CLEAR_GAIN * (len(rows) - 1), _CLEAR_SHARE * as_given))
+    return bool(free - as_given > max(_CLEAR_GAIN * len(pairs), _CLEAR_SHARE * as_given))
+
+
+def _are_equal(a: Row, b: Row) -> bool:
+    return a.sequence.residues == b.sequence.residues
 
 
 def _best_stretch(scores: list[float]) -> float:

@@ -1,4 +1,4 @@
-"""Substitution matrices in NCBI's text layout, or as a spreadsheet saves that."""
+"""Substitution matrices in the layouts of NCBI, RIBOSUM and AAindex, or from a spreadsheet."""
 
 import csv
 import re
@@ -13,6 +13,7 @@ from paramtune.formats.text import read_text
 _LETTER = re.compile(r"[A-Za-z*?.-]")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,9}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _COMMENT = re.compile(r"""(?:^["']?|\s)#""")
+_AAINDEX = re.compile(r"^[ \t]*M\s+rows\s*=\s*(\S+),\s*cols\s*=\s*(\S+)", re.MULTILINE)
 _FEWEST_LETTERS = 4
 _MINUS_SIGNS = str.maketrans("−–", "--")
 
@@ -23,9 +24,31 @@ def read_matrix_file(path: Path) -> tuple[str, NDArray[np.float64]]:
     """The letters and their square table of scores; a triangle is mirrored."""
     text = read_text(path).translate(_MINUS_SIGNS)
     with blaming(path):
-        letters, lines = _header_and_rows(text)
+        letters, lines = _header_and_rows(_from_aaindex(text))
+        if _are_frequencies(lines, len(letters)):
+            del lines[0]
         rows = _rows_by_letter(letters, lines)
         return letters, _square(letters, [rows[letter] for letter in letters])
+
+
+def _from_aaindex(text: str) -> str:
+    """AAindex lists the letters as `M rows = ARND..., cols = ARND...`."""
+    if not (entries := list(_AAINDEX.finditer(text))):
+        return text
+    if len(entries) > 1:
+        raise InputError(f"the file holds {len(entries):,} AAindex entries; save one on its own")
+    (entry,) = entries
+    if entry[1] != entry[2]:
+        raise InputError("the rows and the columns of this AAindex entry have different letters")
+    return "\n" * text.count("\n", 0, entry.start()) + " ".join(entry[2]) + text[entry.end() :]
+
+
+def _are_frequencies(lines: list[_Line], size: int) -> bool:
+    """RIBOSUM files give the letters' frequencies before their scores."""
+    cells = lines[0][1] if len(lines) > size else []
+    if len(cells) != size or not all(map(_NUMBER.fullmatch, cells)):
+        return False
+    return min(map(float, cells)) >= 0 and abs(sum(map(float, cells)) - 1) < 0.02
 
 
 def _header_and_rows(text: str) -> tuple[str, list[_Line]]:

@@ -3,21 +3,30 @@
 from importlib import import_module
 
 from paramtune.errors import InputError
+from paramtune.formats import unread
 from paramtune.formats.draft import Draft
 from paramtune.formats.text import WrongKindOfFile
 
-# Modules of `alignments`, in the order in which they are tried, and what users call them.
+# Modules, in the order in which they are tried, and what users call them.
 _FORMATS = {
-    "stockholm": "Stockholm",
-    "nexus": "NEXUS",
-    "emboss": "EMBOSS pair output",
-    "fasta": "FASTA, A2M, A3M, PIR",
-    "balibase": "BAliBASE XML",
-    "phylip": "PHYLIP",
-    "msf": "MSF",
-    "clustal": "Clustal",
-    "pair_table": "a table with the columns aligned_a and aligned_b",
-    "row_table": "or with the columns name and sequence",
+    "alignments.stockholm": "Stockholm",
+    "alignments.nexus": "NEXUS",
+    "alignments.mega": "MEGA",
+    "pairwise.emboss": "EMBOSS",
+    "pairwise.tmalign": "TM-align",
+    "pairwise.dali": "DALI",
+    "alignments.fasta": "FASTA, A2M, A3M, PIR",
+    "alignments.balibase": "BAliBASE XML",
+    "alignments.phylip": "PHYLIP",
+    "alignments.msf": "MSF",
+    "alignments.clustal": "Clustal",
+    "pairwise.pair_table": "a table with the columns aligned_a and aligned_b",
+    "pairwise.hit_table": "or qaln and taln",
+}
+# These have no mark of their own, so they come after the formats that are refused by name.
+_UNMARKED = {
+    "alignments.row_table": "or name and sequence",
+    "alignments.named_rows": "or lines of a name and a row",
 }
 _HEAD = 1 << 16
 
@@ -26,10 +35,12 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
     """The alignments in a text of any known format."""
     if not text or text.isspace():
         raise WrongKindOfFile("the file is empty")
-    for name in _FORMATS:
-        module = import_module(f"paramtune.formats.alignments.{name}")
-        if module.START.match(text, 0, _HEAD):
-            if drafts := module.parse(text, suffix):
-                return drafts
-            raise InputError("the file holds no alignment")
-    raise WrongKindOfFile(f"not a known format: {', '.join(_FORMATS.values())}")
+    for refused, formats in (unread.LOOKALIKES, _FORMATS), (unread.OTHERS, _UNMARKED):
+        unread.refuse_if_among(refused, text[:_HEAD])
+        for name in formats:
+            module = import_module(f"paramtune.formats.{name}")
+            if module.START.match(text, 0, _HEAD):
+                if drafts := module.parse(text, suffix):
+                    return drafts
+                raise InputError("the file holds no alignment")
+    raise WrongKindOfFile(f"not a known format: {', '.join((_FORMATS | _UNMARKED).values())}")

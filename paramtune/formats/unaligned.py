@@ -9,17 +9,21 @@ from typing import Any
 
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.alignments import fasta
-from paramtune.formats.draft import Draft, build, residues_of
+from paramtune.formats.draft import Draft, build, of_equal_length, residues_of
 from paramtune.formats.objects.libraries import Record
 from paramtune.formats.objects.sources import Content, Source, content_of, named_record, refusal
 from paramtune.formats.objects.strings import is_path
 from paramtune.formats.registry import parse
-from paramtune.formats.tidying import tidied
+from paramtune.formats.rules.annotation import without_annotation
+from paramtune.formats.rules.match_dots import with_dots_read
 from paramtune.phrases import listed
 from paramtune.sequences.sequence import Msa, Sequence
 
-# Plain lines, or GenBank's layout: a position, then residues in tens.
-_BARE = re.compile(r"(?:[ \t]*+\d*+[ \t]*+(?:[A-Za-z]{10} )*+[-A-Za-z*]*+[ \t\d]*+(?:\n|\Z))++")
+# Lines of residues, or GenBank's layout: a position, then residues in tens.
+_BARE = re.compile(
+    r"(?=\s*+\d*+[ \t]*+[A-Za-z])(?:[ \t]*+\d*+[ \t]*+"
+    r"(?:(?:[A-Za-z]{10} )++[A-Za-z*]{0,10}+|[-A-Za-z*]*+)[ \t\d]*+(?:\n|\Z))++"
+)
 _WITHIN = re.compile(r"[*?][-.~*?]*+[A-Za-z]")
 
 
@@ -85,24 +89,43 @@ def _is_name_and_row(item: tuple[Any, ...]) -> bool:
 
 
 def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]:
+    text, path = content.text, content.plain_path
     with blaming(content.path):
         if content.records:
             return _of_records(content.records, skip_empty)
-        if content.text.strip() and _BARE.fullmatch(content.text):
-            stem = content.plain_path.stem
-            row = re.sub(r"\d", "", content.text)
-            return _of_records([Record(name if stem == "input" else stem, row)], skip_empty)
-        if fasta.START.match(content.text):
-            drafts = [fasta.records(content.text)]
-        else:
-            drafts = parse(content.text, content.plain_path.suffix.lower())
-        return [each for draft in drafts for each in _of_draft(tidied(draft), skip_empty)]
+        if _BARE.fullmatch(text):
+            name = name if path.stem in ("input", "standard input") else path.stem
+            return _of_records([Record(name, _bare_row(text))], skip_empty)
+        drafts = parse(text, path.suffix.lower())
+        drafts = [with_dots_read(without_annotation(draft)) for draft in drafts]
+        for note in dict.fromkeys(note for draft in drafts for note in draft.notes):
+            warnings.warn(f"{note} ({path.name})", ParamtuneWarning, stacklevel=2)
+        if not fasta.START.match(text):
+            drafts = [*map(_checked, drafts)]
+        return [sequence for draft in drafts for sequence in _of_draft(draft, skip_empty)]
+
+
+def _bare_row(text: str) -> str:
+    """Lines are one sequence only if they are wrapped evenly."""
+    *whole, last = [re.sub(r"[\d\s]", "", line) for line in text.split("\n") if line.strip()]
+    is_ragged = len(set(map(len, whole))) > 1 or any(len(line) < len(last) for line in whole)
+    if is_ragged or (whole and "-" in text and len(last) == len(whole[0])):
+        raise InputError(
+            "it is unclear whether these lines are one sequence or several; "
+            "put a line such as >name before each sequence"
+        )
+    return "".join([*whole, last])
 
 
 def _of_draft(draft: Draft, skip_empty: bool) -> list[Sequence]:
     described = (draft.descriptions.get(at, "") for at in range(len(draft.rows)))
     sequences = _of_records(map(Record, draft.names, draft.rows, described), skip_empty)
     return [row.sequence for row in build(draft, "", {}).rows] if draft.structures else sequences
+
+
+def _checked(draft: Draft) -> Draft:
+    """In a format for alignments alone, uneven rows have lost residues."""
+    return draft if draft.unproven else replace(draft, rows=of_equal_length(draft))
 
 
 def _of_records(records: Iterable[Record], skip_empty: bool) -> list[Sequence]:

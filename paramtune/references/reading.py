@@ -2,16 +2,19 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from paramtune.errors import InputError
 from paramtune.formats.files import AlignmentFile
 from paramtune.formats.objects.sources import Content, Source, alignment_sources
 from paramtune.phrases import listed
 from paramtune.references.collection import References, default_pairs_per_family
-from paramtune.references.folders import gather
+from paramtune.references.families.folders import gather
 from paramtune.references.sampling import MAX_FAMILY_PAIRS
 from paramtune.sequences.alphabet import guess_alphabet, named_alphabet
 from paramtune.sequences.sequence import Alphabet, Msa
 
+_CASE_ADVICE = "if case means nothing here, use --all-columns"
 _ENOUGH_TO_GUESS = 200  # residues
 
 
@@ -49,6 +52,8 @@ def read_references(
     alignments = tuple(msa for file in files for msa in file.alignments)
     if all_columns:
         alignments = tuple(msa.all_core() for msa in alignments)
+    else:
+        notes += _note_on_case(files)
     if pairs_per_family is None:
         pairs_per_family = default_pairs_per_family(alignments)
     references = References(
@@ -102,6 +107,14 @@ def _sources(given: Source) -> list[Path | Content]:
     return [Path(s).expanduser() if isinstance(s, str) else s for s in sources]
 
 
+def _note_on_case(files: list[AlignmentFile]) -> list[str]:
+    cores = [row.core for f in files if f.case_is_guessed for m in f.alignments for row in m.rows]
+    if not cores or not (share := 1 - np.concatenate(cores).mean()):
+        return []
+    amount = f"{share:.0%}" if share >= 0.01 else "Under 1%"
+    return [f"{amount} of the residues are in lower case, and are not scored; {_CASE_ADVICE}."]
+
+
 def _guessed_alphabet(files: list[AlignmentFile]) -> Alphabet:
     contents = [[row.sequence for msa in file.alignments for row in msa.rows] for file in files]
     examples = {
@@ -126,4 +139,4 @@ def _why_no_pairs(references: References) -> str:
         none = f"none of {MAX_FAMILY_PAIRS:,} drawn at random" if huge else "none"
         low, high = references.min_identity, references.max_identity
         return f"{none} has an identity from {low:g} to {high:g}"
-    return "no two sequences have a core pair (upper-case residues in one column)"
+    return f"no two sequences have a core pair (upper-case residues in one column); {_CASE_ADVICE}"

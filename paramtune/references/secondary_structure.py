@@ -9,9 +9,9 @@ from typing import overload
 from paramtune.errors import InputError, blaming
 from paramtune.formats.alignments import fasta
 from paramtune.formats.draft import residues_of, three_states
+from paramtune.formats.rules.annotation import without_annotation
 from paramtune.formats.table import read_table
 from paramtune.formats.text import StrPath, read_text
-from paramtune.formats.tidying import without_annotation
 from paramtune.references.collection import References
 from paramtune.sequences.sequence import Sequence
 

@@ -7,7 +7,7 @@ from paramtune.errors import printable
 from paramtune.sequences.sequence import Sequence
 
 _COLUMNS = 60
-_LONGEST_NAME = 16
+_LONGEST_NAME = 40
 
 
 def blocks(
@@ -19,7 +19,7 @@ def blocks(
     """Rows of 60 columns, with `|` for identities and `*` for don't-care columns."""
     if not len(trace):
         return "No residues align."
-    names = [printable(side.name)[:_LONGEST_NAME] for side in sides]
+    names = _shown([printable(side.name) for side in sides])
     rows = list(map(gapped, sides, trace.T))
     marks = np.array(["|" if x == y else " " for x, y in zip(*rows, strict=True)])
     if dont_care is not None:
@@ -36,6 +36,14 @@ def blocks(
             lines.append(indent + "".join(str(min(9, int(10 * p))) for p in confidence[part]))
         drawn.append("\n".join(line.rstrip() for line in lines))
     return "\n\n".join(drawn)
+
+
+def _shown(names: list[str]) -> list[str]:
+    """Very long names are cut, unless they would then look the same."""
+    cut = [
+        name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..." for name in names
+    ]
+    return cut if len(set(cut)) == len(set(names)) else names
 
 
 def gapped(sequence: Sequence, positions: NDArray[np.int32]) -> str:

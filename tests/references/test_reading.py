@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 
 from paramtune.errors import InputError
-from paramtune.formats.files import read_sequences
+from paramtune.formats.unaligned import read_sequences
 from paramtune.references.collection import References
 from paramtune.references.reading import read_references
 from tests.formats import writers
@@ -108,7 +108,7 @@ def test_a_folders_strays_and_copies_are_skipped_and_noted(tmp_path):
     references = read_references(tmp_path, tmp_path / "f.fasta")
     assert references.families == ("g", "f")
     assert writers.gapped(references.alignments[1]) == marked
-    strays, copies = references.notes
+    strays, copies, _ = references.notes
     assert strays.endswith(".DS_Store, .git, README and 2 more.")
     assert copies == "Skipped 2 copies of a family read already: f.aln, f2.fasta."
 
@@ -200,3 +200,11 @@ def test_sequences_come_from_fasta_or_any_alignment(tmp_path, text):
 def test_real_sets(data, path, alphabet, alignments):
     references = read_references(data / path)
     assert (references.alphabet, len(references.alignments)) == (alphabet, alignments)
+
+
+@pytest.mark.parametrize(
+    ("path", "fingerprint"),
+    [("homstrad", "4079d70331057f92"), ("balifam/100/ref", "d101600d53eabf59")],
+)
+def test_domains_of_other_families_are_no_copies(data, path, fingerprint):
+    assert read_references(data / path).fingerprint == fingerprint

@@ -1,15 +1,21 @@
 """Formats whose records start with `>`: aligned FASTA, A2M, A3M and PIR."""
 
 import re
+from dataclasses import replace
 from string import ascii_lowercase, ascii_uppercase
 
 from paramtune.errors import InputError
 from paramtune.formats.draft import Draft, truncated
-from paramtune.formats.tidying import without_annotation
+from paramtune.formats.rules.annotation import without_annotation
+from paramtune.formats.text import WrongKindOfFile
 
 START = re.compile(r"(?:[ \t]*(?:(?:[#;]|C;).*)?\n)*+[ \t]*>")
 _HEADER = re.compile(r"\n[ \t]*>")
 _PIR_START = re.compile(START.pattern + r" *(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);")
+_MODELLER = re.compile(r"^\s*(?:structure\w?|sequence) *:.*:.*:", re.MULTILINE)
+# Water, haem and zinc, if no other letter is in lower case; else only water after the chain.
+_LIGANDS = re.compile(r"[whz$@3]")
+_LAST_WATERS = re.compile(r"(?<=[./])[-./w]++(?=\*?\Z)")
 _COMMENTS = ("#", ";", "C;", "R;")
 _WITHOUT_INSERTS = str.maketrans("", "", ascii_lowercase + "*")
 _COLUMN_KINDS = str.maketrans(ascii_uppercase + "-" + ascii_lowercase + ".", "M" * 27 + "i" * 27)
@@ -21,13 +27,14 @@ def is_pir(text: str) -> bool:
 
 def records(text: str) -> Draft:
     """The named rows of a FASTA or PIR file, which need not be aligned."""
-    draft = Draft([], [])
     entries = _HEADER.split("\n" + text)[1:]
     pir = is_pir(text)
+    draft = Draft([], [], unproven=not pir)
     for number, entry in enumerate(entries, 1):
         header, *lines = (line.strip() for line in entry.split("\n"))
         if pir:
-            header, lines = header[3:], _after_description(lines)
+            title, lines = _title_and_rest(lines)
+            header = f"{header[3:]} {title}" if header[3:].strip() else ""
         name, *description = header.split(maxsplit=1) or [f"sequence{number}"]
         row = "".join("".join(line for line in lines if not line.startswith(_COMMENTS)).split())
         if pir and number == len(entries) > 1 and "*" in draft.rows[0] and "*" not in row:
@@ -35,12 +42,14 @@ def records(text: str) -> Draft:
         draft.descriptions[len(draft.rows)] = "".join(description)
         draft.names.append(name)
         draft.rows.append(row)
+    if len(draft.rows) > 1 and not any(draft.rows):
+        raise WrongKindOfFile("the file holds names, but no sequences")
     if "" in draft.rows:
         name = draft.names[draft.rows.index("")]
         is_last = draft.rows.index("") == len(draft.rows) - 1
         hint = "; the file may be truncated" if is_last else ""
         raise InputError(f"no sequence follows the name {name!r}{hint}")
-    return draft
+    return _without_ligands(draft) if pir and _MODELLER.search(text) else draft
 
 
 def parse(text: str, suffix: str) -> list[Draft]:
@@ -65,10 +74,18 @@ def with_case_read(draft: Draft, suffix: str) -> Draft:
     return draft
 
 
-def _after_description(lines: list[str]) -> list[str]:
+def _title_and_rest(lines: list[str]) -> tuple[str, list[str]]:
     """A PIR entry's second line describes it, and may be blank."""
-    if lines and not lines[0]:
-        following = next((index for index, line in enumerate(lines) if line), 0)
-        if ":" in lines[following]:
-            return lines[following + 1 :]
-    return lines[1:]
+    following = next((index for index, line in enumerate(lines) if line), 0)
+    at = following if lines and ":" in lines[following] else 0
+    return "".join(lines[at : at + 1]), lines[at + 1 :]
+
+
+def _without_ligands(draft: Draft) -> Draft:
+    """MODELLER writes waters and ligands among the residues."""
+    has_case = re.search(r"(?![whz])[a-z]", "".join(draft.rows))
+    ligands = _LAST_WATERS if has_case else _LIGANDS
+    rows = [ligands.sub(lambda found: "-" * len(found[0]), row) for row in draft.rows]
+    if sum(map(str.isalnum, "".join(rows))) == sum(map(str.isalnum, "".join(draft.rows))):
+        return replace(draft, rows=rows)
+    return replace(draft, rows=rows).noting("Left out MODELLER's waters and ligands, such as w")

@@ -7,6 +7,7 @@ from paramtune.formats.draft import Draft, truncated
 
 START = re.compile(r"(?:.*\n){0,200}?.*\bMSF: *(\d{1,9}).*\s+Name:")
 _NAME = re.compile(r"Name: *(\S+)(?:.*?Len: *(\d{1,9}))?")
+_LABEL = re.compile(r"Name: *(\S.*?)(?: +oo)? +Len:")
 _BLOCK = 50
 
 
@@ -15,13 +16,13 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
     if not divider:
         header, divider, body = text.rpartition("//")
     declared = _NAME.findall(header)
-    rows = Rows()
+    rows = Rows(_LABEL.findall(header))
     for _, line in numbered(body):
         name, *pieces = line.split() or [""]
         if not name or (all(map(str.isdigit, line.split())) and name not in dict(declared)):
             rows.end_block()
         elif not all(map(str.isdigit, pieces)):
-            rows.add(name, pieces)
+            rows.add(line)
     draft = rows.draft()
     if not divider or not draft.rows:
         raise truncated("no sequences follow the MSF header")

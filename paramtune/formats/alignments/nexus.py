@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterator
 
 from paramtune.errors import InputError
+from paramtune.formats.alignments.nexus_sets import with_exclusions
 from paramtune.formats.draft import Draft, truncated
+from paramtune.formats.rules.match_dots import with_matches
 from paramtune.formats.text import WrongKindOfFile
 
 START = re.compile(r"\s*+#NEXUS", re.IGNORECASE)
@@ -22,16 +24,19 @@ _AMBIGUOUS = re.compile(r"[{(][A-Za-z,]{1,60}[})]")
 def parse(text: str, suffix: str = "") -> list[Draft]:
     drafts = []
     options: dict[str, str] = {}
+    following: list[list[tuple[str, str]]] = [[]]
     for keyword, body in _commands(START.sub("", text, count=1)):
+        following[-1].append((keyword, body))
         if keyword == "begin":
             options = {"block": body.strip().lower()}
         elif keyword in ("dimensions", "format"):
             options |= {key.lower(): value.strip("'\"") for key, value in _OPTION.findall(body)}
         elif keyword == "matrix" and options.get("block") in ("data", "characters"):
             drafts.append(_matrix(body, options))
+            following.append([])
     if not drafts:
         raise WrongKindOfFile("the NEXUS file has no matrix of aligned sequences")
-    return drafts
+    return [*map(with_exclusions, drafts, following[1:])]
 
 
 def _commands(text: str) -> Iterator[tuple[str, str]]:
@@ -68,18 +73,18 @@ def _matrix(body: str, options: dict[str, str]) -> Draft:
         raise InputError("the NEXUS file does not give its number of columns (nchar)")
     width = int(options["nchar"])
     draft = _rows(body, options, width)
+    if set(map(len, draft.rows)) != {width}:
+        by_name = _rows(body, options | {"interleave": "yes"}, width)
+        if len(lengths := set(map(len, by_name.rows))) == 1 and len(by_name.rows) > 1:
+            note = f"Read the rows' {(found := lengths.pop()):,} columns, though nchar is {width:,}"
+            draft, width = by_name.noting(note), found
     if options.get("ntax", str(len(draft.rows))).lstrip("0") != str(len(draft.rows)):
         raise InputError(f"the matrix has {len(draft.rows)} rows, but ntax is {options['ntax']}")
     for name, row in zip(draft.names, draft.rows, strict=True):
         if len(row) != width:
             raise InputError(f"{name!r} has {len(row):,} columns, but nchar is {width:,}")
     if match := options.get("matchchar"):
-        draft.rows = [
-            "".join(
-                top if own == match else own for top, own in zip(draft.rows[0], row, strict=True)
-            )
-            for row in draft.rows
-        ]
+        draft = with_matches(draft, match)
     if len(gap := options.get("gap", "")) == 1:
         draft.rows = [row.replace(gap, "-") for row in draft.rows]
     return draft

@@ -1,38 +1,57 @@
-"""PHYLIP: strict or relaxed names, interleaved or sequential rows.
+"""PHYLIP and PAML: strict or relaxed names, interleaved or sequential rows.
 
 The file does not say which it is, so each layout is tried against the header's counts.
 """
 
 import re
 from collections.abc import Callable
+from itertools import product
 
 from paramtune.errors import InputError
-from paramtune.formats.draft import GAPS, Draft, truncated
+from paramtune.formats.draft import Draft, truncated
 
-START = re.compile(r"\s*+(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+[IS])?[ \t]*(?:\n|\Z)", re.IGNORECASE)
-_HEADER = re.compile(r"^[ \t]*(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+[ISis])?[ \t]*$", re.MULTILINE)
-_ROW = re.compile(f"[A-Za-z{re.escape(GAPS)}]*")
+_COUNTS = r"(\d{1,9})[ \t]+(\d{1,9})((?:[ \t]+[A-Za-z]{1,3}){0,4})[ \t]*"
+START = re.compile(rf"\s*+{_COUNTS}(?:\n|\Z)(?!\s*\()")  # a tree has such a header too
+_HEADER = re.compile(rf"^[ \t]*{_COUNTS}$(?!\s*\()", re.MULTILINE)
+_LETTER = "[-A-Za-z.~*/?!]"  # no underscore, which would let a name pass for residues
+_ROW = re.compile(f"{_LETTER}*")
+_NO_REMARK = re.compile(rf"{_LETTER}{{25}}|[-A-Z.]{{10}}|^[-A-Z.?\s\d]+$|^[-acgtun.?\s\d]+$")
+_OPTION_LINE = re.compile(r"\s*[A-Z][\s\d]*")
 _STRICT_NAME_LENGTH = 10
+_SHORTEST_BLOCK = 50
 
 _NameSplitter = Callable[[str], tuple[str, str]]
 
 
 def parse(text: str, suffix: str = "") -> list[Draft]:
-    _, *parts = _HEADER.split(text)
-    return [
-        _alignment(int(count), int(width), body)
-        for count, width, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
-    ]
+    first, *others = _HEADER.finditer(text)
+    drafts = []
+    for following in others:  # the header of another alignment, or a ruler of two numbers
+        if draft := _alignment(first, text[first.end() : following.start()]):
+            drafts.append(draft)
+            first = following
+    if draft := _alignment(first, text[first.end() :]):
+        return [*drafts, draft]
+    raise _misfit(int(first[1]), int(first[2]), text[first.end() :])
 
 
-def _alignment(count: int, width: int, body: str) -> Draft:
+def _alignment(header: re.Match[str], body: str) -> Draft | None:
+    count, width = int(header[1]), int(header[2])
+    if not count or len(body) < count * width:
+        return None
     lines = [line for line in body.split("\n") if line.strip()]
-    promised = f"{count:,} sequences of {width:,} columns"
-    if len(lines) < count or len(_squeezed(body)) < count * (width + 1):
-        raise truncated(f"it ends before the {promised} that its PHYLIP header gives")
-    for split_name in _relaxed, _strict:
-        layouts = _interleaved(lines, count, split_name), _sequential(lines, width, split_name)
-        fitting = [draft for draft in layouts if _fits(draft, count, width)]
+    while header[3] and lines and _OPTION_LINE.fullmatch(lines[0]) and len(lines[0].split()) > 1:
+        del lines[0]
+    # A line of digits gives positions, unless it is a name.
+    readings = [[line for line in lines if _squeezed(line)], lines]
+    splitters = _relaxed, _strict, _before_two_spaces
+    for has_remarks, kept, split_name in product((False, True), readings, splitters):
+        layouts = (
+            _interleaved(kept, count, width, split_name),
+            _sequential(kept, count, width, split_name),
+        )
+        ended = [(draft, rest) for draft, rest in layouts if bool(rest) == has_remarks]
+        fitting = [draft for draft, rest in ended if _fits(draft, rest, count, width)]
         if len(fitting) == 2 and fitting[0] != fitting[1] and "\n\n" not in body.strip():
             raise InputError(
                 "the PHYLIP rows fit both the interleaved and the sequential layout; "
@@ -40,38 +59,77 @@ def _alignment(count: int, width: int, body: str) -> Draft:
             )
         if fitting:
             return fitting[0]
-    raise InputError(
-        f"the rows are not the {promised} that the PHYLIP header gives; the file may be truncated"
-    )
+    return None
 
 
-def _fits(draft: Draft, count: int, width: int) -> bool:
+def _fits(draft: Draft, rest: list[str], count: int, width: int) -> bool:
+    """Whether the rows are as the header says, and only remarks follow them."""
     rows = draft.rows
-    return len(rows) == count and all(len(row) == width and _ROW.fullmatch(row) for row in rows)
+    if rest and (_NO_REMARK.search(rest[0]) or _is_row(_squeezed(_relaxed(rest[0])[1]), width)):
+        return False
+    if len(rest) > 1 and _NO_REMARK.search(rest[1]) and len(rest[0].split()) == 1:
+        return False
+    return len(rows) == count and all(_is_row(row, width) for row in rows)
 
 
-def _interleaved(lines: list[str], count: int, split_name: _NameSplitter) -> Draft:
+def _is_row(row: str, width: int) -> bool:
+    return len(row) == width and bool(_ROW.fullmatch(row))
+
+
+def _misfit(count: int, width: int, body: str) -> InputError:
+    """Say how the rows differ from the header, in the layout that suits them best."""
+    lines = [line for line in body.split("\n") if _squeezed(line)]
+    promised = f"the PHYLIP header gives {count:,} sequences of {width:,} columns"
+    for rows in (
+        [_squeezed(_relaxed(line)[1]) for line in lines],
+        _sequential(lines, len(lines), width, _relaxed)[0].rows,
+        _interleaved(lines, max(count, 1), len(body), _relaxed)[0].rows,
+    ):
+        if len(rows) > 1 and len(lengths := set(map(len, rows))) == 1 and rows[0]:
+            found = lengths.pop()
+            is_cut = len(rows) < count or (_SHORTEST_BLOCK <= found < width and found % 10 == 0)
+            hint = "the file may be truncated" if is_cut else "correct the header"
+            return InputError(f"{promised}, but {len(rows):,} of {found:,} follow; {hint}")
+    if len(lines) < count or len(_squeezed(body)) < count * width:
+        return truncated(f"{promised}, and it ends before them")
+    lengths_in_order = [len(row) for row in rows]
+    is_cut = lengths_in_order == sorted(lengths_in_order, reverse=True) and len(rows[-1]) < width
+    last = _sequential(lines, count, width, _relaxed)[0].rows
+    is_cut |= all(len(row) == width for row in last[:-1]) and len("".join(last[-1:])) < width
+    hint = "; the file may be truncated" if is_cut else ""
+    return InputError(f"{promised}, and the rows are not so{hint}")
+
+
+def _interleaved(
+    lines: list[str], count: int, width: int, split_name: _NameSplitter
+) -> tuple[Draft, list[str]]:
+    """The rows, and the lines after them."""
+    named = [split_name(line) for line in lines[:count]]
+    draft = Draft([name for name, _ in named], [_squeezed(start) for _, start in named])
+    used = len(named)
+    while used < len(lines) and len(draft.rows[0]) < width:
+        block = lines[used : used + count]
+        repeats = all(a.split()[0] == name for a, name in zip(block, draft.names, strict=False))
+        for index, line in enumerate(block):
+            draft.rows[index] += _squeezed(split_name(line)[1] if repeats else line)
+        used += count
+    return draft, lines[used:]
+
+
+def _sequential(
+    lines: list[str], count: int, width: int, split_name: _NameSplitter
+) -> tuple[Draft, list[str]]:
     draft = Draft([], [])
-    for index, line in enumerate(lines[:count]):
-        name, start = split_name(line)
-        rest = lines[index + count :: count]
-        if all(later.split()[0] == name for later in rest):
-            rest = [split_name(later)[1] for later in rest]
-        draft.names.append(name)
-        draft.rows.append(_squeezed(start + "".join(rest)))
-    return draft
-
-
-def _sequential(lines: list[str], width: int, split_name: _NameSplitter) -> Draft:
-    draft = Draft([], [])
-    for line in lines:
+    for index, line in enumerate(lines):
         if draft.rows and len(draft.rows[-1]) < width:
             draft.rows[-1] += _squeezed(line)
+        elif len(draft.rows) == count:
+            return draft, lines[index:]
         else:
             name, start = split_name(line)
             draft.names.append(name)
             draft.rows.append(_squeezed(start))
-    return draft
+    return draft, []
 
 
 def _relaxed(line: str) -> tuple[str, str]:
@@ -83,5 +141,11 @@ def _strict(line: str) -> tuple[str, str]:
     return line[:_STRICT_NAME_LENGTH].strip(), line[_STRICT_NAME_LENGTH:]
 
 
+def _before_two_spaces(line: str) -> tuple[str, str]:
+    name, _, rest = line.strip().replace("\t", "  ").partition("  ")
+    return name, rest
+
+
 def _squeezed(text: str) -> str:
-    return "".join(text.split())
+    """The text without its spaces and position numbers."""
+    return "".join(word for word in text.split() if not word.isdigit())

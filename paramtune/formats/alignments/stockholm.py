@@ -31,6 +31,7 @@ def _entry(lines: list[tuple[int, str]]) -> Draft:
     rows = Rows()
     labels: dict[str, str] = {}
     states: dict[str | None, str] = {}
+    described: dict[str, list[str]] = {}
     for _, line in lines:
         match line.split():
             case []:
@@ -41,9 +42,14 @@ def _entry(lines: list[tuple[int, str]]) -> Draft:
                 states[name] = states.get(name, "") + piece
             case ["#=GC", "SS_cons", piece]:
                 states[None] = states.get(None, "") + piece
-            case [name, *pieces] if not name.startswith("#"):
-                rows.add(name, pieces)
+            case ["#=GS", name, "DE", *words]:
+                described.setdefault(name, []).extend(words)
+            case [name, *_] if not name.startswith("#"):
+                rows.add(line)
     draft = rows.draft()
+    for index, name in enumerate(draft.names):
+        if name in described:
+            draft.descriptions[index] = " ".join(described[name])
     draft.family, draft.line, draft.inserts = labels.get("ID", labels.get("AC")), lines[0][0], True
     if states and _is_protein(draft):
         known = (states.get(name, states.get(None)) for name in draft.names)

@@ -68,6 +68,7 @@ class Content:
             [record.name or f"sequence{n}" for n, record in enumerate(self.records, 1)],
             ["".join(record.row.split()) for record in self.records],
             descriptions={at: record.description for at, record in enumerate(self.records)},
+            unproven=True,
         )
 
     def __str__(self) -> str:

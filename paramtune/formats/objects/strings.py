@@ -3,10 +3,8 @@
 import os
 import re
 
-from paramtune.formats.draft import GAPS
-
 STANDARD_INPUT = "-"
-_ROW = re.compile(rf"[A-Za-z\s{re.escape(GAPS)}]*")
+_ROW = re.compile(r"[-A-Za-z\s.~*/?]*")
 _SUFFIX = re.compile(
     r"(?<!\.)\.(?:fasta|fa[anst]?|fsa|fna|ffn|frn|mfa|afa|fastq|fq|seqs?|pep|prot|aa|nt|cds|[dr]na"
     r"|txt|text|[ct]sv|aln|ali|clu(?:stal)?|sto|stk|sth|msa|msf|phy(?:lip)?|nex(?:us)?|pir|xml"

@@ -96,8 +96,18 @@ def test_any_aligners_clustal_header(read, header):
 
 @pytest.mark.parametrize("write", [writers.clustal, writers.stockholm, writers.msf])
 def test_the_second_word_of_a_name_never_passes_for_residues(read, write):
-    with pytest.raises(InputError, match="whether 'alpha' belongs to the name 'a'"):
-        read(write(["a alpha", "b gamma", "c delta"], ROWS))
+    (msa,) = read(write(["a ferredoxin", "b 2Fe2S prot", "a flavodoxin"], ROWS))
+    assert gapped(msa) == ROWS
+    assert [(row.sequence.name, row.sequence.description) for row in msa.rows] == [
+        ("a", "ferredoxin"),
+        ("b", "2Fe2S prot"),
+        ("a", "flavodoxin"),
+    ]
+
+
+def test_a_word_that_may_be_residues_is_not_guessed(read):
+    with pytest.raises(InputError, match="whether 'MKV' belongs to the name 'a'"):
+        read("CLUSTAL\n\na   MKV LAWHE\nb   MRV LAWHD\n")
 
 
 @pytest.mark.parametrize("stated", ["12", "99"])
@@ -138,7 +148,7 @@ def test_nexus_blocks_wrapped_rows_and_ambiguity_sets(read):
     ("old", "new", "message"),
     [
         ("\ntwo", "\n'the two", "4 rows, but ntax is 3"),
-        ("nchar=64", "nchar=65", "'one' has 64 columns, but nchar is 65"),
+        ("HLIV", "HLI", "has 63 columns, but nchar is 64"),
         ("nchar=64", "", "nchar"),
         ("ntax=3", "ntax=4", "3 rows, but ntax is 4"),
         ("interleave", "transpose", "transpose is not read"),

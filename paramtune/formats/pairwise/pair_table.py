@@ -2,6 +2,7 @@
 
 from paramtune.errors import InputError
 from paramtune.formats.draft import Draft
+from paramtune.formats.rules.family_names import with_one_spelling
 from paramtune.formats.table import header_with, read_table, row_in
 
 START = header_with(("aligned_a", "aligned_b"))
@@ -20,5 +21,5 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
         raise InputError("the row has no family, though other rows do", line=unnamed[0].line)
     marked = any(row != row.lower() for draft in drafts for row in draft.rows)
     for draft in drafts:
-        draft.marked, draft.in_table = marked, True
-    return drafts
+        draft.marked, draft.paired, draft.unproven = marked, True, True
+    return with_one_spelling(drafts)

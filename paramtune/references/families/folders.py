@@ -13,13 +13,20 @@ from paramtune.formats.files import AlignmentFile, read_file
 from paramtune.formats.objects.sources import Content
 from paramtune.formats.text import WrongKindOfFile
 from paramtune.phrases import counted, listed
-from paramtune.references.sampling import digest
+from paramtune.references.families.copies import BALIBASE_NAME, without_copies
+from paramtune.references.families.hits import hits_as_families
+from paramtune.references.structures.families import structure_families
+from paramtune.references.structures.files import is_structure_file
 
 _STRAY_NAME = re.compile(
     r"[.#].*|~\$.*|.*~|__MACOSX|(?:readme|licen[cs]e|copying)(?:\..*)?|.*\.md", re.IGNORECASE
 )
-# BAliBASE has a family in several versions: BB11001 and BBS11001, or 1aboA_ref1 and 1aboA_ref2.
-_BALIBASE_NAME = re.compile(r"BBS?\d{5}|.+_ref\d")
+_ALIGNMENT_NAME = re.compile(
+    r".*\.(?:a[23]m|afa|ali|aln|clu\w*|fa|fas|fasta|meg|msa|msf|nex\w*|phy\w*|pir|st[hko]\w*|xml)"
+    r"(?:\.gz|\.bz2|\.xz)?",
+    re.IGNORECASE,
+)
+_ANY_CONTENT = ("", ".txt", ".gz", ".bz2", ".xz")
 _VERSION_MARK = re.compile(r"(?<=^BB)S(?=\d{5}$)|(?<=.)_ref\d$")
 
 
@@ -29,13 +36,21 @@ def gather(
     """The files' alignments under their final family names, and notes on what was done."""
     notes: list[str] = []
     files: dict[str, AlignmentFile] = {}
+    structures: list[Path] = []
     sources = list(sources)
     read = partial(read_file, as_reference=as_reference)
     for path in sorted({source for source in sources if isinstance(source, Path)}):
-        for file in _read_folder(path, read, notes) if path.is_dir() else [read(path)]:
+        if path.is_dir():
+            found = _read_folder(path, read, structures, notes)
+        elif is_structure_file(path):
+            structures.append(path)
+            continue
+        else:
+            found = [read(path)]
+        for file in found:
             files.setdefault(os.path.realpath(file.path), file)
     held = _numbered([source for source in sources if isinstance(source, Content)])
-    distinct = _without_copies([*files.values(), *map(read, held)], notes)
+    distinct = without_copies([*files.values(), *map(read, held)], notes)
     noted = defaultdict(list)
     for file in distinct:
         for note in file.notes:
@@ -43,7 +58,10 @@ def gather(
     notes += [f"{note} ({listed(names)})." for note, names in noted.items()]
     if gapless := [file.path.name for file in distinct if file.gapless]:
         notes.append(f"Taken as aligned, though without any gap: {listed(gapless)}.")
-    return _versions_merged(list(_told_apart(distinct)), notes), notes
+    if as_reference:
+        distinct = hits_as_families(distinct, notes)
+    merged = _versions_merged(list(_told_apart(distinct)), notes)
+    return merged + structure_families(structures, notes), notes
 
 
 def _numbered(contents: list[Content]) -> Iterator[Content]:
@@ -55,23 +73,51 @@ def _numbered(contents: list[Content]) -> Iterator[Content]:
 
 
 def _read_folder(
-    folder: Path, read: Callable[[Path], AlignmentFile], notes: list[str]
+    folder: Path, read: Callable[[Path], AlignmentFile], structures: list[Path], notes: list[str]
 ) -> list[AlignmentFile]:
-    files, strays, reasons = [], [], []
-    for path, is_stray in _walk(folder, set()):
-        try:
-            if not is_stray:
-                files.append(read(path))
-                continue
-        except WrongKindOfFile as error:
-            reasons.append(error)
-        strays.append(path.relative_to(folder))
-    if not files:
-        reason = f" ({reasons[0]})" if reasons else ""
-        raise InputError(f"the folder holds no alignments{reason}", folder)
-    if strays:
+    """The folder's alignments; or, if it has none, add its structures to `structures`."""
+    entries = list(_walk(folder, set()))
+    own = {path: None for path, is_stray in entries if not is_stray and is_structure_file(path)}
+    wanted = [path for path, is_stray in entries if not is_stray and path not in own]
+    # A predictor leaves the A3M that it started from beside its models.
+    if own and not (files := _read_all([p for p in wanted if ".a3m" not in p.suffixes], read)[0]):
+        structures += own
+        used = set(own)
+    else:
+        files, reasons = _read_all(wanted, read)
+        if not files:
+            reason = f" ({reasons[0]})" if reasons else ""
+            raise InputError(f"the folder holds no alignments{reason}", folder)
+        if own:
+            notes.append(
+                f"Skipped {counted(len(own), 'structure')} in {folder}, which holds alignments; "
+                f"to use them, name them, as in {folder / '*'}{next(iter(own)).suffix}."
+            )
+        used = {*own, *(file.path for file in files)}
+    if strays := [path.relative_to(folder) for path, _ in entries if path not in used]:
         notes.append(f"Skipped in {folder}, as hidden or not alignments: {listed(strays)}.")
     return files
+
+
+def _read_all(
+    paths: list[Path], read: Callable[[Path], AlignmentFile]
+) -> tuple[list[AlignmentFile], list[InputError]]:
+    """The alignments, and why the other files are none. A damaged alignment is an error."""
+    files, failures = [], {}
+    for path in paths:
+        try:
+            files.append(read(path))
+        except InputError as error:
+            if not isinstance(error, WrongKindOfFile) and _ALIGNMENT_NAME.fullmatch(path.name):
+                raise
+            failures[path] = error
+    # A program's side files have its alignment's name, with another suffix or one more.
+    stems = {stem for file in files for stem in (file.path, file.path.with_suffix(""))}
+    for path, failure in failures.items():
+        is_beside = path.with_suffix("") in stems and path.suffix.lower() not in _ANY_CONTENT
+        if not isinstance(failure, WrongKindOfFile) and not is_beside:
+            raise failure
+    return files, list(failures.values())
 
 
 def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, bool]]:
@@ -89,38 +135,12 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, bool]]:
             yield from _walk(path, visited)
 
 
-def _without_copies(files: list[AlignmentFile], notes: list[str]) -> list[AlignmentFile]:
-    """Of files with the same content, or the same name and sequences, keep the best annotated."""
-    if len(files) == 1:
-        return files
-    seen: set[object] = set()
-    copies = []
-    for file in sorted(files, key=_annotation, reverse=True):
-        sequences = frozenset(row.sequence.residues for msa in file.alignments for row in msa.rows)
-        keys: set[object] = {frozenset(map(digest, file.alignments))}
-        if file.named_by_path:
-            keys.add((file.alignments[0].family, sequences))
-        if keys & seen:
-            copies.append(file.path)
-        seen |= keys
-    if copies:
-        names = listed(path.name for path in sorted(copies))
-        notes.append(f"Skipped {counted(len(copies), 'copy')} of a family read already: {names}.")
-    skipped = set(copies)
-    return [file for file in files if file.path not in skipped]
-
-
-def _annotation(file: AlignmentFile) -> tuple[bool, bool]:
-    rows = file.alignments[0].rows
-    return any(b"\0" in row.core.tobytes() for row in rows), any(r.sequence.structure for r in rows)
-
-
 def _told_apart(files: list[AlignmentFile]) -> Iterator[AlignmentFile]:
     """Where files of one name hold different families, put their paths in the families' names."""
     namesakes = defaultdict(list)
     for file in files:
         name = file.alignments[0].family
-        if file.numbered or (file.named_by_path and not _BALIBASE_NAME.fullmatch(name)):
+        if file.numbered or (file.named_by_path and not BALIBASE_NAME.fullmatch(name)):
             namesakes[name].append(file)
     labels = {}
     for group in namesakes.values():

@@ -1,0 +1,72 @@
+"""The tables of Foldseek, MMseqs2, BLAST and DIAMOND that hold aligned rows."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import combinations
+
+from paramtune.errors import InputError
+from paramtune.formats.draft import Draft
+from paramtune.formats.table import header_with, read_table, row_in
+from paramtune.formats.text import WrongKindOfFile
+
+_ROWS = ("qaln", "qseq_gapped", "qseq"), ("taln", "sseq_gapped", "sseq", "tseq")
+_NAMES = (
+    ("query", "qseqid", "qaccver", "qacc", "qheader"),
+    ("target", "sseqid", "saccver", "sacc", "theader", "subject"),
+)
+_HEADER = header_with(_ROWS[0])
+_ROW = re.compile(r"""["'=]*+(?:[-A-Z*]{10,}+|[-A-Za-z*]{25,}+)"? *""")
+_CELL = r"[^\n\t,;]*+[\t,;]"
+START = re.compile(
+    rf"(?i:{_HEADER.pattern})|(?:[ \t]*+(?:#.*)?\n)*+(?:{_CELL}){{0,40}}?"
+    rf"{_ROW.pattern}[\t,;](?:{_CELL}){{0,40}}?{_ROW.pattern}(?:[\t,;\n]|\Z)"
+)
+_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
+_ROWS_LOOKED_AT = 200
+
+
+def parse(text: str, suffix: str = "") -> list[Draft]:
+    drafts = []
+    table = read_table(text, _ROWS, _NAMES) if _HEADER.match(text) else _without_header(text)
+    for line, (a, b, query, target) in table:
+        # In these tables, lower case is masking, and says nothing of the alignment.
+        rows = [row_in(cell, line).upper() for cell in (a, b)]
+        names = [query or f"a{line}", target or f"b{line}"]
+        drafts.append(Draft(names, rows, line=line, paired=True, unproven=True, hit="local"))
+    return drafts
+
+
+def _without_header(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows are the two columns of equally long letters; the names are the first others."""
+    lines = [(n, x) for n, x in enumerate(text.split("\n"), 1) if x.strip("\t,; ") and x[0] != "#"]
+    delimiter = next(mark for mark in "\t;," if mark in lines[0][1])
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
+    table = [
+        (number, [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))])
+        for number, line in lines
+    ]
+    first = table[0][1]
+    sample = [cells for _, cells in table[:_ROWS_LOOKED_AT] if len(cells) == len(first)]
+    letters = [at for at, cell in enumerate(first) if _ROW.fullmatch(cell)]
+    if len(letters) < 2:
+        raise WrongKindOfFile("the table has no two columns of aligned rows")
+
+    def merit(columns: tuple[int, int]) -> tuple[int, int, int]:
+        pairs = [[row_in(cells[at], 0) for at in columns] for cells in sample]
+        gapped = sum("-" in a + b for a, b in pairs if len(a) == len(b))
+        return sum(len(a) == len(b) for a, b in pairs), gapped, len(pairs[0][0])
+
+    rows = max(combinations(letters, 2), key=merit)
+    others = [at for at in range(len(first)) if at not in rows]
+    names = [at for at in others if at < 2 or not _NUMBER.fullmatch(first[at])]
+    if names[:2] != [0, 1] or all(
+        "." in first[at] and _NUMBER.fullmatch(first[at]) for at in (0, 1)
+    ):
+        names = [at for at in names if not _NUMBER.fullmatch(first[at]) and at not in letters]
+    names = names[:2] if len(names) > 1 else []
+    for number, cells in table:
+        if len(cells) != len(first):
+            hint = "; the file may be truncated" if number == table[-1][0] else ""
+            raise InputError(f"the row has {len(cells)} cells, not {len(first)}{hint}", line=number)
+        yield number, [cells[at] for at in (*rows, *names)] + [""] * (2 - len(names))

@@ -1,0 +1,1 @@
+"""From files to families: what is skipped, and what belongs together."""
