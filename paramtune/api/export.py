@@ -9,15 +9,18 @@ from typing import Any
 
 from paramtune.api.study import Study, result_of
 from paramtune.formats.output import write_all
+from paramtune.models.outside import Outside
 from paramtune.programs.layout import comments
 from paramtune.programs.registry import JSON, tool_named
 from paramtune.programs.tool import Tool
 from paramtune.reporting.export_json import VERSION, document
-from paramtune.reporting.export_notes import notes
+from paramtune.reporting.export_notes import notes, program_notes
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
 from paramtune.tuning.storage.opening import Location
+from paramtune.tuning.targets.family_handover import FamilyHandover, hand_to_program
 from paramtune.tuning.targets.handover import Handover, hand_over
+from paramtune.tuning.targets.originals import known_class
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,9 @@ class Export:
     train, held_out
         Unless it is exact: the figures of the `study` and the `export`. The held-out ones, if
         the study has any, come with the `cost`, its `ci95` and its `p_value`.
+    measured
+        What the real program found on held-out pairs, if it was run: recall as `tuned` and as
+        `baseline`, with the `gain`, its `ci95` and its `p_value`.
     files
         Those that were written.
     """
@@ -54,6 +60,7 @@ class Export:
     held_out: dict[str, Any] | None = None
     notes: tuple[str, ...] = field(default=(), repr=False)
     files: tuple[Path, ...] = ()
+    measured: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `paramtune export --json` prints."""
@@ -78,14 +85,17 @@ def export(
     """A study's values as code or a command line for another aligner, or as JSON.
 
     If the tool cannot take them, it gets the best that it can take on the study's training side,
-    and the result states the held-out cost. Only then are the references read.
+    and the result states the held-out cost.
+
+    A heuristic tool is also run on the held-out pairs. Only these two need the references.
 
     Parameters
     ----------
     study
         A study, or its name in `storage`.
     to
-        biopython, parasail, scikit-bio, biotite, needle, water, ssearch36, blastp, mmseqs2 or json.
+        biopython, parasail, scikit-bio, biotite, needle, water, ssearch36, blastp, mmseqs2, mafft,
+        kalign, famsa, muscle, clustalo, the name of a `Program` that the study tuned, or json.
     output
         A file for the text. A command's matrix file goes beside it, or else in the working folder.
     force
@@ -93,15 +103,19 @@ def export(
     references, test
         The study's data, if it has moved.
     """
-    tool, result = tool_named(str(to)), result_of(study, storage)
+    result = result_of(study, storage)
     path = None if output is None else Path(output).expanduser().absolute()
     files: dict[Path, str] = {}
-    if tool is None:
+    folder = path.parent if path else Path.cwd()
+    options = {"references": references, "test": test, "jobs": jobs}
+    kind = known_class(result, str(to)) or known_class(result, str(to).lower())
+    if kind and issubclass(kind, Outside):
+        made, files = _for_program(result, hand_to_program(result, kind, options), folder)
+    elif tool := tool_named(str(to)):
+        made, files = _for_tool(result, tool, hand_over(result, tool, options), folder)
+    else:
         text = json.dumps(document(result), indent=2) + "\n"
         made = Export(result.name, JSON, text, result.model, result.mode, result.best)
-    else:
-        handover = hand_over(result, tool, {"references": references, "test": test, "jobs": jobs})
-        made, files = _for_tool(result, tool, handover, path.parent if path else Path.cwd())
     if path:
         files[path] = made.text
     _write(files, force=force)
@@ -125,6 +139,7 @@ def _for_tool(
         factor=transfer.factor,
         shift=transfer.shift,
         notes=remarks,
+        measured=handover.measured,
     )
     if found := handover.substitute:
         made = replace(
@@ -135,6 +150,25 @@ def _for_tool(
             train=found.train,
             held_out=found.held_out,
         )
+    return made, files
+
+
+def _for_program(
+    study: Result, handover: FamilyHandover, folder: Path
+) -> tuple[Export, dict[Path, str]]:
+    model, values, remarks = handover.model, handover.values, tuple(program_notes(study, handover))
+    line, files = model.script(values, folder)
+    made = Export(
+        study.name,
+        model.name,
+        f"{comments(model.name, remarks)}{line}\n",
+        model.name,
+        model.setup.mode,
+        values,
+        exact=handover.trial is not None,
+        notes=remarks,
+        measured=handover.measured,
+    )
     return made, files
 
 

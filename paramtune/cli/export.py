@@ -5,11 +5,13 @@ from typing import Annotated
 
 from paramtune.cli import options as o
 from paramtune.cli.options import option
-from paramtune.cli.output import compile_notice, show_json, tell
+from paramtune.cli.output import show_json, tell, working
 from paramtune.errors import printable
-from paramtune.programs.registry import JSON, TOOL_NAMES
+from paramtune.programs.registry import JSON, PROGRAM_NAMES, TOOL_NAMES
 
-To = Annotated[str, option(metavar="TOOL", help=f"{', '.join(TOOL_NAMES)} or {JSON}.")]
+To = Annotated[
+    str, option(metavar="TOOL", help=f"{', '.join(TOOL_NAMES + PROGRAM_NAMES)} or {JSON}.")
+]
 Output = Annotated[str | None, option(metavar="FILE", help="Default: standard output.")]
 References = Annotated[
     list[str] | None, option(metavar="PATH", help="The study's references, if they have moved.")
@@ -32,9 +34,9 @@ def export(
 
     If the tool cannot take them, it gets the best that it can take, and the cost is stated.
     """
-    from paramtune.api.export import export
+    with working("Exporting"):
+        from paramtune.api.export import export
 
-    with compile_notice():
         made = export(
             name,
             to=to,

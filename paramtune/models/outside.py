@@ -3,10 +3,13 @@
 import shlex
 from functools import cache, cached_property
 from os import PathLike
+from pathlib import Path
 from typing import Any, ClassVar
 
 from paramtune.models.base import Model, Setup
+from paramtune.programs import shell
 from paramtune.programs.multiple.program import MATRIX, Program
+from paramtune.programs.tool import Script
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.sequence import Sequence
@@ -49,6 +52,13 @@ class Outside(Model):
         if self.matrix_for_file(values):
             return None
         return self.program.line(values, shlex.quote(source), shlex.quote(target))
+
+    def script(self, values: Values, folder: Path) -> Script:
+        """The command of an export, with its matrix file in the folder."""
+        line = self.program.line(values, shell.FAMILY, None, shell.MATRIX)
+        if matrix := self.matrix_for_file(values):
+            return shell.with_matrix(self.program.matrix_text(matrix), folder, None, line)
+        return Script(line, {})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (self.kind, self.setup)

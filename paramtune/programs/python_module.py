@@ -1,4 +1,4 @@
-"""Python modules with `align(a, b)` and `score(a, b)`. They hold numbers, and no user's text."""
+"""Python modules with `align`, `rows` and `score`. They hold numbers, and no user's text."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -36,6 +36,12 @@ def align(a, b):
     {align}
 
 
+def rows(a, b):
+    """An optimal alignment as two rows of text."""
+    a, b = str(a).upper(), str(b).upper()
+    {aligned}
+
+
 def score(a, b):
     """The optimal score, on paramtune's scale."""
     return round({score}, 4)
@@ -44,16 +50,19 @@ def score(a, b):
 if __name__ == "__main__" and sys.argv[1:]:
     fasta = "\\n".join(Path(path).read_text("utf-8-sig", "replace") for path in sys.argv[1:])
     a, b = (re.sub("[^A-Za-z]", "", part) for part in re.split("(?m)^>.*", fasta)[1:])
+    for name, row in zip(re.findall("(?m)^>.*", fasta), rows(a, b)):
+        print(name, row, sep="\\n", file=sys.stderr)
     print(score(a, b))
 '''
 
 
 class Parts(NamedTuple):
-    """`align` is the body of that function, and `score` gets the library's score of `a` and `b`."""
+    """`align` and `rows` are those functions' bodies, and `score` gets the library's score."""
 
     imports: list[str]
     setup: list[str]
     align: list[str]
+    rows: list[str]
     score: str = "align(a, b).score"
 
 
@@ -77,5 +86,6 @@ def _module(parts: Parts, transfer: Transfer) -> str:
         rows="\n".join(f"    [{', '.join(row)}],  # {letter}" for row, letter in rows),
         setup="\n".join(parts.setup),
         align="\n    ".join(parts.align),
+        aligned="\n    ".join(parts.rows),
         score=score,
     )

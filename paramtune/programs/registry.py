@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from paramtune.errors import unknown
+from paramtune.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from paramtune.programs.multiple.program import Program
@@ -42,7 +42,9 @@ def tool_named(name: str | None) -> "Tool | None":
     """None where nothing limits the values: without a name, and for JSON."""
     if name is None or name.lower() == JSON:
         return None
+    if name.lower() in _MULTIPLE:
+        raise InputError(f"{name} is tuned as a model of its own; give --model {name.lower()}")
     if (key := _SYNONYMS.get(name.lower(), name.lower())) not in _BUILT_IN:
-        raise unknown("tool", name, [*_BUILT_IN, JSON])
+        raise unknown("tool", name, [*_BUILT_IN, *_MULTIPLE, JSON])
     module, tool = _BUILT_IN[key]
     return getattr(import_module(f"paramtune.programs.pairwise.{module}"), tool)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramtune.programs.heuristic import Heuristic
 from paramtune.programs.scheme import FREE, Gap, Scheme, Unfit, standard_scores
 from paramtune.scoring.fixed_point import UNIT, fixed_point
 from paramtune.scoring.matrix import load_matrix
@@ -69,6 +70,7 @@ class Tool:
     table: Table = field(default_factory=dict)
     is_library: bool = False
     caveat: str = ""
+    heuristic: Heuristic | None = None
 
     def mode_for(self, wanted: Mode) -> Mode:
         return wanted if wanted in self.modes else self.modes[0]

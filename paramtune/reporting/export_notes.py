@@ -1,38 +1,47 @@
 """What the user of an export should know, one paragraph a note."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from paramtune.phrases import counted
 from paramtune.programs.layout import number
 from paramtune.programs.scheme import standard_scores
 from paramtune.programs.tool import Tool, Transfer
 from paramtune.reporting.summary import values_text
+from paramtune.tuning.judging.statistics import has_interval
 from paramtune.tuning.judging.verdict import objective_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
+from paramtune.tuning.targets.family_handover import FamilyHandover
 from paramtune.tuning.targets.handover import Handover
 from paramtune.tuning.targets.substitute import Substitute
 
 _SAFE_32_BITS = 2**30  # the libraries keep half of the range for minus infinity
 _LONGEST_PAIR = 200_000
+_UNROUNDED = "The matrix keeps its decimals, so rounding costs nothing."
 
 
 def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
-    yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
-    if not study.outcome:
-        yield "The study is unfinished; these are its best values so far."
+    yield from _heading(study)
     if substitute := handover.substitute:
         yield f"Not exact: {handover.obstacle}."
         yield from _substitution(study, substitute)
     else:
         yield f"Exact: {tool.name} gets the study's own scoring. It may break ties differently."
+        if study.best.get("matrix") in study.record.matrix_files and not tool.table:
+            yield _UNROUNDED
+    if tool.heuristic:
+        yield _run(tool.name, handover, "these values", "BLOSUM62 with 11/1")
     if study.record.settings.get("leave_one_out"):
         yield f"The study aligned profiles to sequences, and {tool.name} aligns two sequences."
     yield from _scale(tool, handover.transfer)
     if handover.transfer.scheme.mode == "global-local":
         yield "The second sequence is aligned whole, to any stretch of the first."
     if tool.is_library:
-        yield "Import align(a, b) and score(a, b), or run this file on two sequences in FASTA."
+        yield (
+            "Import align(a, b), rows(a, b) and score(a, b), or run this file on two sequences in "
+            "FASTA: it prints their alignment on standard error, and the score on standard output."
+        )
     else:
         yield "Saved as a script, this takes two FASTA files in place of a.fasta and b.fasta."
     if tool.caveat:
@@ -45,6 +54,56 @@ def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
         )
 
 
+def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
+    name, values = handover.model.name, values_text(handover.values)
+    yield from _heading(study)
+    if trial := handover.trial:
+        noun = objective_noun(study.record.objective)
+        yield f"Exact: this is the study's best trial of {name}, {values}"
+        figures = f"Its training {noun} is {trial.raw:.4f}"
+        if name != study.model:
+            yield f"{figures}; the study's winner is {study.model}."
+        elif held_out := study.held_out:
+            yield f"{figures}, and its held-out {noun} {held_out['tuned']:.4f}."
+    else:
+        yield (
+            f"Not exact: the study did not run {name}, which gets the study's matrix and keeps "
+            f"its own gap costs: {values}. A study of --model {name} tunes those."
+        )
+        yield _run(name, handover, "this matrix", "its defaults")
+    if handover.model.matrix_for_file(handover.values):
+        yield _UNROUNDED
+    yield (
+        "Saved as a script, this takes a FASTA file in place of family.fasta, and prints the "
+        "aligned FASTA. The order of the sequences can change the result a little."
+    )
+
+
+def _heading(study: Result) -> Iterator[str]:
+    yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
+    if not study.outcome:
+        yield "The study is unfinished; these are its best values so far."
+
+
+def _run(name: str, handover: Handover | FamilyHandover, given: str, usual: str) -> str:
+    """What the real program found."""
+    if (run := handover.measured) is None:
+        return f"What {name} itself finds with {given} was not measured: {handover.unmeasured}."
+    missed = f" It found nothing for {run['missed']:,} of them." if run.get("missed") else ""
+    return (
+        f"Measured by running {name} on {counted(run['pairs'], 'held-out pair')}: recall "
+        f"{run['tuned']:.4f} with {given} and {run['baseline']:.4f} with {usual}, a difference of "
+        f"{100 * run['gain']:+.2f} points{_interval(run)}.{missed}"
+    )
+
+
+def _interval(comparison: dict[str, Any]) -> str:
+    if not has_interval(comparison):
+        return " (too few held-out groups for an interval)"
+    low, high = (100 * end for end in comparison["ci95"])
+    return f" (95% interval {low:.2f} to {high:.2f})"
+
+
 def _substitution(study: Result, substitute: Substitute) -> Iterator[str]:
     aligner, train, held_out = substitute.aligner, substitute.train, substitute.held_out
     objective = study.record.objective
@@ -55,17 +114,18 @@ def _substitution(study: Result, substitute: Substitute) -> Iterator[str]:
         f"{counted(train['pairs'], f'training {item}')}: {aligner.model.name}, "
         f"{aligner.model.setup.mode}, {values_text(aligner.values)}"
     )
+    if str(aligner.values["matrix"]).endswith("rounded)"):
+        yield "The matrix is rounded to whole numbers, and the cost includes that."
     if held_out is None:
         yield (
             f"The study has no held-out figure, so the cost is unknown. Training {noun} is "
             f"{train['export']:.4f}, against the study's {train['study']:.4f}."
         )
         return
-    low, high = (100 * end for end in held_out["ci95"])
     cost = 100 * held_out["cost"]
     yield (
-        f"Held-out cost: {cost:.2f} points of {noun}{', so a gain' if cost < 0 else ''} (95% "
-        f"interval {low:.2f} to {high:.2f}). These values reach {held_out['export']:.4f} on "
+        f"Held-out cost: {cost:.2f} points of {noun}{', so a gain' if cost < 0 else ''}"
+        f"{_interval(held_out)}. These values reach {held_out['export']:.4f} on "
         f"{counted(held_out['pairs'], item)}, the study's {held_out['study']:.4f}, and its "
         f"baseline {held_out['baseline']:.4f}."
     )

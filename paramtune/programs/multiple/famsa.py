@@ -5,9 +5,12 @@ from importlib.util import find_spec
 
 from paramtune.programs.multiple import famsa_main
 from paramtune.programs.multiple.program import AMINO_ACIDS, INPUT, MATRIX, Program
+from paramtune.programs.scheme import standard_scores
+from paramtune.scoring.matrix import Matrix, load_matrix
 from paramtune.scoring.parameter import Parameter, Value, Values
 
 _START = ("python", "-m", famsa_main.__name__)
+_USUAL = famsa_main.OWN_MATRICES[0]
 _TREES = ("sl", "upgma", "nj")
 
 
@@ -25,13 +28,18 @@ class Famsa(Program):
     def declare(self) -> list[Parameter]:
         return [
             Parameter("guide_tree", "sl", choices=_TREES, tried=_TREES),
-            Parameter("matrix", "PFASUM43"),
+            Parameter("matrix", _USUAL),
             Parameter("scale", 1.0, search=(0.6, 1.8, 0.05), allowed=(0.001, 1000)),
             Parameter("bias", 0.0, search=(-0.6, 1, 0.1), allowed=(-1000, 1000)),
         ]
 
     def recipes(self) -> list[Values]:
         return [{"guide_tree": tree} for tree in _TREES]
+
+    def suiting(self, matrix: Matrix) -> dict[str, Value]:
+        usual, own = (standard_scores(m.scores, "protein") for m in (load_matrix(_USUAL), matrix))
+        scale = usual.std() / (own.std() or usual.std())
+        return {} if 0.75 < scale < 1.33 else {"scale": float(f"{scale:.2g}")}
 
     def command(self, values: Values) -> list[Value]:
         name = values["matrix"].upper()

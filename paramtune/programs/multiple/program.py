@@ -59,6 +59,10 @@ class Program(ABC):
         """Settings that its authors recommend, which a search tries right after the defaults."""
         return []
 
+    def suiting(self, matrix: Matrix) -> dict[str, Value]:
+        """The values that must change with a matrix, if nothing is tuned for it."""
+        return {}
+
     def is_installed(self) -> bool:
         defaults = {parameter.name: parameter.default for parameter in self.declare()}
         return shutil.which(str(self.command(defaults)[0])) is not None

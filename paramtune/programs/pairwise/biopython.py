@@ -22,6 +22,7 @@ def _parts(scheme: Scheme) -> Parts:
         ["import numpy as np", "from Bio.Align import PairwiseAligner, substitution_matrices"],
         setup,
         ["return aligner.align(a, b)"],
+        ["best = next(iter(align(a, b)), None)", 'return (best[0], best[1]) if best else ("", "")'],
         "aligner.score(str(a).upper(), str(b).upper())",
     )
 

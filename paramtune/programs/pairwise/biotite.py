@@ -28,6 +28,10 @@ def _parts(scheme: Scheme) -> Parts:
             "a, b = GeneralSequence(alphabet, a), GeneralSequence(alphabet, b)",
             f"return align_optimal(a, b, matrix, gap_penalty={penalty}, {mode}, max_number=1)[0]",
         ],
+        [
+            "trace = align(a, b).trace.T",
+            'return tuple("".join((s + "-")[k] for k in row) for s, row in zip((a, b), trace))',
+        ],
         "int(align(a, b).score)",
     )
 

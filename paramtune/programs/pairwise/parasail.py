@@ -18,6 +18,7 @@ def _parts(scheme: Scheme) -> Parts:
             "        matrix.set_value(j, i, value)",
         ],
         [f"return parasail.{family}_trace_scan_32(a, b, {costs}, matrix)"],
+        ["result = align(a, b)", "return result.traceback.query, result.traceback.ref"],
     )
 
 

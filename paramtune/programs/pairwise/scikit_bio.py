@@ -18,6 +18,10 @@ def _parts(scheme: Scheme) -> Parts:
         ],
         ["matrix = SubstitutionMatrix(LETTERS, np.array(SCORES, np.float64))"],
         [f"return pair_align(a, b, {mode}, sub_score=matrix, {costs})"],
+        [
+            "paths = align(a, b).paths",
+            'return tuple(paths[0].to_aligned((a, b))) if paths else ("", "")',
+        ],
     )
 
 

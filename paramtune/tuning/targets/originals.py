@@ -9,6 +9,7 @@ import numpy as np
 from paramtune.errors import InputError
 from paramtune.models.base import Model, Setup
 from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES, model_class
+from paramtune.programs.scheme import Unfit
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.inputs import load_data
@@ -16,26 +17,46 @@ from paramtune.tuning.judging.examples import item_table
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
 from paramtune.tuning.search.parallel import Workers
+from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
 
 _REMEDY = "name the study's own with --references, and any test set with --test"
 
 
-def stored_model(study: Result) -> Model | None:
-    """The winning model; None for a user's own class, which no storage holds."""
-    settings, record = study.settings, study.record
-    kinds = {getattr(kind, "name", kind): kind for kind in (*MODEL_NAMES, *settings.model)}
-    kind = kinds[study.model]
-    if isinstance(kind, str) and kind not in MODEL_NAMES:
-        return None
-    stored = record.models[study.model]
+def known_class(study: Result, name: str) -> type[Model] | None:
+    """None for a user's own class, unless the study ran in this process: no storage holds one."""
+    own = {kind.name: kind for kind in study.settings.model if not isinstance(kind, str)}
+    return model_class(own.get(name, name)) if name in own or name in MODEL_NAMES else None
+
+
+def stored_model(study: Result, name: str) -> Model:
+    """One of the study's models, or `Unfit`."""
+    if (kind := known_class(study, name)) is None:
+        raise Unfit(f"does not have the model {name}")
+    record = study.record
+    stored = record.models[name]
     setup = replace(
         _setup(study),
         model_file=stored["model_file"] and Path(stored["model_file"]),
         matrices=record.matrices,
         has_structure="structure" in stored["uses"],
     )
-    return model_class(kind)(setup)
+    return kind(setup)
+
+
+def study_matrices(study: Result) -> list[str]:
+    """Those kept with the study that some model did best with, and then the winner's own."""
+    record = study.record
+    bests = (winner(t for t in study.trials if t.model == name) for name in record.models)
+    ranked = sorted(filter(None, bests), key=lambda trial: -trial.value)
+    kept = (record.values(trial).get("matrix") for trial in ranked)
+    names = [*(name for name in kept if name in record.matrix_files), study.best.get("matrix")]
+    return [str(name) for name in dict.fromkeys(names) if name]
+
+
+def fold_matrices(study: Result, otherwise: str) -> list[str]:
+    """The matrix that each fold chose, without its held-out pairs."""
+    return [fold["params"].get("matrix", otherwise) for fold in study.outcome.get("folds") or []]
 
 
 def stored_data(study: Result, given: Settings) -> Data:
@@ -51,7 +72,7 @@ def stored_data(study: Result, given: Settings) -> Data:
     )
     needs_relatives = any("relatives" in model["uses"] for model in record.models.values())
     try:
-        data, _ = load_data(settings, needs_relatives=needs_relatives)
+        data, _ = load_data(settings, needs_relatives=needs_relatives, edition=record.edition)
     except InputError as error:
         raise InputError(f"{error.cause}; {_REMEDY}", error.path, error.line) from None
     for key, text in data.identity.items():
@@ -81,7 +102,9 @@ def stored_figures(study: Result, items: list[Item], workers: Workers) -> Figure
 
 
 def _setup(study: Result) -> Setup:
-    return Setup(cast(Mode, study.mode), study.record.data["alphabet"])
+    return Setup(
+        cast(Mode, study.mode), study.record.data["alphabet"], edition=study.record.edition
+    )
 
 
 def _changed(study: Result, difference: str) -> InputError:

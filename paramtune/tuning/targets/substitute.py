@@ -25,7 +25,8 @@ from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import finished_winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import Inheritance, model_classes, set_up
-from paramtune.tuning.targets.originals import stored_figures
+from paramtune.tuning.targets.originals import stored_figures, study_matrices
+from paramtune.tuning.targets.trial_run import Rounds
 
 _MOST_CELLS = 4e10  # over all trials on one training side, which keeps a search to seconds
 _FEWEST_ITEMS = 100
@@ -44,11 +45,14 @@ class Substitute:
     held_out
         `pairs`, the figures of the `study`, the `export` and the `baseline`, and the `cost`
         (the first less the second) with its `ci95` and `p_value`; None if nothing is held out.
+    rounds
+        Each held-out side, with the values that were chosen without it.
     """
 
     aligner: Aligner
     train: dict[str, Any]
     held_out: dict[str, Any] | None
+    rounds: Rounds
 
 
 def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Substitute:
@@ -62,13 +66,13 @@ def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Subst
         "export": float(chooser.figures(aligner, data.main.train).mean()),
     }
     if not study.held_out:
-        return Substitute(aligner, train, None)
+        return Substitute(aligner, train, None, [])
     # The main choice has seen every fold's held-out pairs, so each fold makes its own.
     rounds = [(fold, chooser.best(fold.train)[0]) for fold in data.folds] or [(data.main, aligner)]
     exported = np.concatenate([chooser.figures(chosen, sides.test) for sides, chosen in rounds])
     tuned = stored_figures(study, [item for sides, _ in rounds for item in sides.test], workers)
     groups = np.concatenate([sides.groups for sides, _ in rounds])
-    comparison = compare(tuned, exported, groups, study.settings.seed)
+    comparison = compare(tuned, exported, groups, cross_validated=bool(data.folds))
     held_out = {
         "pairs": comparison["pairs"],
         "study": comparison["tuned"],
@@ -78,7 +82,7 @@ def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Subst
         "ci95": comparison["ci95"],
         "p_value": comparison["p_value"],
     }
-    return Substitute(aligner, train, held_out)
+    return Substitute(aligner, train, held_out, rounds)
 
 
 class _Chooser:
@@ -110,7 +114,8 @@ class _Chooser:
         searched = study.record.models[study.model]["searched"].get("matrix")
         if searched and self._data.folds:  # the winning one has seen the folds' held-out pairs
             return searched
-        return [str(study.best["matrix"])] if "matrix" in study.best else []
+        names = study_matrices(study)
+        return names if "matrix" in study.best else names[:1]
 
     def _general(self) -> list[str]:
         names = [*self._tool.table] or [DEFAULT_MATRIX[self._data.alphabet]]
@@ -159,7 +164,7 @@ class _Chooser:
             pull=self._stored.pull,
             seed=self._stored.seed,
         )
-        known = Inheritance(matrices={matrix.name: matrix})
+        known = Inheritance(matrices={matrix.name: matrix}, edition=self._study.record.edition)
         models = set_up(model_classes(settings), settings, self._data.alphabet, known)
         return Plan.on(settings, self._data, self._objective, models)
 

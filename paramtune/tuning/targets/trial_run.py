@@ -1,0 +1,120 @@
+"""Run the real program on a study's held-out pairs, to see what an export gives there."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paramtune.errors import InputError
+from paramtune.models.base import Setup
+from paramtune.models.optimal.scheme import scheme_of
+from paramtune.models.registry import BASELINE_MODEL, model_class
+from paramtune.programs.heuristic import Heuristic, Residues
+from paramtune.programs.tool import Tool
+from paramtune.sequences.pair import Pair
+from paramtune.stages import stage
+from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.judging.statistics import compare
+from paramtune.tuning.search.objectives import Figures, recall
+from paramtune.tuning.search.parallel import Workers
+
+# Each side of held-out pairs, with what was chosen without them.
+Rounds = list[tuple[Sides, Aligner]]
+
+_MOST_PAIRS = 1000
+_MOST_QUERIES = 100  # where each costs a process
+_MOST_FAMILIES = 30
+_QUERIES_A_TASK = 5
+
+
+class _Sample(NamedTuple):
+    pairs: list[Pair]
+    groups: Any
+    aligner: Aligner
+
+
+def run_heuristic(tool: Tool, rounds: Rounds, workers: Workers, seed: int) -> dict[str, Any]:
+    """Recall with the chosen values against that with BLOSUM62 and 11/1, and the pairs `missed`."""
+    heuristic = tool.heuristic
+    assert heuristic is not None
+    most = _MOST_QUERIES if heuristic.runs_each_query else _MOST_PAIRS
+    samples = _sampled(rounds, lambda pair: pair.a.residues, most, seed)
+    baseline = model_class(BASELINE_MODEL)(Setup("local"))
+
+    def options(aligner: Aligner) -> str:
+        scheme = tool.transfer(scheme_of(aligner.model, aligner.values)).scheme
+        return heuristic.options(tool, scheme)
+
+    usual = options(Aligner(baseline, baseline.complete()))
+    tuned = [(options(sample.aligner), pair) for sample in samples for pair in sample.pairs]
+    plain = [(usual, pair) for _, pair in tuned]
+    partners = _partners(heuristic, dict.fromkeys(tuned + plain), workers)
+    figures = (
+        np.array([pair.count(partners[flags, pair])[0] / pair.core_pairs for flags, pair in runs])
+        for runs in (tuned, plain)
+    )
+    missed = sum(bool((partners[run] < 0).all()) for run in tuned)
+    return _compared(*figures, samples=samples) | {"missed": missed}
+
+
+def run_program(rounds: Rounds, workers: Workers, seed: int) -> dict[str, Any]:
+    """Recall of a family program with the chosen values, against that with its defaults."""
+    samples = _sampled(rounds, lambda pair: pair.family, _MOST_FAMILIES, seed)
+    with stage(f"Running {samples[0].aligner.model.name} on the held-out pairs"):
+        figures = [
+            workers.measure(recall, own.model, list(pairs), [own.values, own.model.complete()])
+            for pairs, _, own in samples
+        ]
+    return _compared(*np.hstack(figures), samples=samples)
+
+
+def _compared(tuned: Figures, plain: Figures, *, samples: list[_Sample]) -> dict[str, Any]:
+    groups = np.concatenate([sample.groups for sample in samples])
+    return dict(compare(tuned, plain, groups, cross_validated=len(samples) > 1))
+
+
+def _sampled(rounds: Rounds, unit: Any, most: int, seed: int) -> list[_Sample]:
+    """The pairs of at most so many units, drawn at random, and of fewer if they hold many."""
+    sizes: dict[str, int] = {}
+    for item in (item for sides, _ in rounds for item in sides.test):
+        if not isinstance(item, Pair):
+            raise InputError("the study holds out no reference pairs")
+        sizes[unit(item)] = sizes.get(unit(item), 0) + 1
+    drawn = np.random.default_rng(seed).permutation(sorted(sizes))[:most]
+    enough = np.searchsorted(np.cumsum([sizes[name] for name in drawn]), _MOST_PAIRS) + 1
+    kept, samples = set(drawn[:enough]), []
+    for sides, aligner in rounds:
+        pairs: list[Any] = sides.test
+        if places := [k for k, pair in enumerate(pairs) if unit(pair) in kept]:
+            bare = [replace(pairs[k], a=replace(pairs[k].a, profile=None)) for k in places]
+            samples.append(_Sample(bare, sides.groups[places], aligner))
+    return samples
+
+
+def _partners(
+    heuristic: Heuristic, runs: Iterable[tuple[str, Pair]], workers: Workers
+) -> dict[tuple[str, Pair], Any]:
+    queries: dict[str, int] = {}
+    shares: dict[tuple[str, int], list[Pair]] = {}
+    for options, pair in runs:
+        query = queries.setdefault(pair.a.residues, len(queries))
+        share = query // _QUERIES_A_TASK if heuristic.runs_each_query else 0
+        shares.setdefault((options, share), []).append(pair)
+    tasks = [
+        (options, [(pair.a.residues, pair.b.residues) for pair in pairs])
+        for (options, _), pairs in shares.items()
+    ]
+    with stage(f"Running {heuristic.executable} on the held-out pairs") as progress:
+        found = workers.spread(partial(_run, heuristic), tasks, progress)
+    return {
+        (options, pair): partner
+        for ((options, _), pairs), partners in zip(shares.items(), found, strict=True)
+        for pair, partner in zip(pairs, partners, strict=True)
+    }
+
+
+def _run(heuristic: Heuristic, task: tuple[str, list[Residues]]) -> list[Any]:
+    return heuristic.partners(*task)
