@@ -30,7 +30,7 @@ _REWARD = 2.0  # nats on each core pair
 _SIMILAR, _WHOLE_ROW = 0.5, 0.3  # how far an entry draws those of similar letters, and of all
 _LONGEST = 300  # residues; of a longer pair, each step sees one stretch
 _MOST_JUDGED = 120
-_SHARES = (0, 0.25, 0.5, 0.75, 1, 1.25)
+_SHARES = (0.5, 0.25, 0.75, 0, 1, 1.25)  # the first is taken if pairs are too few to judge
 
 
 class Learned(NamedTuple):
