@@ -1,12 +1,16 @@
-"""What a batch costs in alignment and in dask's overhead, and how many threads that keeps busy."""
+"""What a batch costs in alignment and in dask's overhead, and how many threads that keeps busy.
 
+With the argument `repeat`: whether 40 small studies in a row give the local result.
+"""
+
+import sys
 import time
 
 import numpy as np
 from distributed import LocalCluster
 
 import paramtune
-from benchmarks.common import DATA, first_pairs
+from benchmarks.common import DATA, first_pairs, study
 from paramtune.models.base import Setup
 from paramtune.models.registry import model_class
 from paramtune.tuning.search.evaluator import balanced_chunks
@@ -16,6 +20,8 @@ from paramtune.tuning.search.parallel import open_workers
 BATCHES = {"affine": 32, "posterior": 16, "context": 16}
 THREADS = 2
 REPEATS = 20
+STUDIES = 40
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 
 
 def batch_of(model, size):
@@ -36,14 +42,23 @@ def seconds_a_batch(workers, model, pairs, batch, repeats):
 def seconds_a_task(pairs):
     """On pairs so short that nearly all the time is dask's."""
     model, tiny = model_class("affine")(Setup()), sorted(pairs, key=lambda pair: pair.cells)[:32]
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
-        LocalCluster(n_workers=THREADS, **options) as cluster,
+        LocalCluster(n_workers=THREADS, **LOOPBACK) as cluster,
         open_workers(None, cluster.scheduler_address) as workers,
     ):
         seconds = seconds_a_batch(workers, model, tiny, batch_of(model, 32), REPEATS)
     tasks = len(balanced_chunks(np.arange(32), np.array([pair.cells for pair in tiny]), THREADS))
     return seconds / tasks, tasks / THREADS
+
+
+def repeat():
+    settings = {"demo": True, "pairs_per_family": 1, "trials": 40, "holdout": 0.25}
+    local, same = study(**settings), 0
+    with LocalCluster(n_workers=THREADS, **LOOPBACK) as cluster:
+        for _ in range(STUDIES):
+            remote = study(**settings, scheduler=cluster.scheduler_address)
+            same += remote.trials.equals(local.trials) and remote.held_out == local.held_out
+    print(f"{same} of {STUDIES} studies gave the local result")
 
 
 def main():
@@ -65,4 +80,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    repeat() if sys.argv[1:] == ["repeat"] else main()

@@ -4,7 +4,13 @@ import re
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
+
+from paramtune.models.registry import model_class
+from paramtune.programs.heuristic import Heuristic
+from paramtune.programs.layout import matrix_file
+from paramtune.scoring.matrix import load_matrix
 
 PROGRAMS = {
     "needle": ("needle", "emboss"),
@@ -26,6 +32,25 @@ def require(tool):
     program, package = PROGRAMS[tool]
     if not shutil.which(program):
         pytest.skip(f"needs {program}, from the Debian package {package}")
+
+
+def require_program(name):
+    if obstacle := model_class(name).obstacle():
+        pytest.skip(obstacle)
+
+
+@pytest.fixture
+def without_heuristics(monkeypatch):
+    """Spares each export to blastp or MMseqs2 the seconds of running it."""
+    monkeypatch.setattr(Heuristic, "obstacle", lambda heuristic: "it is left out")
+
+
+def write_matrix(path, spread=0.5):
+    """PFASUM43 with some noise, to one decimal, as a learned matrix is."""
+    noise = np.random.default_rng(0).normal(0, spread, (26, 26))
+    scores = (load_matrix("PFASUM43").scores + noise + noise.T).round(1)
+    path.write_text(matrix_file(scores, "ARNDCQEGHILKMFPSTWYV"))
+    return str(path)
 
 
 def run_script(tool, text, a, others, folder):

@@ -31,7 +31,7 @@ def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
         if study.best.get("matrix") in study.record.matrix_files and not tool.table:
             yield _UNROUNDED
     if tool.heuristic:
-        yield _run(tool.name, handover, "these values", "BLOSUM62 with 11/1")
+        yield _run(tool.name, handover, "these values", "BLOSUM62 and 11/1")
     if study.record.settings.get("leave_one_out"):
         yield f"The study aligned profiles to sequences, and {tool.name} aligns two sequences."
     yield from _scale(tool, handover.transfer)
@@ -59,7 +59,8 @@ def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
     yield from _heading(study)
     if trial := handover.trial:
         noun = objective_noun(study.record.objective)
-        yield f"Exact: this is the study's best trial of {name}, {values}"
+        own = "" if name == study.model else f": {values}"
+        yield f"Exact: this is the study's best trial of {name}{own}."
         figures = f"Its training {noun} is {trial.raw:.4f}"
         if name != study.model:
             yield f"{figures}; the study's winner is {study.model}."
@@ -73,6 +74,8 @@ def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
         yield _run(name, handover, "this matrix", "its defaults")
     if handover.model.matrix_for_file(handover.values):
         yield _UNROUNDED
+    if (masked := handover.model.program.masked) and handover.model.setup.alphabet == "protein":
+        yield f"In proteins, replace {' and '.join(masked)} by X first: {name} cannot take them."
     yield (
         "Saved as a script, this takes a FASTA file in place of family.fasta, and prints the "
         "aligned FASTA. The order of the sequences can change the result a little."

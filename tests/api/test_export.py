@@ -7,7 +7,9 @@ import pytest
 import paramtune
 from paramtune.models.affine import Affine
 from tests.commands import run
+from tests.other_aligners import without_heuristics  # noqa: F401
 
+pytestmark = pytest.mark.usefixtures("without_heuristics")
 SMALL = {"params": {"gap_open": [9, 10.5], "bias": 0.5}, "jobs": 1}
 
 

@@ -14,7 +14,7 @@ from paramtune.programs.registry import tool_named
 from paramtune.scoring.matrix import load_matrix
 from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS
 from tests.datasets import write_fasta
-from tests.other_aligners import PROGRAMS, require, run_script, scores
+from tests.other_aligners import PROGRAMS, require, run_script, scores, write_matrix
 
 AMINO_ACIDS = STANDARD_LETTERS["protein"]
 FRACTIONS = {"gap_open": 9.5, "gap_extend": 0.7, "bias": 0.4}
@@ -58,6 +58,14 @@ def related(letters, seed=0):
         return "".join([*random.choices(letters, k=random.randrange(20)), *changed])
 
     return relative(), [relative() for _ in range(4)]
+
+
+def rescored(top, bottom, opening, extension):
+    matrix = load_matrix("BLOSUM62").scores
+    columns = [(x, y) for x, y in zip(top, bottom, strict=True) if "-" not in x + y]
+    gained = sum(matrix[LETTERS.index(x), LETTERS.index(y)] for x, y in columns)
+    gaps = re.findall("-+", f"{top} {bottom}")
+    return gained - sum(opening + extension * len(gap) for gap in gaps)
 
 
 def fixed_study(references, **settings):
@@ -128,17 +136,13 @@ def test_mmseqs_finds_optimal_alignments(families, workdir):
     study = fixed_study(families, mode="local", params={"gap_open": 7, "gap_extend": 2})
     made = paramtune.export(study, to="mmseqs2")
     a, others = related(AMINO_ACIDS)
-    # Short words spare it a large index.
-    run_script("mmseqs2", f"{made.text.rstrip()} -k 5 --threads 1", a, others, workdir)
+    run_script("mmseqs2", made.text, a, others, workdir)
     hits = [line.split("\t") for line in (workdir / "hits.m8").read_text().splitlines()]
-    matrix = load_matrix("BLOSUM62").scores
     assert len(hits) == len(others)
     for _, name, raw, *_, top, bottom in hits:
-        columns = [(x, y) for x, y in zip(top, bottom, strict=True) if "-" not in x + y]
-        gained = sum(matrix[LETTERS.index(x), LETTERS.index(y)] for x, y in columns)
-        lost = sum(7 + 2 * len(gap) for gap in re.findall("-+", f"{top} {bottom}"))
-        assert gained - lost == paramtune.align(a, others[int(name[1:])], study=study).score
-        assert float(raw) == pytest.approx(gained - lost, abs=2)
+        score = rescored(top, bottom, 7, 2)
+        assert score == paramtune.align(a, others[int(name[1:])], study=study).score
+        assert float(raw) == pytest.approx(score, abs=2)
 
 
 @pytest.mark.parametrize("tool", ["parasail", "biotite", "water", "ssearch36", "blastp"])
@@ -161,6 +165,33 @@ def test_a_folder_of_any_name(families, workdir, tool, folder):
     study = fixed_study(families, mode="local", params=FRACTIONS)
     assert_same_scores(study, tool, AMINO_ACIDS, workdir, output=workdir / folder / "run.sh")
     assert not (workdir / "made").exists()
+
+
+@pytest.mark.parametrize("tool", LIBRARIES)
+@pytest.mark.parametrize("mode", ["global", "local"])
+def test_a_script_prints_an_optimal_alignment_and_the_score_alone(
+    families, workdir, capsys, monkeypatch, tool, mode
+):
+    study = fixed_study(families, mode=mode)
+    a, (b, *_) = related(AMINO_ACIDS)
+    (workdir / "pair.fasta").write_text(f">one\n{a}\n>two of them\n{b.lower()}\n")
+    monkeypatch.setattr(sys, "argv", ["tuned.py", "pair.fasta"])
+    module = {"__name__": "__main__"}
+    exec(paramtune.export(study, to=tool).text, module)
+    out, err = capsys.readouterr()
+    one, top, two, bottom = err.splitlines()
+    assert (one, two) == (">one", ">two of them")
+    assert float(out) == rescored(top, bottom, 11, 1) == paramtune.align(a, b, study=study).score
+    if mode == "local":
+        assert tuple(module["rows"]("WWW", "PPP")) == ("", "")
+
+
+@pytest.mark.parametrize("tool", [*LIBRARIES, "needle", "water", "ssearch36"])
+def test_a_matrix_of_one_decimal_needs_no_rounding(families, workdir, tool):
+    matrix = write_matrix(workdir / "own.txt")
+    study = fixed_study(families, matrix=matrix, mode=tool_named(tool).modes[0])
+    assert_same_scores(study, tool, AMINO_ACIDS, workdir)
+    assert "rounding costs nothing" in " ".join(paramtune.export(study, to=tool).notes)
 
 
 def test_from_a_pfam_family_to_the_same_score_elsewhere(data, cli, workdir):

@@ -2,6 +2,7 @@
 
 # It runs as a process of its own for each alignment, so it imports nothing of paramtune.
 import argparse
+import re
 from pathlib import Path
 
 OWN_MATRICES = ("PFASUM43", "PFASUM31", "PFASUM60")
@@ -42,11 +43,16 @@ def _aligned(options: argparse.Namespace) -> str:
     records = [record.partition("\n") for record in f"\n{text}".split("\n>")[1:]]
     if not records:
         raise ValueError(f"{options.fasta} holds no sequence in FASTA")
-    sequences = [
-        pyfamsa.Sequence(name.encode(), "".join(filter(str.isalpha, body)).upper().encode())
-        for name, _, body in records
+    residues = [re.sub("[^A-Z]", "", body.upper()) for _, _, body in records]
+    sequences = [  # it refuses three rare letters, which are put back afterwards
+        pyfamsa.Sequence(b"%d" % k, re.sub("[JOU]", "X", letters).encode())
+        for k, letters in enumerate(residues)
     ]
-    return "".join(f">{r.id.decode()}\n{r.sequence.decode()}\n" for r in aligner.align(sequences))
+    rows = {int(row.id): row.sequence.decode() for row in aligner.align(sequences)}
+    return "".join(
+        f">{records[k][0]}\n{''.join(c if c == '-' else next(letters) for c in rows[k])}\n"
+        for k, letters in enumerate(map(iter, residues))
+    )
 
 
 if __name__ == "__main__":

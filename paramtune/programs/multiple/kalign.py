@@ -4,9 +4,10 @@ from paramtune.programs.multiple.program import INPUT, OUTPUT, Program
 from paramtune.scoring.parameter import Parameter, Value, Values
 
 # Each type has its own matrix, and these penalties on that matrix's scale, as of Kalign 3.3.5.
+# That version reads the type "internal" as "rna".
 _PENALTIES = {
     "protein": {"protein": (5.5, 2, 1), "divergent": (55, 8, 4)},
-    "nucleotide": {"rna": (217, 39.4, 292.6), "dna": (8, 6, 0), "internal": (8, 6, 8)},
+    "nucleotide": {"rna": (217, 39.4, 292.6), "dna": (8, 6, 0)},
 }
 _FLAGS = {"gpo_factor": "--gpo", "gpe_factor": "--gpe", "tgpe_factor": "--tgpe"}
 
@@ -17,6 +18,7 @@ class Kalign(Program):
     name = "kalign"
     install = "apt install kalign"
     default_trials = 48
+    masked = "JO"  # it crashes on them, though not always
     one_thread = ("--nthreads", "1")
 
     def declare(self) -> list[Parameter]:

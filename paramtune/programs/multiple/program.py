@@ -26,6 +26,8 @@ class Program(ABC):
         The command that installs it.
     one_thread
         Arguments that a study adds, since it runs several copies at once.
+    masked
+        Amino acids that the program cannot take. It gets X for them, and they are put back.
     own_matrices
         Values of the parameter `matrix` that the program has built in. Any other comes as a file.
     matrix_letters
@@ -37,6 +39,7 @@ class Program(ABC):
     alphabets: ClassVar[tuple[Alphabet, ...]] = ("protein", "nucleotide")
     default_trials: ClassVar[int] = 16
     one_thread: ClassVar[tuple[str, ...]] = ()
+    masked: ClassVar[str] = ""
     own_matrices: ClassVar[tuple[str, ...]] = ()
     matrix_letters: ClassVar[str] = AMINO_ACIDS
 
@@ -91,8 +94,9 @@ class Program(ABC):
             raise InputError(obstacle)
         files = {INPUT: "input.fasta", OUTPUT: "output.fasta", MATRIX: "matrix.txt"}
         arguments = self.arguments(values)
+        mask = dict.fromkeys(map(ord, self.masked if self.alphabet == "protein" else ""), "X")
         with scratch_folder() as folder:
-            fasta = "".join(f">{_label(k)}\n{residues}\n" for k, residues in enumerate(sequences))
+            fasta = "".join(f">{_label(k)}\n{s.translate(mask)}\n" for k, s in enumerate(sequences))
             (folder / files[INPUT]).write_text(fasta)
             if matrix:
                 (folder / files[MATRIX]).write_text(self.matrix_text(matrix))

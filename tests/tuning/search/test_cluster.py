@@ -1,16 +1,20 @@
 """A real dask scheduler with two workers, on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 
 import paramtune
 from paramtune.tuning.search.evaluator import Load
+from paramtune.tuning.search.parallel import open_workers
+from tests.toy_programs import Centring, Moody, hanging, wait_until
 
 distributed = pytest.importorskip("distributed")
 
@@ -23,7 +27,10 @@ def cluster(tmp_path):
     shared += "--scheduler-file", contact
     worker = dask, "worker", *shared, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path
     commands = (dask, "scheduler", *shared, "--port", "0"), worker, worker
-    processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in commands]
+    variables = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}  # for the toy models
+    processes = [
+        subprocess.Popen(command, stderr=subprocess.DEVNULL, env=variables) for command in commands
+    ]
     try:
         while not (contact.exists() and contact.read_text().endswith("}")):
             assert processes[0].poll() is None
@@ -72,6 +79,35 @@ def test_the_pairs_are_sent_once_and_a_lost_cluster_is_a_clear_error(
         paramtune.study(families, name="s", scheduler=address, progress=end_the_cluster)
     assert 0 < sent_by[32] == sent_by[96]
     assert len(paramtune.load_study("s").trials) == 96
+
+
+def test_a_single_thread_does_studies_in_a_row_and_programs_end_with_theirs(
+    families, cluster, workdir
+):
+    address, _, workers = cluster
+    workers[0].kill()
+    with open_workers(None, address) as remote:
+        wait_until(lambda: remote.count == 1)
+        assert remote.spread(lambda k: (k, os.getpid()), [2, 1]) == [
+            (k, workers[1].pid) for k in (2, 1)
+        ]
+    for settings in {"model": Centring, "trials": 2}, {"trials": 8}, {"trials": 8}:
+        local, remote = (
+            paramtune.study(families, holdout=0, name=uuid4().hex, scheduler=where, **settings)
+            for where in (None, address)
+        )
+        assert remote.trials.equals(local.trials)
+
+    log = workdir / "hangs"
+
+    def interrupt(done, total):
+        wait_until(lambda: hanging(log))
+        raise KeyboardInterrupt
+
+    program, values = Moody(), {"mood": "hang", "log": str(log)}
+    with pytest.raises(KeyboardInterrupt), open_workers(None, address) as remote:
+        remote.spread(lambda k: k and program.align(["A", "C"], values, None), [0, 1], interrupt)
+    wait_until(lambda: not hanging(log), 30)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(families, cli):

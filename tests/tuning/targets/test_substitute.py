@@ -7,7 +7,9 @@ from paramtune import InputError
 from paramtune.programs.registry import tool_named
 from paramtune.tuning.targets import substitute
 from tests.datasets import write_families, write_fasta, write_fold_recognition, write_noise
+from tests.other_aligners import without_heuristics  # noqa: F401
 
+pytestmark = pytest.mark.usefixtures("without_heuristics")
 SMALL = {"params": {"gap_open": [9, 12]}, "jobs": 1, "pull": False}
 
 

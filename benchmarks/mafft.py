@@ -1,0 +1,40 @@
+"""What tuning gives the real MAFFT on distant families: BAliBASE's RV11, homologous regions.
+
+Every second family tunes, and the others judge. L-INS-i shows how much the strategy alone gives.
+"""
+
+import numpy as np
+
+import paramtune
+from benchmarks.common import DATA, study
+from paramtune.models.base import Setup
+from paramtune.models.registry import model_class
+from paramtune.tuning.judging.statistics import compare
+from paramtune.tuning.search.objectives import recall
+from paramtune.tuning.search.parallel import open_workers
+
+
+def main(jobs=None):
+    files = sorted((DATA / "balibase3/all-fasta").glob("BBS11*"))
+    tuned = study(files[::2], model="mafft", holdout=0, jobs=jobs)
+    mafft, pairs = model_class("mafft")(Setup()), list(paramtune.read_references(files[1::2]).pairs)
+    settings = {"defaults": {}, "L-INS-i": {"strategy": "L-INS-i"}, "tuned": tuned.best}
+    with open_workers(jobs) as workers:
+        figures = workers.measure(
+            recall, mafft, pairs, list(map(mafft.complete, settings.values()))
+        )
+    family = np.unique([pair.family for pair in pairs], return_inverse=True)[1]
+    print(
+        f"{len(tuned.trials)} trials on {len(files[::2])} families:", mafft.command_line(tuned.best)
+    )
+    print(f"Held out: {len(pairs)} pairs of {len(files[1::2])} families")
+    for name, own in zip(settings, figures, strict=True):
+        print(f"{name}: recall {own.mean():.4f}")
+    for name, own in zip(settings, figures[:-1], strict=False):
+        gain = compare(figures[-1], own, np.column_stack([family, family]))
+        low, high = (100 * end for end in gain["ci95"])
+        print(f"Gain over {name}: {100 * gain['gain']:+.2f} points ({low:+.2f} to {high:+.2f})")
+
+
+if __name__ == "__main__":
+    main()
