@@ -8,7 +8,7 @@ from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model, Progress
 from paramtune.models.parameter import Value
-from paramtune.reporting.summary import rows_as_html, rows_as_text, summary_rows
+from paramtune.reporting.study_summary import summary_html, summary_text
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.result import Result
 from paramtune.tuning.runner import Interrupted, run
@@ -53,7 +53,10 @@ class Study:
 
     @property
     def held_out(self) -> Comparison | None:
-        """`pairs`, `groups`, `tuned`, `baseline`, `gain`, `ci95` and `p_value`, if any."""
+        """`pairs`, `groups`, `tuned`, `baseline`, `gain`, `ci95` and `p_value`, if any.
+
+        `defaults` is the figure of the winning model untuned, and `tuning_gain` the gain over it.
+        """
         return self._result.held_out
 
     @property
@@ -74,14 +77,18 @@ class Study:
         """What `paramtune study --json` prints."""
         return self._result.to_dict()
 
+    def summary(self, *, verbose: bool = False) -> str:
+        """What `paramtune study` prints."""
+        return summary_text(self.to_dict(), verbose=verbose)
+
     def __str__(self) -> str:
-        return rows_as_text(summary_rows(self.to_dict()))
+        return self.summary()
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {len(self._result.trials):,} trials>"
 
     def _repr_html_(self) -> str:
-        return rows_as_html(summary_rows(self.to_dict()))
+        return summary_html(self.to_dict())
 
 
 class StudyInterrupted(KeyboardInterrupt):
@@ -114,8 +121,9 @@ def study(
     min_identity: float | None = None,
     max_identity: float | None = None,
     alphabet: str | None = None,
+    all_columns: bool | None = None,
     leave_one_out: bool | None = None,
-    profile: StrPath | None = None,
+    profile: Any | None = None,
     structure: bool | StrPath | None = None,
     model_file: StrPath | None = None,
     seed: int | None = None,
@@ -132,9 +140,11 @@ def study(
     Parameters
     ----------
     references
-        Files and folders, or what `read_references` returned.
+        Files, folders, alignments of other libraries, or what `read_references` returned.
     config
         A study file, whose settings the others override.
+    model
+        One or several, or "all" for every method that suits the data.
     progress
         Called with the trials done and their total.
     params

@@ -6,6 +6,7 @@ from paramtune.cli import options as o
 from paramtune.cli.options import option
 from paramtune.cli.output import show_json
 from paramtune.errors import printable
+from paramtune.stages import stage
 
 Output = Annotated[str | None, option(metavar="FILE", help="Default: NAME.html.")]
 Csv = Annotated[
@@ -26,11 +27,12 @@ def report(
     as_json: o.Json = False,
 ) -> None:
     """Write a stored study as one HTML page that works offline."""
-    from paramtune.api.report import report
+    with stage("Drawing the report"):
+        from paramtune.api.report import report
 
-    made = report(name, storage=storage, **o.settings({"tolerance": tolerance}))
-    page = made.write(output, force=force)
-    tables = [] if csv is None else made.write_csv(csv, force=force)
+        made = report(name, storage=storage, **o.settings({"tolerance": tolerance}))
+        page = made.write(output, force=force)
+        tables = [] if csv is None else made.write_csv(csv, force=force)
     verdict = made.study.verdict
     if as_json:
         show_json({"name": name, "verdict": verdict, "html": str(page), "csv": [*map(str, tables)]})

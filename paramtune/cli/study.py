@@ -6,13 +6,19 @@ import typer
 
 from paramtune.cli import options as o
 from paramtune.cli.options import option
-from paramtune.cli.output import compile_notice, progress_bar, show, tell
+from paramtune.cli.output import progress_bar, show_json, tell, working
 
 Config = Annotated[str | None, option(metavar="FILE", help="Read the settings from a TOML file.")]
-Models = Annotated[list[str] | None, option(metavar="NAME", help=f"{o.MODELS}; repeat to compare.")]
+Models = Annotated[
+    list[str] | None,
+    option(metavar="NAME", help=f"{o.MODELS}. Repeat to compare; all ranks every one that suits."),
+]
 Matrices = Annotated[
     list[str] | None,
-    option(metavar="NAME_OR_FILE", help="Such as BLOSUM62 or GONNET/4; repeat to search several."),
+    option(
+        metavar="NAME_OR_FILE",
+        help="Such as BLOSUM62 or GONNET/4; learn fits one. Repeat to search several.",
+    ),
 ]
 Params = Annotated[
     list[str] | None,
@@ -34,11 +40,17 @@ Race = Annotated[
     bool | None,
     option("--race/--no-race", help="Prune hopeless trials early. Default: on, but for grids."),
 ]
-Holdout = Annotated[float | None, option(metavar="F", help="Share to hold out. Default: 0.25.")]
+Holdout = Annotated[
+    float | None,
+    option(metavar="F", help="Share to hold out. Default: 0.25, or 3 folds if that is too little."),
+]
 Test = Annotated[list[str] | None, option(metavar="PATH", help="Hold out these references.")]
 Folds = Annotated[int | None, option(metavar="K", help="Cross-validate in K folds.")]
 Name = Annotated[
     str | None, option(metavar="NAME", help="Default: made from the data and the settings.")
+]
+Verbose = Annotated[
+    bool, option("--verbose", help="Also show the split, the search and the tests.")
 ]
 
 
@@ -63,6 +75,7 @@ def study(
     min_identity: o.MinIdentity = None,
     max_identity: o.MaxIdentity = None,
     alphabet: o.Alphabet = None,
+    all_columns: o.AllColumns = None,
     leave_one_out: o.LeaveOneOut = None,
     profile: o.Profile = None,
     structure: o.Structure = None,
@@ -73,6 +86,7 @@ def study(
     scheduler: o.Scheduler = None,
     storage: o.Storage = None,
     name: Name = None,
+    verbose: Verbose = False,
     as_json: o.Json = False,
 ) -> None:
     """Tune parameters and test them on held-out pairs.
@@ -80,13 +94,19 @@ def study(
     The same command again resumes the study.
     """
     settings = o.settings(locals())
-    from paramtune.api.study import StudyInterrupted, study
+    settings.pop("verbose", None)
+    with working("Studying"), progress_bar("Trials") as progress:
+        from paramtune.api.study import StudyInterrupted, study
 
-    try:
-        with compile_notice(), progress_bar("Trials") as progress:
-            result = study(*references or (), progress=progress, **settings)
-    except StudyInterrupted as interruption:
+        try:
+            result, is_whole = study(*references or (), progress=progress, **settings), True
+        except StudyInterrupted as interruption:
+            result, is_whole = interruption.study, False
+    if not is_whole:
         tell("Interrupted; this is the best so far.")
-        show(interruption.study, as_json=as_json)
-        raise typer.Exit(1) from None
-    show(result, as_json=as_json)
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        print(result.summary(verbose=verbose))
+    if not is_whole:
+        raise typer.Exit(1)

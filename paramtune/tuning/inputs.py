@@ -1,10 +1,16 @@
 """The data and the models that settings name."""
 
+from contextlib import suppress
+
 from paramtune.errors import InputError
 from paramtune.models.base import EDITION, Model
+from paramtune.models.outside import Outside
+from paramtune.sequences.alignment import Mode
+from paramtune.stages import stage
 from paramtune.tuning.data.pairs import pair_data
 from paramtune.tuning.data.probes import is_fold_recognition, probe_data
 from paramtune.tuning.data.sides import Data
+from paramtune.tuning.methods import suitable_models
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import NOTHING, Inheritance, model_classes, set_up
@@ -19,16 +25,39 @@ def load(settings: Settings, inherited: Inheritance = NOTHING) -> tuple[Data, st
         raise InputError(
             f"the model {classes[0].name} does not learn from a family's alignment; use --model "
             "profile, or --leave-one-out to align profiles to sequences",
-            settings.profile,
+            str(settings.profile),
         )
+    for each in classes:
+        if issubclass(each, Outside) and not settings.scheduler and (obstacle := each.obstacle()):
+            raise InputError(obstacle)
     check_tool(settings)
     data, objective = load_data(
         settings, needs_relatives=needs_relatives, edition=inherited.edition
     )
-    mode = usual_mode(settings, "global-local" if objective == FOLD_RECOGNITION else "global")
+    mode = _usual_mode(settings, objective)
     return data, objective, set_up(classes, settings, data.alphabet, inherited, mode)
 
 
+def load_contest(
+    settings: Settings, inherited: Inheritance
+) -> tuple[Data, str, list[Model], dict[str, str]]:
+    """As `load`, for all methods, and why some are skipped.
+
+    All get the same pairs. Those of a single family know their relatives, for `profile`.
+    """
+    check_tool(settings)
+    edition, has_relatives = inherited.edition, bool(settings.profile)
+    data, objective = load_data(settings, needs_relatives=has_relatives, edition=edition)
+    if data.family and not settings.tool:
+        with suppress(InputError):  # too few sequences
+            data, _ = load_data(settings, needs_relatives=True, edition=edition)
+            has_relatives = True
+    mode = _usual_mode(settings, objective)
+    found = suitable_models(settings, data, objective, inherited, mode, has_relatives=has_relatives)
+    return data, objective, *found
+
+
+@stage("Reading and splitting the references")
 def load_data(
     settings: Settings, *, needs_relatives: bool, edition: int = EDITION
 ) -> tuple[Data, str]:
@@ -37,3 +66,7 @@ def load_data(
         return probe_data(settings, edition=edition), FOLD_RECOGNITION
     data = pair_data(settings, needs_relatives=needs_relatives, edition=edition)
     return data, settings.objective or "recall"
+
+
+def _usual_mode(settings: Settings, objective: str) -> Mode:
+    return usual_mode(settings, "global-local" if objective == FOLD_RECOGNITION else "global")

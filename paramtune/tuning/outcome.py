@@ -4,7 +4,7 @@ from typing import Any, NotRequired, TypedDict
 
 
 class Comparison(TypedDict):
-    """Two aligners on the same held-out items."""
+    """Two aligners on the same held-out items. `defaults` is the first one's model, untuned."""
 
     pairs: int
     groups: int
@@ -14,12 +14,32 @@ class Comparison(TypedDict):
     ci95: list[float]
     p_value: float
     ranks: NotRequired[dict[str, dict[str, int]]]
+    defaults: NotRequired[float | None]
+    tuning_gain: NotRequired[float | None]
+    tuning_ci95: NotRequired[list[float]]
+    tuning_p_value: NotRequired[float]
+
+
+class Method(TypedDict):
+    """One model of a study. An outside program has a `command`, unless that needs a file."""
+
+    model: str
+    train: float
+    train_defaults: float | None
+    held_out: float | None
+    held_out_defaults: float | None
+    seconds: float | None  # for the held-out side, where models are compared
+    overlap: int
+    command: NotRequired[str | None]
 
 
 class Outcome(TypedDict, total=False):
     """Empty while a study is unfinished. `items` and `examples` need a held-out side."""
 
     trials: int
+    model: str
+    methods: list[Method]  # the winner first
+    skipped: dict[str, str]
     train: dict[str, Any]
     held_out: Comparison | None
     gain_is_blind: bool  # it shows on shuffled sequences too
@@ -29,4 +49,4 @@ class Outcome(TypedDict, total=False):
     overlap: int
     items: dict[str, list[Any]]
     examples: list[dict[str, Any]]
-    verdict: str
+    aligned: dict[str, Any] | None

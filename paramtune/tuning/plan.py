@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from paramtune.digests import digest, digest_of_path
+from paramtune.errors import InputError
 from paramtune.models.base import EDITION, Model
+from paramtune.models.learned_matrix import LEARNED
+from paramtune.scoring.matrix import Matrix
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.pull import fitting_presets, pull_for
-from paramtune.tuning.inputs import load
+from paramtune.tuning.inputs import load, load_contest
 from paramtune.tuning.search.loop import Search
-from paramtune.tuning.search.objectives import OBJECTIVES, Item
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION, OBJECTIVES, Item
 from paramtune.tuning.search.samplers import choose_sampler, default_trials
 from paramtune.tuning.search.space import Space
-from paramtune.tuning.settings import Settings
+from paramtune.tuning.settings import ALL, Settings
 from paramtune.tuning.setup import Inheritance, baseline_of, spaces_of
 from paramtune.tuning.targets.restriction import restricted
 
 # Raised by a release that changes the figures of a trial, so that old and new ones never mix.
 SCORING_VERSION = 1
 _LONGEST_LABEL = 40
+_CONTEST_SHARE = 3  # in a contest, a method gets this fraction of its usual trials
+_FEWEST_TRIALS = 4
 
 
 def label_of(sources: list[str]) -> str:
@@ -32,28 +37,53 @@ def label_of(sources: list[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`spaces` and `samplers` are by the model's name."""
+    """By the model's name: `spaces`, `samplers`, and why a contest has `skipped` some."""
 
     settings: Settings
     data: Data
     objective: str
     spaces: dict[str, Space]
     samplers: dict[str, str]
+    skipped: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, settings: Settings, edition: int = EDITION) -> Plan:
-        return cls.on(settings, *load(settings, Inheritance(edition=edition)))
+        inherited = Inheritance(edition=edition, may_learn=True)
+        if not settings.is_contest:
+            return cls.on(settings, *load(settings, inherited))
+        data, objective, models, skipped = load_contest(settings, inherited)
+        plan = cls.on(settings, data, objective, models)
+        return replace(plan, skipped=skipped | plan.skipped)
 
     @classmethod
     def on(cls, settings: Settings, data: Data, objective: str, models: list[Model]) -> Plan:
-        spaces, samplers = {}, {}
+        spaces, samplers, skipped = {}, {}, {}
         for whole in spaces_of(models, settings):
-            space, sampler = restricted(whole, settings), settings.sampler
+            try:
+                space, sampler = restricted(whole, settings), settings.sampler
+            except InputError as error:
+                if not (settings.is_contest and spaces):
+                    raise
+                skipped[whole.model.name] = str(error)
+                continue
             if sampler == "auto" or space.accepts or space.size == 1:
                 sampler = choose_sampler(space, settings.trials)
             spaces[space.model.name] = space.as_grid() if sampler == "grid" else space
             samplers[space.model.name] = sampler
-        return cls(settings, data, objective, spaces, samplers)
+        plan = cls(settings, data, objective, spaces, samplers, skipped)
+        if plan.start and objective == FOLD_RECOGNITION:
+            raise InputError("a matrix is learned from alignments, and fold recognition has none")
+        return plan
+
+    @staticmethod
+    def learns(space: Space) -> bool:
+        return "matrix" in space.model.parameters and LEARNED in space.model.setup.matrices
+
+    @property
+    def start(self) -> Matrix | None:
+        """The matrix that learning starts from, if the study learns one."""
+        models = (space.model for space in self.spaces.values() if self.learns(space))
+        return next((model.setup.matrices[LEARNED] for model in models), None)
 
     @cached_property
     def baseline(self) -> Model:
@@ -81,6 +111,8 @@ class Plan:
         }
         if self.edition > 1:  # the first had no such key, and its default names must stay
             identity["edition"] = str(self.edition)
+        if settings.is_contest:
+            identity["ranking"] = "on a part of the training side"
         for name, space in self.spaces.items():
             identity |= {f"{name} {key}": text for key, text in space.describe().items()}
             identity[f"{name} model file"] = digest_of_path(space.model.setup.model_file)
@@ -94,13 +126,19 @@ class Plan:
         facts = self.data.facts
         label = label_of(facts["sources"]) or ("demo" if facts["simulated"] else "study")
         key = digest([self.identity, self.settings.sampler])[:6]
-        return self.settings.name or f"{label}-{'+'.join(sorted(self.spaces))}-{key}"
+        models = ALL if self.settings.is_contest else "+".join(sorted(self.spaces))
+        return self.settings.name or f"{label}-{models}-{key}"
 
     def _search(self, name: str, items: list[Item]) -> Search:
         settings, space, sampler = self.settings, self.spaces[name], self.samplers[name]
         size = space.accepted_size
-        usual = size if sampler == "grid" else default_trials(space)
-        general = [preset.values for preset in fitting_presets(space, items) if settings.pull]
+        usual = size if sampler == "grid" else default_trials(space, items)
+        if settings.is_contest and sampler != "grid":
+            usual = min(usual, max(usual // _CONTEST_SHARE, _FEWEST_TRIALS))
+        like = space
+        if self.start and space.fixed.get("matrix") == LEARNED:  # which has its start's scale
+            like = replace(space, fixed={**space.fixed, "matrix": self.start.name})
+        general = [preset.values for preset in fitting_presets(like, items) if settings.pull]
         return Search(
             space,
             items,
@@ -110,6 +148,6 @@ class Plan:
             seed=settings.seed,
             # A grid is run for its landscape, which pruning would blur.
             race=sampler != "grid" if settings.race is None else settings.race,
-            pull=pull_for(space, items, self.objective) if settings.pull else None,
+            pull=pull_for(like, items, self.objective) if settings.pull else None,
             starts=[space.nearest(space.model.complete(values)) for values in ({}, *general)],
         )

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from paramtune.errors import InputError
 from paramtune.models.parameter import Value
+from paramtune.models.registry import BASELINE_MODEL
+from paramtune.sequences.sequence import Msa
+from paramtune.tuning.family import read_family, restored_family
+from paramtune.tuning.judging.verdict import finding, verdict
 from paramtune.tuning.outcome import Comparison, Outcome
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.setup import Inheritance
+from paramtune.tuning.setup import Inheritance, LearnedAffine
 from paramtune.tuning.storage.ledger import Ledger
-from paramtune.tuning.storage.opening import (
-    Storage,
-)
+from paramtune.tuning.storage.opening import Storage
 from paramtune.tuning.storage.record import Record
 
 if TYPE_CHECKING:
@@ -62,11 +65,37 @@ class Result:
 
     @property
     def held_out(self) -> Comparison | None:
-        return copy.deepcopy(self.outcome.get("held_out"))
+        if (held_out := copy.deepcopy(self.outcome.get("held_out"))) and "defaults" not in held_out:
+            # Format 1 measured no untuned model but the baseline.
+            is_known = list(self.record.models) == [BASELINE_MODEL] and not self._uses
+            held_out["defaults"] = held_out["baseline"] if is_known else None
+            held_out["tuning_gain"] = held_out["gain"] if is_known else None
+        return held_out
 
     @property
     def verdict(self) -> str:
-        return self.outcome.get("verdict", _UNFINISHED)
+        if not self.outcome:
+            return _UNFINISHED
+        winners = self.outcome["folds"] or [{"model": self.model, "params": self.best}]
+        is_tuned = any(w["params"] != self.record.models[w["model"]]["defaults"] for w in winners)
+        return verdict(self.record.objective, self.model, self.outcome, is_tuned=is_tuned)
+
+    @property
+    def family(self) -> Msa | None:
+        """The alignment that `profile` learns from, if the study has that model and one family."""
+        record = self.record
+        if record.family:
+            return restored_family(record.family)
+        if record.format == 1 and any("relatives" in m["uses"] for m in record.models.values()):
+            with suppress(InputError):  # its files are gone
+                return read_family(self.settings, record.data["fingerprint"])
+        return None
+
+    @property
+    def leader(self) -> Trial | None:
+        """The winner's best trial; in an unfinished study, the best so far."""
+        chosen = self.outcome.get("model")
+        return winner(trial for trial in self.trials if chosen in (None, trial.model))
 
     @property
     def trial_table(self) -> pd.DataFrame:
@@ -78,7 +107,9 @@ class Result:
         ]
         searched = [name for model in self.record.models.values() for name in model["searched"]]
         columns = ["model", *dict.fromkeys(searched), "raw", "value", "pruned"]
-        return pd.DataFrame(rows, columns=columns).rename_axis("trial")
+        table = pd.DataFrame(rows, columns=columns).rename_axis("trial")
+        failures = [trial.failure for trial in self.trials]
+        return table.assign(failure=failures) if any(failures) else table
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -95,7 +126,8 @@ class Result:
                 "storage": self.storage,
                 "finished": bool(self.outcome),
                 "trials": len(self.trials),
-                "pruned": sum(trial.pruned for trial in self.trials),
+                "pruned": sum(trial.pruned and not trial.failure for trial in self.trials),
+                "failed": sum(bool(trial.failure) for trial in self.trials),
                 "objective": record.objective,
                 "model": self.model,
                 "mode": self.mode,
@@ -104,6 +136,9 @@ class Result:
                 "train": self.train,
                 "held_out": self.held_out,
                 "verdict": self.verdict,
+                "finding": finding(self.outcome),
+                "methods": self.outcome.get("methods", []),
+                "skipped": self.outcome.get("skipped", {}),
                 "preset": self.outcome.get("preset"),
                 "family": self.outcome.get("family"),
                 "overlap": self.outcome.get("overlap"),
@@ -117,24 +152,29 @@ class Result:
     @property
     def settings(self) -> Settings:
         """As they were given, which may hold objects that no storage can, or else as stored."""
-        stored = Settings.of(self.record.settings)
-        if self.given is None:
-            return stored
-        live = self.given
+        live = self.given or Settings()
+        classes = {getattr(kind, "name", None): kind for kind in (LearnedAffine, *live.model)}
+        models = tuple(classes.get(name, name) for name in self.record.models)
         kept: dict[str, Any] = {
             name: getattr(live, name)
-            for name in ("references", "test", "model")
+            for name in ("references", "test")
             if not all(isinstance(each, str) for each in getattr(live, name))
         }
-        return replace(stored, **kept)
+        if not isinstance(live.profile, str | None):
+            kept["profile"] = live.profile
+        return replace(Settings.of(self.record.settings), model=models, **kept)
 
     @property
     def inheritance(self) -> Inheritance:
         return Inheritance(self.record.data["alphabet"], self.record.matrices, self.record.edition)
 
     @property
+    def _uses(self) -> list[str]:
+        return self.record.models[self.model]["uses"]
+
+    @property
     def _winner(self) -> Trial:
-        if (best := winner(self.trials)) is None:
+        if (best := self.leader) is None:
             raise InputError(
                 f"the study {self.name!r} has no trial yet; run it again", self.storage
             )

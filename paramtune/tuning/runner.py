@@ -1,17 +1,27 @@
 """Run a study from its settings to its stored outcome."""
 
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+
+from paramtune.errors import InputError
 from paramtune.models.base import Progress
+from paramtune.models.learned_matrix import LEARNED
+from paramtune.stages import stage
+from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.family import read_family, stored_family
 from paramtune.tuning.judging.conclusion import conclude
+from paramtune.tuning.judging.hint import profile_hint
 from paramtune.tuning.judging.overlap import warn_of_overlap
+from paramtune.tuning.plan import Plan
 from paramtune.tuning.result import Result
 from paramtune.tuning.resuming import plan_for
-from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.parallel import Workers, open_workers
-from paramtune.tuning.search.trial import Trial
+from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.ledger import Ledger
-from paramtune.tuning.storage.opening import open_storage
+from paramtune.tuning.storage.opening import Storage, open_storage
 from paramtune.tuning.storage.record import Record
+from paramtune.tuning.training.round import Entrants, Round
 
 
 class Interrupted(KeyboardInterrupt):
@@ -24,59 +34,76 @@ class Interrupted(KeyboardInterrupt):
 
 def run(chosen: Settings, progress: Progress | None) -> Result:
     plan = plan_for(chosen)
-    name, searches = plan.name, plan.searches(plan.data.main.train)
-    record = Record.of(plan, searches)
-    for space in plan.spaces.values():
-        warn_of_overlap(space.model, plan.data.main.train + plan.data.main.test)
+    name, data = plan.name, plan.data
+    if not chosen.is_contest:  # whose table marks them
+        for space in plan.spaces.values():
+            warn_of_overlap(space.model, data.main.train + data.main.test)
     with (
         open_workers(chosen.jobs, chosen.scheduler) as workers,
         open_storage(chosen.storage, create=True) as storage,
         storage.writing(name),
     ):
-        rounds = [_Round(Ledger.begin(storage, name, record), searches)]
-        for number, fold in enumerate(plan.data.folds, 1):
-            ledger = Ledger.begin(storage, f"{name} (fold {number})", record, part_of=name)
-            rounds.append(_Round(ledger, plan.searches(fold.train)))
-        main = rounds[0]
+        main, ledger = _begin(plan, data.main, workers, storage, name)
+        ledgers = {main: ledger} | dict(
+            _begin(plan, fold, workers, storage, f"{name} (fold {number})", part_of=name)
+            for number, fold in enumerate(data.folds, 1)
+        )
+        earlier, entrants = ledger.outcome(len(main.trials)) or {}, Entrants(plan)
         try:
-            _search(rounds, workers, progress or (lambda done, total: None))
-            if (outcome := main.ledger.outcome(len(main.trials))) is None:
-                outcome = conclude(plan, main.trials, [r.trials for r in rounds[1:]], workers)
-                main.ledger.conclude(outcome)
+            _search(ledgers, entrants, workers, progress or (lambda done, total: None))
+            if (outcome := ledger.outcome(len(main.trials))) is None:
+                outcome = conclude(list(ledgers), entrants, workers)
+                outcome["family"] = earlier.get("family") or profile_hint(main)
+                ledger.conclude(outcome)
         except KeyboardInterrupt:
-            if not main.trials:
+            if not winner(main.trials):
                 raise
-            raise Interrupted(Result(name, storage.shown, record, main.trials, {})) from None
-    return Result(name, storage.shown, record, main.trials, outcome, chosen)
+            raise Interrupted(Result(name, storage.shown, ledger.record, main.trials, {})) from None
+    return Result(name, storage.shown, ledger.record, main.trials, outcome, chosen)
 
 
-class _Round:
-    """The searches of all models on one training side."""
+def _begin(
+    plan: Plan, sides: Sides, workers: Workers, storage: Storage, name: str, part_of: str = ""
+) -> tuple[Round, Ledger]:
+    """A round with what is stored of it: its trials, and the matrix that they were run with."""
+    stored = None
+    if plan.start:
+        with suppress(InputError):  # a new study
+            stored = Ledger.open(storage, name).record.matrices.get(LEARNED)
+    own = Round(plan, sides, workers, stored)
+    record = Record.of(plan, own.searches, own.learned)
+    if not part_of and any(space.model.needs_relatives for space in plan.spaces.values()):
+        is_one = plan.settings.profile or plan.data.facts["families"] == 1
+        if is_one and (family := read_family(plan.settings, plan.data.facts["fingerprint"])):
+            record = replace(record, family=stored_family(family))
+    ledger = Ledger.begin(storage, name, record, part_of)
+    own.trials = ledger.trials()
+    return own, ledger
 
-    def __init__(self, ledger: Ledger, searches: dict[str, Search]) -> None:
-        self.ledger, self.searches, self.trials = ledger, searches, ledger.trials()
 
-    def own(self, model: str) -> list[Trial]:
-        return [trial for trial in self.trials if trial.model == model]
-
-    @property
-    def total(self) -> int:
-        return sum(max(s.budget, len(self.own(model))) for model, s in self.searches.items())
-
-
-def _search(rounds: list[_Round], workers: Workers, progress: Progress) -> None:
-    total = sum(each.total for each in rounds)
-
+def _search(
+    ledgers: dict[Round, Ledger], entrants: Entrants, workers: Workers, progress: Progress
+) -> None:
     def report() -> None:
-        progress(sum(len(each.trials) for each in rounds), total)
+        counts = [
+            (len(each.own(model)), each.searches[model].budget)
+            for each in ledgers
+            for model in entrants.names
+        ]
+        progress(sum(done for done, _ in counts), sum(map(max, counts)))
 
     report()
-    for each in rounds:
+    for each, ledger in ledgers.items():
 
-        def store(trials: list[Trial], each: _Round = each) -> None:
-            each.ledger.add(trials)
+        def store(trials: list[Trial], each: Round = each, ledger: Ledger = ledger) -> None:
+            ledger.add(trials)
             each.trials += trials
             report()
 
-        for model, search in each.searches.items():
-            search.run(workers, each.own(model), store)
+        for model in entrants.names:
+            with entrants.attempt(model), ExitStack() as stack:
+                if len(each.searches) > 1:
+                    stack.enter_context(stage(f"Tuning {model}"))
+                each.searches[model].run(workers, each.own(model), store)
+            if model in entrants.skipped:
+                report()

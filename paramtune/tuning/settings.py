@@ -9,7 +9,9 @@ from numbers import Integral, Real
 from typing import Any, get_args
 
 from paramtune.errors import InputError, unknown
+from paramtune.formats.objects.sources import Content, alignment_sources
 from paramtune.models.base import Model
+from paramtune.programs.multiple.program import Program
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.alphabet import named_alphabet
 from paramtune.sequences.sequence import Alphabet
@@ -17,6 +19,7 @@ from paramtune.tuning.search.objectives import OBJECTIVES
 
 SAMPLERS = ("auto", "grid", "tpe", "cmaes", "random")
 DEFAULT_HOLDOUT = 0.25
+ALL = "all"  # as a model, every method that suits the data
 
 Params = Mapping[str, Any] | list[str]
 Check = Callable[[str, Any], Any]
@@ -68,12 +71,20 @@ def _several(each: Check) -> Check:
     return check
 
 
-def _source(name: str, value: Any) -> Any:
-    return value if hasattr(value, "alignments") else _path(name, value)
+def _sources(name: str, value: Any) -> tuple[Any, ...]:
+    """Paths as text, `References` as they are, and other objects as what they hold."""
+    return tuple(dict.fromkeys(alignment_sources(value)))
+
+
+def _profile(name: str, value: Any) -> str | Content:
+    sources = alignment_sources(value)
+    if len(sources) != 1 or not isinstance(sources[0], str | Content):
+        raise InputError(f"{name} must be one alignment")
+    return sources[0]
 
 
 def _model(name: str, value: Any) -> str | type[Model]:
-    is_class = isinstance(value, type) and issubclass(value, Model)
+    is_class = isinstance(value, type) and issubclass(value, Model | Program)
     return value if is_class else _text(name, value).lower()
 
 
@@ -101,17 +112,6 @@ def _params(name: str, value: Any) -> dict[str, Any]:
     return params
 
 
-def _flattened(sources: Iterable[Any]) -> list[Any]:
-    """References may be given one by one, or in lists and generators."""
-    return [
-        each
-        for source in sources
-        for each in (
-            source if isinstance(source, Iterable) and not isinstance(source, str) else [source]
-        )
-    ]
-
-
 def normal_key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
 
@@ -124,14 +124,15 @@ def _setting(check: Check, default: Any = None) -> Any:
 class Settings:
     """docs/studies.md describes each. None leaves the choice to the data, model or space."""
 
-    references: tuple[Any, ...] = _setting(_several(_source), ())
+    references: tuple[Any, ...] = _setting(_sources, ())
     demo: bool = _setting(_flag, False)
     alphabet: Alphabet | None = _setting(lambda name, value: named_alphabet(_text(name, value)))
     pairs_per_family: int | None = _setting(_whole(0))
     min_identity: float | None = _setting(_fraction)
     max_identity: float | None = _setting(_fraction)
     leave_one_out: bool = _setting(_flag, False)
-    profile: str | None = _setting(_path)
+    all_columns: bool = _setting(_flag, False)
+    profile: str | Content | None = _setting(_profile)
     structure: bool | str = _setting(_structure, False)
 
     model: tuple[str | type[Model], ...] = _setting(_several(_model), ())
@@ -147,7 +148,7 @@ class Settings:
     pull: bool = _setting(_flag, True)
     race: bool | None = _setting(_flag)
     holdout: float | None = _setting(_fraction)
-    test: tuple[Any, ...] = _setting(_several(_source), ())
+    test: tuple[Any, ...] = _setting(_sources, ())
     folds: int | None = _setting(_whole(2))
     seed: int = _setting(_whole(0), 0)
 
@@ -190,6 +191,10 @@ class Settings:
         return {name: value for name, value in given.items() if value is not None}
 
     @property
+    def is_contest(self) -> bool:
+        return ALL in self.model
+
+    @property
     def has_objects(self) -> bool:
         """Whether references came from Python, so that their paths may not tell the whole."""
         return not all(isinstance(source, str) for source in self.references + self.test)
@@ -201,6 +206,7 @@ class Settings:
 
 def given_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The settings among the `locals()` of a public function, and its `unknown` keywords."""
-    named = {**arguments, "references": _flattened(arguments.get("references", ())) or None}
+    sources = [s for each in arguments.get("references", ()) for s in alignment_sources(each)]
+    named = {**arguments, "references": sources or None}
     given = {each.name: named.get(each.name) for each in fields(Settings)} | arguments["unknown"]
     return {name: value for name, value in given.items() if value is not None}

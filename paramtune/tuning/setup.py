@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paramtune.errors import InputError, unknown
+from paramtune.models.affine import Affine
 from paramtune.models.base import EDITION, Model, Setup
+from paramtune.models.learned_matrix import LEARNED
+from paramtune.models.posterior import Posterior
 from paramtune.models.registry import BASELINE_MODEL, model_class
 from paramtune.scoring.matrix import Matrix, is_matrix_file, load_matrix
 from paramtune.sequences.alignment import Mode
@@ -14,21 +17,39 @@ from paramtune.sequences.sequence import Alphabet
 from paramtune.tuning.search.space import Choices, Space, build_space, is_searched, parse_spec
 from paramtune.tuning.settings import Settings
 
+_LEARN = "learn"  # as a matrix, asks for the one named LEARNED
+
+
+class LearnedAffine(Affine):
+    """`affine --matrix learn` under a name of its own, so that a contest can hold both."""
+
+    name = "affine+learned"
+
 
 class Inheritance(NamedTuple):
-    """What comes with the values of a study or a preset: their alphabet, matrices and edition."""
+    """What comes with the values of a study or a preset: their alphabet, matrices and edition.
+
+    `may_learn` is for a study itself, where the start stands in for a matrix that is to be learned.
+    """
 
     alphabet: Alphabet | None = None
     matrices: Mapping[str, Matrix] = {}
     edition: int = EDITION
+    may_learn: bool = False
 
 
 NOTHING = Inheritance()
 
 
+def class_of(model: str | type[Model]) -> type[Model]:
+    return LearnedAffine if model == LearnedAffine.name else model_class(model)
+
+
 def model_classes(settings: Settings) -> list[type[Model]]:
     """The chosen models, once it is clear that they can use the inputs given."""
-    classes = list(dict.fromkeys(map(model_class, settings.model or [BASELINE_MODEL])))
+    if settings.is_contest:
+        raise InputError("only a study compares all models; then give its name with --study")
+    classes = list(dict.fromkeys(map(class_of, settings.model or [BASELINE_MODEL])))
     if len({each.name for each in classes}) < len(classes):
         raise InputError("two of the models have the same name")
     names = " or ".join(each.name for each in classes)
@@ -62,14 +83,18 @@ def set_up(
     for each in classes:
         if alphabet not in each.alphabets:
             raise InputError(f"the model {each.name} does not align {alphabet} sequences")
-    matrices = _file_matrices(settings, alphabet, inherited.matrices)
+    known = dict(inherited.matrices)
+    if inherited.may_learn and any(
+        LEARNED in _specs(settings, c).get("matrix", ()) for c in classes
+    ):
+        known[LEARNED] = _starting_matrix(alphabet)
     return [
         each(
             Setup(
                 mode,
                 alphabet,
                 _model_file(each, settings),
-                matrices,
+                _file_matrices(_specs(settings, each), alphabet, known),
                 bool(settings.structure) and each.accepts_structure,
                 inherited.edition,
             )
@@ -85,17 +110,23 @@ def baseline_of(model: Model) -> Model:
 
 def spaces_of(models: list[Model], settings: Settings, *, search: bool = True) -> list[Space]:
     """Each parameter that is given applies to the models that have it."""
-    specs = _specs(settings)
     known = [name for model in models for name in model.parameters]
-    for name in specs.keys() - known:
+    for name in _specs(settings).keys() - known:
         raise unknown(f"{' or '.join(model.name for model in models)} parameter", name, known)
     search_defaults = search and not any(map(is_searched, settings.params.values()))
-    spaces = [build_space(model, specs, search_defaults=search_defaults) for model in models]
-    for space in spaces:
-        if "matrix" in specs and "matrix" in space.model.parameters:
-            for name in _listed(parse_spec(space.model.parameter("matrix"), specs["matrix"])):
-                space.model.matrix({"matrix": name})  # an unknown one fails before any work
+    spaces = []
+    for model in models:
+        specs = _specs(settings, type(model))
+        spaces.append(build_space(model, specs, search_defaults=search_defaults))
+        if "matrix" in specs and "matrix" in model.parameters:
+            for name in _listed(parse_spec(model.parameter("matrix"), specs["matrix"])):
+                model.matrix({"matrix": name})  # an unknown one fails before any work
     return spaces
+
+
+def _starting_matrix(alphabet: Alphabet) -> Matrix:
+    model = Posterior(Setup(alphabet=alphabet))
+    return model.matrix(model.complete())
 
 
 def _model_file(kind: type[Model], settings: Settings) -> Path | None:
@@ -103,8 +134,14 @@ def _model_file(kind: type[Model], settings: Settings) -> Path | None:
     return Path(given).expanduser().absolute() if given and kind.accepts_model_file else None
 
 
-def _specs(settings: Settings) -> dict[str, Any]:
-    return {**settings.params, **({"matrix": list(settings.matrix)} if settings.matrix else {})}
+def _specs(settings: Settings, kind: type[Model] = Model) -> dict[str, Any]:
+    """The parameters as given, with the matrices as a list of names."""
+    given = settings.matrix or settings.params.get("matrix", _LEARN * (kind is LearnedAffine))
+    if not given and "matrix" not in settings.params:
+        return settings.params
+    names = given if isinstance(given, list | tuple) else map(str.strip, str(given).split(","))
+    matrices = [LEARNED if n == _LEARN and not is_matrix_file(n) else n for n in map(str, names)]
+    return {**settings.params, "matrix": matrices}
 
 
 def _listed(parsed: Any) -> Iterable[Any]:
@@ -112,13 +149,14 @@ def _listed(parsed: Any) -> Iterable[Any]:
 
 
 def _file_matrices(
-    settings: Settings, alphabet: Alphabet, known: Mapping[str, Matrix]
+    specs: Mapping[str, Any], alphabet: Alphabet, known: Mapping[str, Matrix]
 ) -> dict[str, Matrix]:
-    spec = _specs(settings).get("matrix", [])
-    names = spec if isinstance(spec, list | tuple) else map(str.strip, str(spec).split(","))
+    names = specs.get("matrix", [])
+    if LEARNED in names and LEARNED not in known:
+        raise InputError("only a study learns a matrix; then give its name with --study")
     return {
         name: known.get(name) or load_matrix(name, alphabet)
-        for name in map(str, names)
+        for name in names
         if name in known or is_matrix_file(name)
     }
 

@@ -90,7 +90,8 @@ def test_no_sequence_is_on_both_sides(tmp_path, settings):
 @pytest.mark.parametrize("seed", range(3))
 def test_references_without_signal_are_no_better_than_the_defaults(tmp_path, seed):
     study = paramtune.study(write_noise(tmp_path / "noise", seed=seed), trials=128)
-    assert "no better than the defaults" in study.verdict
+    assert study.to_dict()["finding"] != "gain"
+    assert "beat" not in study.verdict
 
 
 def test_the_demo_beats_the_defaults():
@@ -123,12 +124,21 @@ def test_a_single_pair_gives_no_held_out_figure(tmp_path):
 
 def test_a_single_family_hears_what_its_profile_would_reach(tmp_path):
     family = write_one_family(tmp_path / "family.fasta")
-    study = paramtune.study(family, trials=8)
-    untuned = paramtune.study(family, model="profile", params={"threshold": [0.0]}, trials=1)
+    settings = {"holdout": 0.25, "trials": 1}
+    untuned = paramtune.study(family, model="profile", params={"threshold": [0.0]}, **settings)
+    study = paramtune.study(family, **settings)
     hint = study.to_dict()["family"]
     assert hint["figure"] > hint["baseline"] == pytest.approx(study.held_out["baseline"])
     assert hint["figure"] == pytest.approx(untuned.held_out["tuned"], abs=0.05)
-    assert f"{hint['figure']:.4f}" in str(study)
+    assert f"gains {100 * (hint['figure'] - hint['baseline']):+.1f} points" in str(study)
+
+
+def test_an_untuned_model_gives_tuning_no_credit(families):
+    study = paramtune.study(families, model="posterior", trials=1, holdout=0.5)
+    held_out = study.held_out
+    assert held_out["baseline"] != held_out["defaults"] == held_out["tuned"]
+    assert held_out["tuning_gain"] == 0
+    assert "untuned posterior" in study.verdict
 
 
 def test_models_are_chosen_on_the_training_side(families):

@@ -7,10 +7,13 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from paramtune.errors import InputError, unknown
-from paramtune.reporting.report import plots, repeat, tables
+from paramtune.models.learned_matrix import LEARNED
+from paramtune.reporting.report import comparison_plots, plots, repeat, tables
+from paramtune.reporting.report.figures import MODEL_COLOURS
 from paramtune.reporting.report.importance import FEWEST_TRIALS, importance
 from paramtune.reporting.report.landscape_plot import landscape
 from paramtune.reporting.report.surface import Surface
+from paramtune.scoring.matrix import load_matrix
 from paramtune.tuning.judging.verdict import objective_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
@@ -27,6 +30,11 @@ class Findings:
         self._study, self.tolerance = study, tolerance
         self._winning_model, self._noun = study.model, objective_noun(study.record.objective)
         self._pairs = tables.held_out_pairs(study)
+
+    @property
+    def methods(self) -> DataFrame:
+        """Each model's figures, untuned and tuned, in the order of the training side."""
+        return tables.methods(self._study)
 
     @property
     def families(self) -> DataFrame:
@@ -63,6 +71,21 @@ class Findings:
         """The same in TOML, for `config`."""
         return repeat.study_file(self._study)
 
+    def plot_methods(self) -> Figure:
+        """Each model's held-out figure, untuned and tuned; without one, its training figure."""
+        if (methods := self.methods).empty:
+            raise InputError(f"the study {self._study.name!r} has no comparison of methods")
+        side = self._study.held_out or self._study.train
+        return comparison_plots.methods(methods, self._noun, side["baseline"])
+
+    def plot_matrix(self) -> Figure:
+        """How the learned matrix differs from the one that it started from."""
+        record = self._study.record
+        if not record.learning:
+            raise InputError(f"the study {self._study.name!r} has learned no matrix")
+        start = load_matrix(record.learning["start"], alphabet := record.data["alphabet"])
+        return comparison_plots.matrix(record.matrices[LEARNED], start, alphabet)
+
     def plot_landscape(self, *parameters: str, model: str | None = None) -> Figure:
         """The best training figure along one or two parameters; by default the first two."""
         model = self._model(model)
@@ -79,8 +102,8 @@ class Findings:
         return landscape(surface, self._noun, self._study.train["baseline"])
 
     def plot_history(self) -> Figure:
-        """Each trial's training figure, and the leader's."""
-        models = tables.searched_models(self._study)
+        """Each trial's training figure, and the leader's, for the best eight models."""
+        models = tables.searched_models(self._study)[: len(MODEL_COLOURS)]
         trials = {model: tables.trials_of(self._study, model) for model in models}
         return plots.history(trials, self._noun, self._study.train["baseline"])
 

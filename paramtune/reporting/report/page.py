@@ -13,21 +13,23 @@ from markupsafe import Markup
 from paramtune.errors import printable
 from paramtune.formats.output import file_stem
 from paramtune.phrases import counted
+from paramtune.reporting.family_view import family_html
 from paramtune.reporting.report import reference_text, repeat, tables
 from paramtune.reporting.report.figures import INK, label
 from paramtune.reporting.report.findings import Findings
 from paramtune.reporting.report.importance import FEWEST_TRIALS
 from paramtune.reporting.report.plots import MOST_NAMED_FAMILIES
-from paramtune.reporting.summary import summary_rows, values_text
+from paramtune.reporting.study_summary import brief_rows, detail_rows, next_steps
+from paramtune.reporting.summary import data_rows, values_text
 from paramtune.sequences.sequence import LETTERS, encode
-from paramtune.tuning.judging.statistics import direction
+from paramtune.tuning.judging.statistics import has_interval
 from paramtune.tuning.judging.verdict import objective_noun
-from paramtune.tuning.outcome import Outcome
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.version import __version__
 
 _GENERATOR = '<meta name="generator" content="paramtune report'
+_MODELS_IN_FULL = 2
 # The page looks the same whatever style its maker's other plots have.
 _STYLE: list[Any] = ["default", dict.fromkeys(["text.color", "axes.labelcolor"], INK)]
 
@@ -45,6 +47,7 @@ def is_report(start: bytes) -> bool:
 def page(study: Result, report: Findings) -> str:
     record, templates = study.record, _templates()
     facts, script = study.to_dict(), templates.get_template("report.js").render()
+    rows = [*brief_rows(facts), *detail_rows(facts)]
     with matplotlib.style.context(_STYLE):
         return templates.get_template("report.html").render(
             report=report,
@@ -54,8 +57,14 @@ def page(study: Result, report: Findings) -> str:
             version=__version__,
             noun=objective_noun(record.objective),
             has_probes=record.objective == FOLD_RECOGNITION,
-            direction=_direction(study.outcome),
-            summary=[row for row in summary_rows(facts) if row[0] not in ("Verdict", "Stored")],
+            direction={"gain": 1, "loss": -1}.get(facts["finding"], 0),
+            origin=next(data_rows(record.data))[1],
+            summary=[row for row in rows if row[0] not in ("Verdict", "Stored")],
+            steps=[
+                step for step in next_steps(facts) if not step[1].startswith("paramtune report")
+            ],
+            aligned=study.outcome.get("aligned"),
+            family_view=_family_view(study.outcome.get("aligned")),
             models=tables.searched_models(study),
             landscapes=list(_landscapes(study, report)),
             alignments=list(map(reference_text.reference_text, tables.stored_examples(study))),
@@ -66,16 +75,14 @@ def page(study: Result, report: Findings) -> str:
         )
 
 
-def _direction(outcome: Outcome) -> int:
-    """As the verdict has it: 1 for a proven gain, -1 for a proven loss, else 0."""
-    held_out = outcome.get("held_out")
-    return direction(held_out) if held_out and not outcome.get("gain_is_blind") else 0
+def _family_view(aligned: dict[str, Any] | None) -> Markup | None:
+    return Markup(family_html(aligned["names"], aligned["rows"], None)) if aligned else None
 
 
 def _landscapes(study: Result, report: Findings) -> Iterator[_Landscape]:
-    """Every two parameters of each model."""
-    for model in tables.searched_models(study):
-        if names := tables.varied(study, model):
+    """Every two parameters of the best models, and the first two of the others."""
+    for place, model in enumerate(tables.searched_models(study)):
+        if names := tables.varied(study, model)[: None if place < _MODELS_IN_FULL else 2]:
             for chosen in combinations(names, min(2, len(names))):
                 yield _Landscape(model, chosen, _image(report.plot_landscape(*chosen, model=model)))
 
@@ -96,10 +103,11 @@ def _templates() -> jinja2.Environment:
         "counted": counted,
         "values_text": values_text,
         "value": lambda value: value if isinstance(value, str) else label(value),
-        "figure": "{:.3f}".format,
+        "figure": lambda value: "–" if value is None else f"{value:.3f}",
         "points": lambda gain: f"{round(100 * gain, 1) + 0.0:+.1f}".replace("-", "−"),
     }
     templates.globals |= {
+        "has_interval": has_interval,
         "origin_label": tables.origin_label,
         "FEWEST_TRIALS": FEWEST_TRIALS,
         "MOST_NAMED_FAMILIES": MOST_NAMED_FAMILIES,

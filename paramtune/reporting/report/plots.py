@@ -55,7 +55,7 @@ def history(trials: dict[str, list[Trial]], noun: str, baseline: float | None) -
 
 
 def importance(shares: pd.DataFrame) -> f.Plot:
-    axes = _rows(shares["parameter"], least_height=2.0)
+    axes = named_rows(shares["parameter"], least_height=2.0)
     bars = axes.barh(range(len(shares)), shares["importance"], height=0.62, color=f.TUNED)
     axes.bar_label(bars, fmt="{:.0%}", padding=3, fontsize=9)
     axes.set_xlim(0, 1.15 * shares["importance"].max())
@@ -76,7 +76,7 @@ def families(means: pd.DataFrame, pairs: pd.DataFrame, noun: str, kind: str) -> 
         axes.axhline(0, color=f.INK, linewidth=0.8)
         axes.set(xlabel=f"{kind}, from most helped to most hurt", ylabel=measure)
         return f.figure_of(axes)
-    axes = _rows(means["family"], least_height=1.8)
+    axes = named_rows(means["family"], least_height=1.8)
     colours = np.where(gains < 0, f.BASELINE, f.TUNED)
     handles: list[Any] = [axes.barh(range(len(means)), gains, height=0.7, color=colours)]
     if len(pairs) > len(means):
@@ -172,7 +172,7 @@ def _leading_figures(trials: list[Trial]) -> list[float]:
     return figures
 
 
-def _rows(names: pd.Series, least_height: float) -> Axes:
+def named_rows(names: pd.Series, least_height: float) -> Axes:
     """Axes with one row for each name, the first on top."""
     axes = f.new_plot(max(least_height, 0.9 + min(0.34 * len(names), 1.2 + 0.13 * len(names))))
     axes.set_yticks(range(len(names)), map(f.label, names), **f.LITERAL)

@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from paramtune.models.learned_matrix import LEARNED
 from paramtune.models.registry import MODEL_NAMES
 from paramtune.tuning.result import Result
+from paramtune.tuning.setup import LearnedAffine
 from paramtune.tuning.study_file import CONFIG_VERSION
 
 _FLAGS = {"tool": "--for"}
@@ -39,7 +41,7 @@ def caveats(study: Result) -> Iterator[str]:
     """What the command and the file cannot carry."""
     record = study.record
     for name in record.models:
-        if name not in MODEL_NAMES:
+        if name not in (*MODEL_NAMES, LearnedAffine.name):
             yield f"The model {name} is not built in: in Python, pass its class as the model."
     seed = str(record.settings.get("seed", 0))
     if not (record.settings.get("references") or record.settings.get("demo")):
@@ -49,7 +51,7 @@ def caveats(study: Result) -> Iterator[str]:
     elif record.data.get("given_as_object"):
         yield "The references were read in Python: if they were changed there, do the same again."
     for name in record.matrix_files:
-        if not Path(name).expanduser().is_absolute():
+        if not (Path(name).expanduser().is_absolute() or (record.learning and name == LEARNED)):
             yield f"The matrix {name} is looked for in the working folder, or by the study file."
 
 

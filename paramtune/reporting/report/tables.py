@@ -43,13 +43,21 @@ def examples(study: Result) -> pd.DataFrame:
 
 
 def trials_of(study: Result, model: str) -> list[Trial]:
-    return [trial for trial in study.trials if trial.model == model]
+    return [trial for trial in study.trials if trial.model == model and not trial.failure]
 
 
 def searched_models(study: Result) -> list[str]:
     """Those that have a winner, the best first."""
+    if ranked := study.outcome.get("methods"):
+        return [method["model"] for method in ranked]
     leaders = filter(None, (winner(trials_of(study, name)) for name in study.record.models))
     return [trial.model for trial in sorted(leaders, key=lambda trial: -trial.value)]
+
+
+def methods(study: Result) -> pd.DataFrame:
+    figures = ["train_defaults", "train", "held_out_defaults", "held_out", "seconds"]
+    table = pd.DataFrame(study.outcome.get("methods"), columns=["model", *figures, "overlap"])
+    return table.astype(dict.fromkeys(figures, float))
 
 
 def varied(study: Result, model: str) -> list[str]:

@@ -1,160 +1,125 @@
-"""Score the winner and the baseline on the held-out side, once the search is over."""
+"""Choose the winner on the training side, and then score it on the held-out side."""
 
-import warnings
-from dataclasses import replace
-from typing import Any
+from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.errors import InputError, ParamtuneWarning
-from paramtune.models.base import Model, Setup
-from paramtune.models.registry import FAMILY_MODEL, model_class
-from paramtune.sequences.pair import Pair
+from paramtune.models.outside import Outside
+from paramtune.stages import stage
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.data.sides import Sides
-from paramtune.tuning.general.presets import presets
-from paramtune.tuning.judging.examples import examples, item_table
+from paramtune.tuning.judging.examples import aligned_family, examples, item_table
 from paramtune.tuning.judging.overlap import overlap
-from paramtune.tuning.judging.statistics import compare, direction
-from paramtune.tuning.judging.verdict import verdict
-from paramtune.tuning.outcome import Outcome
-from paramtune.tuning.plan import Plan
-from paramtune.tuning.search.objectives import (
-    FOLD_RECOGNITION,
-    OBJECTIVES,
-    Figures,
-    Item,
-    rank_table,
-)
+from paramtune.tuning.judging.scorer import Scorer
+from paramtune.tuning.judging.statistics import direction
+from paramtune.tuning.outcome import Method, Outcome
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Figures, rank_table
 from paramtune.tuning.search.parallel import Workers
-from paramtune.tuning.search.trial import Trial, finished_winner
-
-_GRADED = ("recall", "precision", "f1")
-_LEAST_SIGNAL = 0.01
+from paramtune.tuning.training.round import Entrants, Round, Standing
 
 
-def conclude(
-    plan: Plan, trials: list[Trial], fold_trials: list[list[Trial]], workers: Workers
-) -> Outcome:
-    scorer, data = _Scorer(plan, workers), plan.data
-    best, train = finished_winner(trials), data.main.train
-    outcome: Outcome = {
-        "trials": len(trials),
-        "train": {
-            "pairs": len(train),
-            "tuned": best.raw,
-            "baseline": float(scorer.figures(scorer.baseline, train).mean()),
-        },
-        "held_out": None,
-        "preset": None,
-        "folds": [scorer.aligner(finished_winner(each)).describe() for each in fold_trials],
-        "family": scorer.family(data.family) if data.family else None,
-    }
-    rounds = list(zip(data.folds, fold_trials, strict=True)) or [(data.main, trials)]
-    if rounds[0][0].test:
-        outcome |= scorer.held_out(
-            [(sides, scorer.aligner(finished_winner(t))) for sides, t in rounds]
-        )
-    held = [item for sides, _ in rounds for item in sides.test]
-    outcome["overlap"] = overlap(plan.spaces[best.model].model, held)
-    outcome["verdict"] = verdict(plan.objective, outcome)
+class _Scores(NamedTuple):
+    """One model's figures on the held-out items of one round."""
+
+    tuned: Figures
+    untuned: Figures
+    seconds: float
+
+
+def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outcome:
+    """`rounds` holds the study's own, and then those of its folds."""
+    main, folds = rounds[0], rounds[1:]
+    tested = [each for each in folds or [main] if each.sides.test]
+    scorer = Scorer(main.plan, [each.sides for each in tested], workers)
+    standings: dict[str, dict[Round, Standing]] = {}
+    scores: dict[str, dict[Round, _Scores]] = {}
+    for model in entrants.names:
+        with entrants.attempt(model), stage(f"Testing {model}"):
+            standings[model] = {each: each.standing(model) for each in rounds}
+            scores[model] = {each: _scores(each, model, scorer) for each in tested}
+
+    def ranked(each: Round) -> list[str]:
+        return sorted(entrants.names, key=lambda model: -standings[model][each].merit)
+
+    winners = {each: ranked(each)[0] for each in rounds}
+    best, trained = winners[main], main.tuning + main.ranking
+    with stage("Judging the winner"):
+        outcome: Outcome = {
+            "trials": len(main.trials),
+            "model": best,
+            "train": {
+                "pairs": len(trained),
+                "tuned": standings[best][main].tuned,
+                "baseline": float(scorer.figures(scorer.baseline, trained).mean()),
+            },
+            "held_out": None,
+            "preset": None,
+            "folds": [each.tuned(winners[each]).describe() for each in folds],
+            "methods": [_method(main, m, standings[m][main], scores[m]) for m in ranked(main)],
+            "skipped": entrants.skipped,
+            "overlap": max(
+                overlap(main.untuned(model).model, scorer.items) for model in {*winners.values()}
+            ),
+        }
+        if tested:
+            own = [scores[winners[each]][each] for each in tested]
+            outcome |= _held_out(scorer, [each.tuned(winners[each]) for each in tested], own)
+            shown = next((m for m in ranked(main) if main.tuned(m).model.aligns_families()), None)
+            if shown:
+                outcome["aligned"] = aligned_family(tested[0].tuned(shown), tested[0].sides.test)
     return outcome
 
 
-def _shuffled(pairs: list[Any], seed: int) -> list[Item]:
-    rng = np.random.default_rng(seed)
-    letters = ("".join(rng.permutation(list(pair.b.residues))) for pair in pairs)
-    return [replace(p, b=replace(p.b, residues=b)) for p, b in zip(pairs, letters, strict=True)]
+def _scores(searched: Round, model: str, scorer: Scorer) -> _Scores:
+    tuned, untuned, items = searched.tuned(model), searched.untuned(model), searched.sides.test
+    began = perf_counter()
+    figures = scorer.figures(tuned, items)
+    seconds = perf_counter() - began
+    is_same = tuned.values == untuned.values
+    return _Scores(figures, figures if is_same else scorer.figures(untuned, items), seconds)
 
 
-class _Scorer:
-    def __init__(self, plan: Plan, workers: Workers) -> None:
-        self._plan, self._workers = plan, workers
-        self.baseline = Aligner(plan.baseline, plan.baseline.complete())
+def _method(main: Round, name: str, standing: Standing, scores: dict[Round, _Scores]) -> Method:
+    aligner, held = main.tuned(name), list(scores.values())
+    items = [item for each in scores for item in each.sides.test] or main.sides.train
+    is_compared = bool(held) and len(main.searches) > 1
 
-    def aligner(self, trial: Trial) -> Aligner:
-        return Aligner.of_trial(self._plan.spaces[trial.model], trial)
+    def mean(figures: list[Figures]) -> float | None:
+        return float(np.concatenate(figures).mean()) if figures else None
 
-    def figures(self, aligner: Aligner, items: list[Item]) -> Figures:
-        return self._batch(aligner.model, items, [aligner.values])[0]
+    method: Method = {
+        "model": name,
+        "train": standing.tuned,
+        "train_defaults": standing.untuned,
+        "held_out": mean([each.tuned for each in held]),
+        "held_out_defaults": mean([each.untuned for each in held]),
+        "seconds": round(sum(each.seconds for each in held), 3) if is_compared else None,
+        "overlap": overlap(aligner.model, items),
+    }
+    if isinstance(aligner.model, Outside):
+        method["command"] = aligner.model.command_line(aligner.values)
+    return method
 
-    def held_out(self, rounds: list[tuple[Sides, Aligner]]) -> Outcome:
-        """Each round's held-out items are scored by the winner of its own training side."""
-        items = [item for sides, _ in rounds for item in sides.test]
-        aligners = [aligner for sides, aligner in rounds for _ in sides.test]
-        groups = np.concatenate([sides.groups for sides, _ in rounds])
-        tuned = np.concatenate([self.figures(aligner, sides.test) for sides, aligner in rounds])
-        baseline = self.figures(self.baseline, items)
-        comparison = compare(tuned, baseline, groups, self._plan.settings.seed)
-        if self._plan.objective == FOLD_RECOGNITION:
-            comparison["ranks"] = {"tuned": rank_table(tuned), "baseline": rank_table(baseline)}
-        gain_is_blind = direction(comparison) > 0 and not (
-            self._beats_shuffled([(sides, self.baseline) for sides, _ in rounds], baseline, groups)
-            or self._beats_shuffled(rounds, tuned, groups)
-        )
-        return {
-            "held_out": comparison,
-            "gain_is_blind": gain_is_blind,
-            "preset": self._against_preset([sides for sides, _ in rounds], tuned, groups),
-            "items": item_table(items, tuned, baseline),
-            "examples": examples(items, aligners, self.baseline, tuned, baseline),
-        }
 
-    def family(self, sides: Sides) -> dict[str, Any] | None:
-        """What the model that learns from the family's alignment reaches with its defaults."""
-        kind, setup = model_class(FAMILY_MODEL), self.baseline.model.setup
-        if setup.alphabet not in kind.alphabets or self._plan.objective == "exact-subopt":
-            return None
-        model = kind(replace(setup, mode=setup.mode if setup.mode in kind.modes else kind.modes[0]))
-        pairs = sides.test or sides.train
-        try:
-            figures = self.figures(Aligner(model, model.complete()), pairs)
-        except InputError as error:  # a hint must not cost the study its outcome
-            warnings.warn(f"the model {model.name} was not tried: {error}", ParamtuneWarning, 1)
-            return None
-        return {
-            "model": model.name,
-            "pairs": len(pairs),
-            "held_out": bool(sides.test),
-            "figure": float(figures.mean()),
-            "baseline": float(self.figures(self.baseline, pairs).mean()),
-            "overlap": overlap(model, pairs),
-        }
-
-    def _beats_shuffled(
-        self, rounds: list[tuple[Sides, Aligner]], figures: Figures, groups: Any
-    ) -> bool:
-        """Dear gaps recover some of any alignment near the diagonal, even of random sequences."""
-        if self._plan.objective not in _GRADED:
-            return True
-        seed = self._plan.settings.seed
-        blind = [self.figures(aligner, _shuffled(sides.test, seed)) for sides, aligner in rounds]
-        return compare(figures, np.concatenate(blind), groups, seed)["ci95"][0] > _LEAST_SIGNAL
-
-    def _against_preset(
-        self, rounds: list[Sides], tuned: Figures, groups: Any
-    ) -> dict[str, Any] | None:
-        setup = self.baseline.model.setup
-        candidates = presets(setup.mode)
-        if not candidates or setup.alphabet != "protein" or not isinstance(rounds[0].test[0], Pair):
-            return None
-        model = model_class(candidates[0].model)(Setup(setup.mode, edition=setup.edition))
-        batch = [model.complete(preset.values) for preset in candidates]
-
-        def best_on(items: list[Item]) -> int:
-            return int(self._batch(model, items, batch).mean(axis=1).argmax())
-
-        chosen = [best_on(sides.train) for sides in rounds]
-        aligners = (Aligner(model, batch[index]) for index in chosen)
-        figures = np.concatenate([*map(self.figures, aligners, (sides.test for sides in rounds))])
-        comparison = compare(tuned, figures, groups, self._plan.settings.seed)
-        usual = candidates[max(chosen, key=chosen.count)]
-        return {
-            "name": usual.name,
-            "matrix": usual.values["matrix"],
-            "figure": comparison["baseline"],
-            **{key: comparison[key] for key in ("gain", "ci95", "p_value")},
-        }
-
-    def _batch(self, model: Model, items: list[Item], batch: list[Any]) -> Figures:
-        return self._workers.measure(OBJECTIVES[self._plan.objective], model, items, batch)
+def _held_out(scorer: Scorer, aligners: list[Aligner], scores: list[_Scores]) -> Outcome:
+    """Each round's held-out items are scored by the winner of its own training side."""
+    tuned = np.concatenate([each.tuned for each in scores])
+    untuned = np.concatenate([each.untuned for each in scores])
+    baseline = scorer.figures(scorer.baseline, scorer.items)
+    comparison, tuning = scorer.compare(tuned, baseline), scorer.compare(tuned, untuned)
+    comparison["defaults"], comparison["tuning_gain"] = tuning["baseline"], tuning["gain"]
+    comparison["tuning_ci95"], comparison["tuning_p_value"] = tuning["ci95"], tuning["p_value"]
+    if scorer.objective == FOLD_RECOGNITION:
+        comparison["ranks"] = {"tuned": rank_table(tuned), "baseline": rank_table(baseline)}
+    gain_is_blind = direction(comparison) > 0 and not (
+        scorer.beats_shuffled([scorer.baseline] * len(aligners), baseline)
+        or scorer.beats_shuffled(aligners, tuned)
+    )
+    by_item = [a for a, sides in zip(aligners, scorer.rounds, strict=True) for _ in sides.test]
+    return {
+        "held_out": comparison,
+        "gain_is_blind": gain_is_blind,
+        "preset": scorer.against_preset(tuned),
+        "items": item_table(scorer.items, tuned, baseline),
+        "examples": examples(scorer.items, by_item, scorer.baseline, tuned, baseline),
+    }

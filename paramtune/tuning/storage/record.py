@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,13 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from paramtune.errors import InputError
+from paramtune.formats.objects.sources import Content
 from paramtune.models.base import EDITION
+from paramtune.models.learned_matrix import Learned
 from paramtune.models.parameter import Value
 from paramtune.scoring.matrix import Matrix
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.space import Choices, Dimension, Range, is_searched
 from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.settings import Settings
+from paramtune.tuning.storage.differences import differences
 from paramtune.version import __version__
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ _PATHS = ("profile", "structure", "model_file")
 
 @dataclass(frozen=True)
 class Record:
-    """Plain JSON values; docs/studies.md describes the format.
+    """Plain JSON values; docs/storage.md describes the format.
 
     Attributes
     ----------
@@ -42,6 +44,10 @@ class Record:
         inputs that it `uses`.
     edition
         Whose splits, weights and defaults the study has. Format 1 knew only the first.
+    learning
+        Of a learned matrix: the name of its `start`, and the `share` of the change that was kept.
+    family
+        The alignment that `profile` learns from.
     """
 
     format: int
@@ -56,10 +62,17 @@ class Record:
     models: dict[str, dict[str, Any]]
     matrix_files: dict[str, dict[str, Any]]
     edition: int = 1
+    learning: dict[str, Any] | None = None
+    family: dict[str, Any] | None = None
 
     @classmethod
-    def of(cls, plan: Plan, searches: dict[str, Search]) -> Record:
-        matrices = next(iter(plan.spaces.values())).model.setup.matrices
+    def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> Record:
+        matrices = {
+            k: m for s in searches.values() for k, m in s.space.model.setup.matrices.items()
+        }
+        learning = None
+        if learned:
+            learning = {"start": learned.start.name, "share": learned.share}
         return cls(
             STUDY_FORMAT,
             __version__,
@@ -71,8 +84,9 @@ class Record:
             plan.data.split,
             plan.baseline.complete(),
             {name: _stored_search(search) for name, search in searches.items()},
-            {k: {"letters": m.letters, "scores": m.scores.tolist()} for k, m in matrices.items()},
+            {name: _stored_matrix(matrix) for name, matrix in matrices.items()},
             plan.edition,
+            learning,
         )
 
     @classmethod
@@ -105,20 +119,18 @@ class Record:
 
     @property
     def matrices(self) -> dict[str, Matrix]:
-        return {
-            name: Matrix(name, stored["letters"], np.array(stored["scores"]))
-            for name, stored in self.matrix_files.items()
-        }
+        return {name: _matrix(name, stored) for name, stored in self.matrix_files.items()}
 
     def differences(self, identity: dict[str, str]) -> list[str]:
-        """Each as a clause. Other models have other parameters, which then need no mention."""
-        old, new = self.identity, identity
-        keys: Iterable[str] = {**old, **new} if old["models"] == new["models"] else ["models"]
-        return [
-            f"{key} was {old.get(key, 'unset')} and is now {new.get(key, 'unset')}"
-            for key in keys
-            if old.get(key) != new.get(key)
-        ]
+        return differences(self.identity, identity, self.settings)
+
+
+def _matrix(name: str, stored: dict[str, Any]) -> Matrix:
+    return Matrix(name, stored["letters"], np.array(stored["scores"]))
+
+
+def _stored_matrix(matrix: Matrix) -> dict[str, Any]:
+    return {"letters": matrix.letters, "scores": matrix.scores.tolist()}
 
 
 def _stored_search(search: Search) -> dict[str, Any]:
@@ -150,12 +162,16 @@ def _stored_settings(plan: Plan) -> dict[str, Any]:
         if (value := getattr(settings, each.name)) != getattr(usual, each.name)
         and each.name not in _NOT_STORED
     }
-    stored["model"] = list(plan.spaces)
+    named = settings.model if settings.is_contest else plan.spaces
+    stored["model"] = [getattr(model, "name", model) for model in named]
+    if isinstance(stored.get("profile"), Content):
+        del stored["profile"]
     stored |= {
         name: _absolute(stored[name]) for name in _PATHS if isinstance(stored.get(name), str)
     }
     for name in {"references", "test"} & stored.keys():
-        sources = [path for given in stored[name] for path in getattr(given, "sources", [given])]
+        kept = (given for given in stored[name] if not isinstance(given, Content))
+        sources = [path for given in kept for path in getattr(given, "sources", [given])]
         stored[name] = list(map(_absolute, sources))
     if "params" in stored:
         stored["params"] = {name: _typed(spec) for name, spec in settings.params.items()}

@@ -1,0 +1,52 @@
+"""The alignment that a study of `profile` learns from, and keeps for later."""
+
+from typing import Any
+
+import numpy as np
+
+from paramtune.references.reading import read_profile
+from paramtune.sequences.sequence import Msa, Row, Sequence
+from paramtune.tuning.data.pairs import load_references
+from paramtune.tuning.settings import Settings
+
+
+def read_family(settings: Settings, fingerprint: str) -> Msa | None:
+    """The given profile, or else all rows of the one family whose references have not changed."""
+    if settings.profile:
+        return read_profile(settings.profile)
+    references = load_references(settings)
+    if len(references.families) > 1 or references.fingerprint != fingerprint:
+        return None
+    alignments = references.by_family[references.families[0]].alignments
+    return max(alignments, key=lambda msa: len(msa.rows))
+
+
+def stored_family(msa: Msa) -> dict[str, Any]:
+    """Rows are as in A3M: `-` for a space, and lower case for a residue outside the columns."""
+    return {
+        "name": msa.family,
+        "width": msa.width,
+        "names": [row.sequence.name for row in msa.rows],
+        "rows": [_text(row) for row in msa.rows],
+    }
+
+
+def restored_family(stored: dict[str, Any]) -> Msa:
+    rows = map(_row, stored["names"], stored["rows"])
+    return Msa(stored["name"], tuple(rows), stored["width"])
+
+
+def _text(row: Row) -> str:
+    pieces, last = [], -1
+    for letter, column in zip(row.sequence.residues, row.columns.tolist(), strict=True):
+        pieces.append(letter.lower() if column < 0 else "-" * (column - last - 1) + letter)
+        last = max(last, column)
+    return "".join(pieces)
+
+
+def _row(name: str, text: str) -> Row:
+    signs = np.frombuffer(text.encode(), np.uint8)
+    in_column = signs < ord("a")
+    columns = np.where(in_column, np.cumsum(in_column) - 1, -1)[signs != ord("-")]
+    sequence = Sequence(name, text.replace("-", "").upper())
+    return Row(sequence, columns.astype(np.int32), columns >= 0)

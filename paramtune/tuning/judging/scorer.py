@@ -1,0 +1,93 @@
+"""Measure and compare aligners on the held-out items of a study."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from paramtune.models.base import Model
+from paramtune.models.registry import model_class
+from paramtune.sequences.pair import Pair
+from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.general.presets import presets
+from paramtune.tuning.judging.statistics import compare, has_interval
+from paramtune.tuning.outcome import Comparison
+from paramtune.tuning.plan import Plan
+from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
+from paramtune.tuning.search.parallel import Workers
+
+_GRADED = ("recall", "precision", "f1")
+_LEAST_SIGNAL = 0.01
+
+
+class Scorer:
+    """`items` are the held-out items of all `rounds`, in the order that figures have."""
+
+    def __init__(self, plan: Plan, rounds: list[Sides], workers: Workers) -> None:
+        self.rounds, self.objective, self._workers = rounds, plan.objective, workers
+        self.items = [item for sides in rounds for item in sides.test]
+        self.baseline = Aligner(plan.baseline, plan.baseline.complete())
+        self._seed = plan.settings.seed
+
+    def figures(self, aligner: Aligner, items: list[Item]) -> Figures:
+        return self._batch(aligner.model, items, [aligner.values])[0]
+
+    def compare(self, figures: Figures, others: Figures) -> Comparison:
+        groups = np.concatenate([sides.groups for sides in self.rounds])
+        return compare(figures, others, groups, cross_validated=len(self.rounds) > 1)
+
+    def beats_shuffled(self, aligners: list[Aligner], figures: Figures) -> bool:
+        """Dear gaps recover some of any alignment near the diagonal, even of random sequences."""
+        if self.objective not in _GRADED:
+            return True
+        blind = [
+            self.figures(aligner, _shuffled(sides.test, self._seed))
+            for sides, aligner in zip(self.rounds, aligners, strict=True)
+        ]
+        comparison = self.compare(figures, np.concatenate(blind))
+        return has_interval(comparison) and comparison["ci95"][0] > _LEAST_SIGNAL
+
+    def against_preset(self, tuned: Figures) -> dict[str, Any] | None:
+        """The preset that each training side would choose."""
+        setup = self.baseline.model.setup
+        candidates = presets(setup.mode)
+        if not candidates or setup.alphabet != "protein" or not isinstance(self.items[0], Pair):
+            return None
+        model = model_class(candidates[0].model)(setup)
+        batch = [model.complete(preset.values) for preset in candidates]
+        chosen = [
+            int(self._batch(model, s.train, batch).mean(axis=1).argmax()) for s in self.rounds
+        ]
+        figures = [
+            self.figures(Aligner(model, batch[index]), sides.test)
+            for index, sides in zip(chosen, self.rounds, strict=True)
+        ]
+        comparison = self.compare(tuned, np.concatenate(figures))
+        usual = candidates[max(chosen, key=chosen.count)]
+        return {
+            "name": usual.name,
+            "matrix": usual.values["matrix"],
+            "figure": comparison["baseline"],
+            **{key: comparison[key] for key in ("gain", "ci95", "p_value")},
+        }
+
+    def _batch(self, model: Model, items: list[Item], batch: list[Any]) -> Figures:
+        return self._workers.measure(OBJECTIVES[self.objective], model, items, batch)
+
+
+def _shuffled(pairs: list[Any], seed: int) -> list[Item]:
+    """A sequence is shuffled alike in all its pairs, so that its family keeps its size."""
+    rng = np.random.default_rng(seed)
+
+    @cache
+    def letters(residues: str) -> str:
+        return "".join(rng.permutation(list(residues)))
+
+    def side(sequence: Any) -> Any:
+        return (
+            sequence if sequence.profile else replace(sequence, residues=letters(sequence.residues))
+        )
+
+    return [replace(pair, a=side(pair.a), b=side(pair.b)) for pair in pairs]

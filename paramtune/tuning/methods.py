@@ -1,0 +1,56 @@
+"""What `--model all` stands for: every method that suits the data and can run here."""
+
+from dataclasses import replace
+
+from paramtune.errors import InputError
+from paramtune.models.base import Model
+from paramtune.models.registry import MODEL_NAMES, model_class
+from paramtune.sequences.alignment import Mode
+from paramtune.tuning.data.sides import Data
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION
+from paramtune.tuning.settings import ALL, Settings
+from paramtune.tuning.setup import Inheritance, LearnedAffine, set_up
+
+
+def suitable_models(
+    settings: Settings,
+    data: Data,
+    objective: str,
+    inherited: Inheritance,
+    mode: Mode,
+    *,
+    has_relatives: bool,
+) -> tuple[list[Model], dict[str, str]]:
+    """The models, and for each that suits but cannot run, the reason."""
+    if settings.model_file:
+        raise InputError("a model file belongs to one model, not to all", settings.model_file)
+    kinds = [model_class(each) for each in (*MODEL_NAMES, *settings.model) if each not in _OURS]
+    if not (settings.matrix or "matrix" in settings.params or objective == FOLD_RECOGNITION):
+        kinds.append(LearnedAffine)
+    settings = replace(settings, mode=settings.mode or mode)
+    models, skipped = [], {}
+    for kind in {kind.name: kind for kind in kinds}.values():
+        if not _suits(kind, settings, data, objective) or kind.needs_relatives > has_relatives:
+            continue
+        try:
+            if obstacle := kind.obstacle():
+                raise InputError(obstacle)
+            models += set_up([kind], settings, data.alphabet, inherited)
+        except InputError as error:
+            if not models:  # not even the baseline's model, so the settings are at fault
+                raise
+            skipped[kind.name] = str(error)
+    return models, skipped
+
+
+_OURS = (ALL, LearnedAffine.name)
+
+
+def _suits(kind: type[Model], settings: Settings, data: Data, objective: str) -> bool:
+    return (
+        data.alphabet in kind.alphabets
+        and settings.mode in kind.modes
+        and (kind.accepts_profile or not settings.leave_one_out)
+        and (objective != FOLD_RECOGNITION or not kind.aligns_families())
+        and (objective != "exact-subopt" or kind.alternatives is not Model.alternatives)
+    )

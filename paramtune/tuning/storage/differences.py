@@ -1,0 +1,61 @@
+"""Why a stored study cannot resume: each change once, without what merely follows from it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+Identity = Mapping[str, str]
+
+# These give the models other parameters, ranges or defaults.
+_RESHAPING = {"models", "mode", "alphabet", "tool"}
+_CONTENT = "content of "
+
+
+def differences(old: Identity, new: Identity, old_settings: Mapping[str, Any]) -> list[str]:
+    """Each as a clause."""
+    changes = {
+        key: (old.get(key, "unset"), new.get(key, "unset"))
+        for key in {**old, **new}
+        if old.get(key) != new.get(key)
+    }
+    models = {*old["models"].split(", "), *new["models"].split(", ")}
+    general, by_parameter = {}, defaultdict(list)
+    for key, change in changes.items():
+        model, _, parameter = key.partition(" ")
+        if model in models and parameter:
+            by_parameter[parameter, *change].append(model)
+        elif not key.startswith(_CONTENT) or (key in old and key in new):
+            general[key] = change
+    for key in _consequences(general, old_settings):
+        general.pop(key, None)
+    clauses = [f"{key} was {was} and is now {now}" for key, (was, now) in general.items()]
+    if not _RESHAPING & changes.keys():
+        clauses += _parameter_clauses(by_parameter)
+    return clauses
+
+
+def _consequences(
+    changes: Mapping[str, tuple[str, str]], old_settings: Mapping[str, Any]
+) -> list[str]:
+    keys = ["sampling seed"] if changes.get("sampling seed") == changes.get("seed") else []
+    if "data" in changes:  # which decides these, unless they are given
+        keys += [
+            k for k in ("alphabet", "pairs per family") if k.replace(" ", "_") not in old_settings
+        ]
+        if old_settings.get("demo") and "seed" in changes:
+            keys.append("data")
+    return keys
+
+
+def _parameter_clauses(changes: Mapping[tuple[str, str, str], list[str]]) -> Iterator[str]:
+    """Searching one parameter ends the search of the others, which is one change."""
+    ended = [key for key in changes if ":" in key[1] and not {":", ","} & set(key[2])]
+    begun = [key for key in changes if ":" in key[2] and not {":", ","} & set(key[1])]
+    told = set()
+    for keys, verb in (ended, "are no longer searched"), (begun, "are now searched"):
+        if len(names := dict.fromkeys(key[0] for key in keys)) > 1:
+            told.update(keys)
+            yield f"{', '.join(names)} {verb}"
+    for (parameter, was, now), models in changes.items():
+        if (parameter, was, now) not in told:
+            yield f"{' and '.join(models)} {parameter} was {was} and is now {now}"

@@ -1,0 +1,123 @@
+"""The searches of all models on one training side, and which of them wins there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+from paramtune.models.parameter import Values
+from paramtune.scoring.matrix import Matrix
+from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.plan import Plan
+from paramtune.tuning.search.loop import Search
+from paramtune.tuning.search.objectives import Figures, Item
+from paramtune.tuning.search.parallel import Workers
+from paramtune.tuning.search.trial import Trial, finished_winner
+from paramtune.tuning.training.learning import CrossFitted, learn, with_matrix
+from paramtune.tuning.training.parts import parts_of
+
+
+class Standing(NamedTuple):
+    """A model's training figures. The highest `merit` wins."""
+
+    merit: float
+    tuned: float
+    untuned: float | None = None
+
+
+class Round:
+    """One training side: the study's own, or that of a fold.
+
+    Attributes
+    ----------
+    tuning
+        The items that the searches see.
+    ranking
+        In a contest of all methods, the items that are kept from the searches.
+    """
+
+    def __init__(self, plan: Plan, sides: Sides, workers: Workers, stored: Matrix | None) -> None:
+        """`stored` is the matrix that an earlier run has learned here."""
+        self.plan, self.sides, self._workers = plan, sides, workers
+        self.tuning, self.ranking = sides.train, []
+        if plan.settings.is_contest and len(sides.train) > 1:
+            *others, self.ranking = parts_of(sides.train, plan.settings.seed)
+            self.tuning = [item for part in others for item in part]
+        self.learned = learn(plan, sides.train, workers) if plan.start else None
+        if self.learned and stored:
+            self.learned = self.learned._replace(matrix=stored)
+        searches = plan.searches(self.tuning)
+        self.searches = {name: self._with_learned(search) for name, search in searches.items()}
+        self.trials: list[Trial] = []
+
+    def own(self, model: str) -> list[Trial]:
+        return [trial for trial in self.trials if trial.model == model]
+
+    def tuned(self, model: str) -> Aligner:
+        return Aligner.of_trial(self.searches[model].space, finished_winner(self.own(model)))
+
+    def untuned(self, model: str) -> Aligner:
+        own = self.searches[model].space.model
+        return Aligner(own, own.complete())
+
+    def standing(self, model: str) -> Standing:
+        """A search flatters its own figure, and the more so the more it may try.
+
+        So a contest takes the untuned figure, which nothing was fitted to, and adds what the
+        tuned values gain on the items that the search did not see.
+        """
+        best = finished_winner(self.own(model))
+        if not self.plan.settings.is_contest:
+            return Standing(best.value, best.raw)
+        defaults, values = self.untuned(model).values, self.tuned(model).values
+        total, gain = self._untuned_figure(model) * len(self.tuning), 0.0
+        if self.ranking:
+            figures = self._figures(
+                model, self.ranking, [defaults, values][: 1 + (values != defaults)]
+            )
+            total, gain = total + figures[0].sum(), figures[-1].mean() - figures[0].mean()
+        untuned = float(total) / len(self.tuning + self.ranking)
+        tuned = min(max(untuned + float(gain), 0.0), 1.0)
+        return Standing(tuned, tuned, untuned)
+
+    def _untuned_figure(self, model: str) -> float:
+        """On the items of the search, which has usually measured it."""
+        space, defaults = self.searches[model].space, self.untuned(model).values
+        for trial in self.own(model):
+            if not trial.pruned and Aligner.of_trial(space, trial).values == defaults:
+                return trial.raw
+        return float(self._figures(model, self.tuning, [defaults]).mean())
+
+    def _figures(self, model: str, items: list[Item], batch: list[Values]) -> Figures:
+        search = self.searches[model]
+        return self._workers.measure(search.measure, search.space.model, items, batch)
+
+    def _with_learned(self, search: Search) -> Search:
+        if not self.learned or not self.plan.learns(search.space):
+            return search
+        model = with_matrix(search.space.model, self.learned.matrix)
+        measure = CrossFitted(search.measure, model, self.sides.train, self.learned)
+        return replace(search, space=replace(search.space, model=model), measure=measure)
+
+
+class Entrants:
+    """The models that are still in a study. Only a contest goes on without one that fails."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self.skipped = plan, dict(plan.skipped)
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in self._plan.spaces if name not in self.skipped]
+
+    @contextmanager
+    def attempt(self, model: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if not self._plan.settings.is_contest or self.names == [model]:
+                raise
+            self.skipped[model] = f"it failed: {str(error) or type(error).__name__}"

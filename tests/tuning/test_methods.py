@@ -1,0 +1,119 @@
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+
+import paramtune
+from paramtune.api.study import result_of
+from paramtune.sequences.alignment import trace_of
+from paramtune.tuning import methods
+from tests.datasets import write_families, write_noise, write_one_family
+
+
+class Padder(paramtune.Model):
+    """A family model that fills rows up at their end, and notes what it was given."""
+
+    name = "padder"
+    sizes = []  # noqa: RUF012
+
+    def declare(self):
+        return []
+
+    def align_family(self, sequences, values):
+        self.sizes.append(len(sequences))
+        return [each.residues.ljust(max(map(len, sequences)), "-") for each in sequences]
+
+
+class Broken(Padder):
+    name = "broken"
+
+    def align_family(self, sequences, values):
+        raise RuntimeError("out of order")
+
+
+class Gambler(paramtune.Model):
+    """Each value is right on another random half of the pairs, so a search only finds luck."""
+
+    name = "gambler"
+
+    def declare(self):
+        return [paramtune.Parameter("ticket", 0.0, search=(0, 255, 1))]
+
+    def evaluate(self, pairs, batch, *, claimed=False):
+        def found(pair, values):
+            rng = np.random.default_rng([int(values["ticket"]), *pair.a.codes, *pair.b.codes])
+            return pair.core_pairs * (rng.random() < 0.5)
+
+        return paramtune.Counts(np.array([[found(p, values) for p in pairs] for values in batch]))
+
+    def align(self, a, b, values):
+        return paramtune.Alignment(a, b, 0.0, trace_of(np.full(len(a), -1), len(b), local=False))
+
+
+@pytest.fixture(autouse=True)
+def _few_methods(monkeypatch):
+    monkeypatch.setattr(methods, "MODEL_NAMES", ("affine", "anchors", "hmmsum"))
+    monkeypatch.delenv("PARAMTUNE_HMMSTR", raising=False)
+
+
+def contest(*references, model=(), **settings):
+    settings = {"trials": 8, "matrix": "BLOSUM62", "jobs": 1, **settings}
+    return paramtune.study(*references, model=["all", *model], **settings)
+
+
+def test_methods_are_ranked_and_those_that_cannot_run_are_named(families):
+    study = contest(families, model=[Padder, Broken], holdout=0.5)
+    facts = study.to_dict()
+    affine, padder = facts["methods"]
+    assert (study.model, affine["model"], padder["model"]) == ("affine", "affine", "padder")
+    assert affine["held_out"] == study.held_out["tuned"] > padder["held_out"]
+    assert affine["held_out_defaults"] == study.held_out["baseline"]
+    assert affine["train_defaults"] == pytest.approx(study.train["baseline"])
+    assert facts["skipped"].keys() == {"hmmsum", "broken"}
+    assert "broken: it failed: out of order" in str(study)
+    assert paramtune.load_study(study.name).to_dict() == facts
+    assert contest(families, model=[Padder, Broken], holdout=0.5).to_dict() == facts
+    assert "--model all" in paramtune.report(study).command
+
+
+def test_the_luck_of_a_search_does_not_count(families):
+    study = contest(families, model=[Gambler], trials=256, holdout=0.5, pull=False)
+    luck = study.trials.query("model == 'gambler'")["raw"].max()
+    (gambler,) = (each for each in study.to_dict()["methods"] if each["model"] == "gambler")
+    assert luck > study.train["tuned"] > gambler["train"]
+    assert study.model == "affine"
+
+
+def test_the_held_out_side_does_not_steer_the_ranking(families, tmp_path):
+    tests = write_families(tmp_path / "other", seed=1), write_noise(tmp_path / "noise", 12)
+    one, other = (contest(families, model=[Padder], test=t).to_dict()["methods"] for t in tests)
+    assert [m["train"] for m in one] == [m["train"] for m in other]
+    assert one[0]["held_out"] != other[0]["held_out"]
+
+
+def test_a_family_model_is_judged_on_whole_families(tmp_path):
+    family, Padder.sizes = write_one_family(tmp_path / "family.fasta", members=40), []
+    study = paramtune.study(family, model=Padder, holdout=0.25)
+    outcome = result_of(study).outcome
+    assert 2 < min(Padder.sizes) <= max(Padder.sizes) < 40
+    assert outcome["examples"]
+    for example in outcome["examples"]:
+        found = np.equal(example["tuned"], example["core"]) & np.greater_equal(example["core"], 0)
+        recall = found.sum() / np.greater_equal(example["core"], 0).sum()
+        assert recall == pytest.approx(study.pairs["tuned"][example["row"]])
+    assert "aligned by padder" in paramtune.report(study).write().read_text("utf-8")
+
+
+@pytest.mark.skipif(not shutil.which("kalign"), reason="needs kalign")
+def test_the_last_lines_are_commands(families, monkeypatch):
+    monkeypatch.setattr(methods, "MODEL_NAMES", ("affine", "kalign"))
+    study = contest(families, holdout=0.5, trials=2, name="my study")
+    ours, _, theirs = map(shlex.split, str(study).splitlines()[-3:])
+    assert ours == ["paramtune", "align", "family.fasta", "--study", "my study"]
+    assert theirs[0] == "kalign"
+
+
+def test_only_a_study_takes_all(families):
+    with pytest.raises(paramtune.InputError, match="only a study compares all"):
+        paramtune.evaluate(families, model="all")
