@@ -12,6 +12,7 @@ from typing import Any
 from paramtune.errors import printable
 from paramtune.models.registry import FAMILY_MODEL
 from paramtune.phrases import counted
+from paramtune.programs.registry import tool_named
 from paramtune.reporting.summary import (
     Row,
     data_rows,
@@ -49,6 +50,14 @@ def brief_rows(study: Study) -> Iterator[Row]:
         yield _training_row(study)
         yield "Split", study["split"]["description"]
     yield "Best", f"{study['model']}, {study['mode']}: {values_text(study['best'])}"
+    if (tool := tool_named(study["tool"])) and tool.heuristic:
+        yield (
+            "Caution",
+            (
+                f"These figures are for optimal alignments. `paramtune export --to {tool.name}` runs "
+                f"{tool.name} itself on the held-out pairs, and states what it finds."
+            ),
+        )
     yield from data_rows(study["data"])
     yield from (("Skipped", f"{model}: {why}") for model, why in study["skipped"].items())
     yield "Stored", f"{study['name']} in {study['storage']}"
@@ -115,7 +124,7 @@ def _hint(study: Study) -> str:
     pairs = counted(family["pairs"], "held-out pair" if family["held_out"] else "left-out pair")
     seen = ", some of which it was trained on" if family["overlap"] else ""
     gain = signed(family["figure"] - family["baseline"])
-    return f" (untuned, {family['model']} gains {gain} points on {pairs}{seen})"
+    return f" (--model {family['model']} untuned gains {gain} points on {pairs}{seen})"
 
 
 def _table(study: Study) -> str:

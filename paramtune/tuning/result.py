@@ -131,6 +131,7 @@ class Result:
                 "objective": record.objective,
                 "model": self.model,
                 "mode": self.mode,
+                "tool": record.settings.get("tool"),
                 "best": self.best,
                 "baseline": record.baseline,
                 "train": self.train,

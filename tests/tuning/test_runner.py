@@ -25,7 +25,7 @@ GRID = {"gap_open": (6, 14, 4), "gap_extend": [0.5, 1, 2]}
 
 
 def test_a_grid_finds_the_best_of_its_points(families):
-    study = paramtune.study(families, params=GRID, pull=False)
+    study = paramtune.study(families, params=GRID, pull=False, holdout=0.25)
     split = holdout_split(paramtune.read_references(families))
     recalls = {
         (h, g): paramtune.evaluate(split.train, params={"gap_open": h, "gap_extend": g}).recall
@@ -163,7 +163,7 @@ def test_objectives_agree_with_evaluate(families, objective):
 
 
 def test_fold_recognition_is_held_out_by_probe(tmp_path):
-    study = paramtune.study(write_fold_recognition(tmp_path / "folds"), params=GRID)
+    study = paramtune.study(write_fold_recognition(tmp_path / "folds"), params=GRID, holdout=0.25)
     assert (study.mode, study.train["pairs"], study.held_out["pairs"]) == ("global-local", 12, 4)
     assert sum(study.held_out["ranks"]["tuned"].values()) == 4
 
@@ -193,10 +193,10 @@ def test_optuna_opens_the_study(families, storage):
     ],
 )
 def test_other_settings_under_an_old_name_are_refused(families, workdir, change, named):
-    paramtune.study(families, params=GRID, name="old")
+    paramtune.study(families, params=GRID, holdout=0.25, name="old")
     stored = (workdir / "paramtune.journal").read_bytes()
     with pytest.raises(InputError, match=named):
-        paramtune.study(families, **{"params": GRID, **change}, name="old")
+        paramtune.study(families, **{"params": GRID, "holdout": 0.25, **change}, name="old")
     assert (workdir / "paramtune.journal").read_bytes() == stored
 
 
