@@ -6,29 +6,46 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from paramtune.tuning.result import Result
-from paramtune.tuning.search.trial import winner
-from paramtune.tuning.storage.ledger import study_names
+from paramtune.tuning.storage.base import Storage
+from paramtune.tuning.storage.ledger import Ledger, study_names
 from paramtune.tuning.storage.opening import DEFAULT_STORAGE, Location, locate, open_storage
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LIST_COLUMNS = ("name", "model", "objective", "trials", "train", "held_out", "gain", "finished")
+_LIST_COLUMNS = (
+    "name",
+    "model",
+    "objective",
+    "trials",
+    "train",
+    "held_out",
+    "gain",
+    "finished",
+    "date",
+    "references",
+)
 
 
 def list_studies(*, storage: Location = None) -> pd.DataFrame:
-    """One row for each study in a storage."""
+    """One row for each study in a storage.
+
+    `date` is that of its last trial, and `references` lists its files and folders, if it had any.
+    """
     import pandas as pd
 
     rows = []
     if locate(storage) != DEFAULT_STORAGE or Path(DEFAULT_STORAGE).exists():
         with open_storage(storage) as opened:
-            rows = [_row(Result.read(opened, name)) for name in study_names(opened)]
+            rows = [_row(opened, name) for name in study_names(opened)]
     return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
 
 
-def _row(study: Result) -> tuple[Any, ...]:
-    best, held_out = winner(study.trials), study.held_out
+def _row(storage: Storage, name: str) -> tuple[Any, ...]:
+    ledger = Ledger.open(storage, name)
+    trials, date = ledger.dated_trials()
+    study = Result(name, storage.shown, ledger.record, trials, ledger.outcome(len(trials)) or {})
+    best, held_out = study.leader, study.held_out
     return (
         study.name,
         best.model if best else next(iter(study.record.models)),
@@ -38,4 +55,6 @@ def _row(study: Result) -> tuple[Any, ...]:
         held_out and held_out["tuned"],
         held_out and held_out["gain"],
         bool(study.outcome),
+        date and date.astimezone().isoformat(timespec="seconds"),
+        list(study.record.settings.get("references", [])),
     )

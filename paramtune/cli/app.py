@@ -7,7 +7,18 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from paramtune.cli import align, evaluate, export, fetch, listing, report, study, subopt, train
+from paramtune.cli import (
+    align,
+    delete,
+    evaluate,
+    export,
+    fetch,
+    listing,
+    report,
+    study,
+    subopt,
+    train,
+)
 from paramtune.cli.output import plain_warnings, tell, tolerate_any_encoding
 from paramtune.cli.output.status import status
 from paramtune.errors import InputError
@@ -27,6 +38,7 @@ app.command("evaluate")(evaluate.evaluate)
 app.command("align")(align.align)
 app.command("subopt")(subopt.subopt)
 app.command("list")(listing.list_studies)
+app.command("delete")(delete.delete)
 app.command("report")(report.report)
 app.command("export")(export.export)
 app.command("train")(train.train)

@@ -1,19 +1,62 @@
 """Optuna storage in a database, with passwords kept out of every message."""
 
+import hashlib
 import re
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy
+from filelock import FileLock
 from optuna.exceptions import StorageInternalError
 from optuna.storages import RDBStorage
 
 from paramtune.errors import InputError
+from paramtune.tuning.storage.base import WAIT_OR_RENAME, Storage, lock_folder
 
 _CONNECT_SECONDS = 5
 FAILURES = (sqlalchemy.exc.SQLAlchemyError, StorageInternalError)
+
+
+class Database(Storage):
+    def __init__(self, url: str, *, create: bool) -> None:
+        shown, file = without_password(url), sqlite_file(url)
+        digest = hashlib.sha256(shown.encode()).hexdigest()[:16]
+        shared = Path(tempfile.gettempdir(), f"paramtune-{digest}")
+        super().__init__(shown, lock_folder(file) if file else shared)
+        # Two first uses of a database would race to make its tables.
+        with FileLock(self._locks / "open") if create else nullcontext():
+            self._optuna = open_database(url)
+
+    @property
+    def optuna(self) -> RDBStorage:
+        return self._optuna
+
+    def close(self) -> None:
+        self.optuna.engine.dispose()
+
+    @contextmanager
+    def writing(self, name: str, advice: str = WAIT_OR_RENAME) -> Iterator[None]:
+        try:
+            with super().writing(name, advice):
+                yield
+        except FAILURES as error:
+            raise OSError(f"{self.shown}: {cause_of(error)}") from None
+
+    @contextmanager
+    def _lock(self, name: str) -> Iterator[bool]:
+        is_postgres = self.optuna.engine.name == "postgresql"
+        with advisory_lock(self.optuna, name) if is_postgres else super()._lock(name) as granted:
+            yield granted
+
+
+def sqlite_file(url: str) -> Path | None:
+    parsed = parse_url(url)
+    is_file = parsed.get_backend_name() == "sqlite" and parsed.database
+    return Path(parsed.database or "") if is_file else None
 
 
 def without_password(url: str) -> str:

@@ -1,36 +1,124 @@
-"""Optuna's journal file, written a batch at a time and safe against being killed."""
+"""Studies in a journal file, which stays one that Optuna's `JournalFileBackend` reads."""
 
-import json
-import os
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
-from filelock import FileLock
-from optuna.distributions import distribution_to_json
+from optuna.distributions import distribution_to_json, json_to_distribution
+from optuna.storages import BaseStorage, JournalStorage
 from optuna.storages.journal import BaseJournalBackend, JournalFileBackend
-from optuna.trial import FrozenTrial
+from optuna.study import StudyDirection
+from optuna.trial import FrozenTrial, TrialState
 
-from paramtune.errors import InputError
+from paramtune.tuning.storage.base import Storage, StoredTrial, lock_folder
+from paramtune.tuning.storage.journal_file import (
+    CREATE_STUDY,
+    CREATE_TRIAL,
+    DELETE_STUDY,
+    SET_ATTRIBUTE,
+    WORKER,
+    Entry,
+    JournalFile,
+)
 
-_LINE_START = b'{"op_code"'
-_CREATE_TRIAL = 4  # the operation's code in Optuna's format
+
+class Journal(Storage):
+    """Optuna replays the whole file, so it serves only studies with another program's trials."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(str(path), lock_folder(path))
+        self._file = JournalFile(path, self._locks / "append")
+
+    @cached_property
+    def optuna(self) -> BaseStorage:
+        return JournalStorage(_Backend(self._file, self.shown))
+
+    def names(self) -> list[str]:
+        return list(self._file.studies())
+
+    def create(self, name: str) -> None:
+        self._write(CREATE_STUDY, {"study_name": name, "directions": [StudyDirection.MAXIMIZE]})
+
+    def delete(self, name: str) -> None:
+        self._write(DELETE_STUDY, {"study_id": self._id(name)})
+
+    def attribute(self, name: str, key: str) -> Any:
+        if (place := self._entry(name).attributes.get(key)) is None:
+            return None
+        (log,) = self._file.read([place])
+        return log["user_attr"][key]
+
+    def set_attribute(self, name: str, key: str, value: Any) -> None:
+        self._write(SET_ATTRIBUTE, {"study_id": self._id(name), "user_attr": {key: value}})
+
+    def is_blank(self, name: str) -> bool:
+        entry = self._entry(name)
+        has_trials = entry.trials or entry.has_foreign_trials
+        return entry.directions == [StudyDirection.MAXIMIZE] and not has_trials
+
+    def trials(self, name: str) -> list[StoredTrial]:
+        if (entry := self._entry(name)).has_foreign_trials:
+            return super().trials(name)
+        axis, date = cache(json_to_distribution), cache(_local_time)
+        return [
+            StoredTrial(
+                {
+                    k: axis(log["distributions"][k]).to_external_repr(v)
+                    for k, v in log["params"].items()
+                },
+                log["value"],
+                log["state"] == TrialState.PRUNED,
+                log["user_attrs"],
+                date(log["datetime_complete"]),
+            )
+            for log in self._file.read(entry.trials)
+        ]
+
+    def add_trials(self, name: str, trials: list[FrozenTrial]) -> None:
+        """One write for all, where `Study.add_trials` would lock, write and read back each."""
+        now = datetime.now(UTC).isoformat(timespec="microseconds")
+        study_id, as_json = self._id(name), cache(distribution_to_json)
+        fields = (
+            {
+                "study_id": study_id,
+                "datetime_start": now,
+                "datetime_complete": now,
+                "state": trial.state,
+                "value": trial.value,
+                "values": None,
+                "distributions": {k: as_json(d) for k, d in trial.distributions.items()},
+                "params": {
+                    k: trial.distributions[k].to_internal_repr(v) for k, v in trial.params.items()
+                },
+                "user_attrs": trial.user_attrs,
+                "system_attrs": {},
+                "intermediate_values": {},
+            }
+            for trial in trials
+        )
+        self._write(CREATE_TRIAL, *fields)
+
+    def fail_running_trials(self, name: str) -> None:
+        if self._entry(name).has_foreign_trials:
+            super().fail_running_trials(name)
+
+    def _entry(self, name: str) -> Entry:
+        return self._file.studies()[name]
+
+    def _id(self, name: str) -> int:
+        return self._entry(name).id
+
+    def _write(self, code: int, *operations: dict[str, Any]) -> None:
+        self._file.append([{"op_code": code, "worker_id": WORKER, **each} for each in operations])
 
 
-class Journal(BaseJournalBackend):
-    """The file stays one that `JournalFileBackend` reads.
+class _Backend(BaseJournalBackend):
+    """Optuna's reader, with this package's lock and messages."""
 
-    The operating system releases the lock of a killed process, where Optuna's own would linger.
-    """
-
-    def __init__(self, path: Path, lock_file: Path) -> None:
-        self._path, self._lock_file = path, lock_file
-        self._reader = JournalFileBackend(str(path))
-        with path.open("rb") as file:
-            if not _LINE_START.startswith(file.read(len(_LINE_START))):
-                raise InputError("this is no Optuna journal; choose another storage", path)
+    def __init__(self, file: JournalFile, path: str) -> None:
+        self._file, self._reader = file, JournalFileBackend(path)
 
     def read_logs(self, log_number_from: int) -> Iterable[dict[str, Any]]:
         line = log_number_from
@@ -39,64 +127,11 @@ class Journal(BaseJournalBackend):
                 line += 1
                 yield log
         except ValueError:
-            raise InputError(
-                "this line of the journal is damaged; remove it to open the rest",
-                self._path,
-                line + 1,
-            ) from None
+            raise self._file.damaged(line + 1) from None
 
     def append_logs(self, logs: list[dict[str, Any]]) -> None:
-        lines = "".join(json.dumps(log, separators=(",", ":")) + "\n" for log in logs)
-        with FileLock(self._lock_file), self._path.open("r+b", buffering=0) as file:
-            end = _end_of_whole_lines(file)
-            file.truncate(end)
-            file.seek(end)
-            try:
-                unwritten = memoryview(lines.encode())
-                while unwritten:
-                    unwritten = unwritten[file.write(unwritten) :]
-                os.fsync(file.fileno())
-            except OSError as error:
-                file.truncate(end)
-                raise OSError(error.errno, error.strerror, str(self._path)) from None
-
-    def append_trials(self, study_id: int, trials: list[FrozenTrial]) -> None:
-        """One write for all, where `Study.add_trials` would lock, write and read back each."""
-        now, as_json = (
-            datetime.now(UTC).isoformat(timespec="microseconds"),
-            cache(distribution_to_json),
-        )
-        self.append_logs(
-            [
-                {
-                    "op_code": _CREATE_TRIAL,
-                    "worker_id": "paramtune",
-                    "study_id": study_id,
-                    "datetime_start": now,
-                    "datetime_complete": now,
-                    "state": trial.state,
-                    "value": trial.value,
-                    "values": None,
-                    "distributions": {k: as_json(d) for k, d in trial.distributions.items()},
-                    "params": {
-                        name: trial.distributions[name].to_internal_repr(value)
-                        for name, value in trial.params.items()
-                    },
-                    "user_attrs": trial.user_attrs,
-                    "system_attrs": {},
-                    "intermediate_values": {},
-                }
-                for trial in trials
-            ]
-        )
+        self._file.append(logs)
 
 
-def _end_of_whole_lines(file: BinaryIO) -> int:
-    """Where the torn last line of a killed writer begins, or else the end of the file."""
-    end = file.seek(0, os.SEEK_END)
-    while end:
-        start = file.seek(max(0, end - 4096))
-        if (newline := file.read(end - start).rfind(b"\n")) >= 0:
-            return start + newline + 1
-        end = start
-    return 0
+def _local_time(stored: str) -> datetime:
+    return datetime.fromisoformat(stored).astimezone().replace(tzinfo=None)

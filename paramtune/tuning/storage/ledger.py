@@ -3,88 +3,79 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from datetime import datetime
 from functools import cache
+from typing import Any
 
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution
-from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from paramtune.errors import InputError, unknown
 from paramtune.tuning.outcome import Outcome
 from paramtune.tuning.search.strategies import distributions
 from paramtune.tuning.search.trial import Trial
-from paramtune.tuning.storage.opening import Storage
+from paramtune.tuning.storage.base import Storage, StoredTrial
 from paramtune.tuning.storage.record import Record
 
 _RECORD, _OUTCOME, _PART_OF = "paramtune", "paramtune:outcome", "paramtune:part_of"
-_FINISHED = (TrialState.COMPLETE, TrialState.PRUNED)
 
 
 class Ledger:
-    def __init__(self, storage: Storage, study_id: int, record: Record) -> None:
-        self.record, self._storage, self._id = record, storage, study_id
+    def __init__(self, storage: Storage, name: str, record: Record) -> None:
+        self.record, self._storage, self._name = record, storage, name
         self._distributions = cache(self._distributions_of)
 
     @classmethod
     def open(cls, storage: Storage, name: str) -> Ledger:
-        try:
-            study_id = storage.optuna.get_study_id_from_name(name)
-        except KeyError:
-            if known := study_names(storage):
-                raise unknown("study", name, known, storage.shown) from None
-            raise InputError("there is no study here", storage.shown) from None
-        stored = storage.optuna.get_study_user_attrs(study_id).get(_RECORD)
-        if stored is None:
-            raise InputError(f"the study {name!r} was not made by paramtune", storage.shown)
-        return cls(storage, study_id, Record.read(stored, name, storage.shown))
+        return cls(storage, name, Record.read(_stored_record(storage, name), name, storage.shown))
 
     @classmethod
     def begin(cls, storage: Storage, name: str, record: Record, part_of: str = "") -> Ledger:
         """Create the study, or go on with it if `record` has the same identity."""
-        backend = storage.optuna
-        try:
-            study_id = backend.get_study_id_from_name(name)
-        except KeyError:
-            study_id = backend.create_new_study([StudyDirection.MAXIMIZE], name)
-        attributes = backend.get_study_user_attrs(study_id)
+        if name not in storage:
+            storage.create(name)
+        stored = storage.attribute(name, _RECORD)
         # A run that was killed at once leaves a study that is empty, and free to take.
-        is_free = not backend.get_n_trials(study_id) and _RECORD not in attributes
-        if not is_free or backend.get_study_directions(study_id) != [StudyDirection.MAXIMIZE]:
+        if stored is not None or not storage.is_blank(name):
             _refuse_differences(cls.open(storage, name).record, record, name, storage)
-        for stray in backend.get_all_trials(study_id, False, (TrialState.RUNNING,)):
-            backend.set_trial_state_values(stray._trial_id, TrialState.FAIL)
-        if part_of and _PART_OF not in attributes:
-            backend.set_study_user_attr(study_id, _PART_OF, part_of)
-        if attributes.get(_RECORD) != asdict(record):
-            backend.set_study_user_attr(study_id, _RECORD, asdict(record))
-        return cls(storage, study_id, record)
+        storage.fail_running_trials(name)
+        if part_of and storage.attribute(name, _PART_OF) is None:
+            storage.set_attribute(name, _PART_OF, part_of)
+        if stored != asdict(record):
+            storage.set_attribute(name, _RECORD, asdict(record))
+        return cls(storage, name, record)
 
     def trials(self) -> list[Trial]:
-        """The finished ones. Any that another program added has no raw figure, and is left out."""
-        stored = self._storage.optuna.get_all_trials(self._id, False, _FINISHED)
-        return [self._trial(each) for each in stored if "raw" in each.user_attrs]
+        return self.dated_trials()[0]
+
+    def dated_trials(self) -> tuple[list[Trial], datetime | None]:
+        """The finished ones, and when the last was stored.
+
+        Any that another program added has no raw figure, and is left out.
+        """
+        own = [each for each in self._storage.trials(self._name) if "raw" in each.attributes]
+        return [self._trial(each) for each in own], own[-1].date if own else None
 
     def add(self, trials: list[Trial]) -> None:
-        self._storage.add_trials(self._id, [self._frozen(trial) for trial in trials])
+        self._storage.add_trials(self._name, [self._frozen(trial) for trial in trials])
 
     def outcome(self, trials: int) -> Outcome | None:
         """The outcome, unless trials were added after it."""
-        outcome = self._storage.optuna.get_study_user_attrs(self._id).get(_OUTCOME)
+        outcome = self._storage.attribute(self._name, _OUTCOME)
         return outcome if outcome and outcome["trials"] == trials else None
 
     def conclude(self, outcome: Outcome) -> None:
-        self._storage.optuna.set_study_user_attr(self._id, _OUTCOME, outcome)
+        self._storage.set_attribute(self._name, _OUTCOME, outcome)
 
-    def _trial(self, stored: FrozenTrial) -> Trial:
+    def _trial(self, stored: StoredTrial) -> Trial:
         params = dict(stored.params)
         model = (
             params.pop("model") if len(self.record.models) > 1 else next(iter(self.record.models))
         )
         assert stored.value is not None
-        pruned = stored.state == TrialState.PRUNED
-        raw, failure = stored.user_attrs["raw"], stored.user_attrs.get("failure", "")
-        return Trial(model, params, raw, stored.value, pruned, failure)
+        raw, failure = stored.attributes["raw"], stored.attributes.get("failure", "")
+        return Trial(model, params, raw, stored.value, stored.pruned, failure)
 
     def _frozen(self, trial: Trial) -> FrozenTrial:
         axes = self._distributions(trial.model)
@@ -106,10 +97,33 @@ class Ledger:
 
 def study_names(storage: Storage) -> list[str]:
     """Those of paramtune, without the rounds of cross-validations."""
-    studies = storage.optuna.get_all_studies()
     return [
-        s.study_name for s in studies if _RECORD in s.user_attrs and _PART_OF not in s.user_attrs
+        name
+        for name in storage.names()
+        if storage.attribute(name, _RECORD) and not storage.attribute(name, _PART_OF)
     ]
+
+
+def delete(storage: Storage, name: str) -> None:
+    """Remove a study and its folds, whatever their format."""
+    with storage.writing(name, "wait, or stop it first"):
+        _stored_record(storage, name)
+        if whole := storage.attribute(name, _PART_OF):
+            raise InputError(f"{name!r} is part of the study {whole!r}; delete that", storage.shown)
+        folds = [each for each in storage.names() if storage.attribute(each, _PART_OF) == name]
+        # The study goes last, so that a deletion which was cut short can be repeated.
+        for each in *folds, name:
+            storage.delete(each)
+
+
+def _stored_record(storage: Storage, name: str) -> dict[str, Any]:
+    if name not in storage:
+        if known := study_names(storage):
+            raise unknown("study", name, known, storage.shown)
+        raise InputError("there is no study here", storage.shown)
+    if (stored := storage.attribute(name, _RECORD)) is None:
+        raise InputError(f"the study {name!r} was not made by paramtune", storage.shown)
+    return stored
 
 
 def _refuse_differences(old: Record, new: Record, name: str, storage: Storage) -> None:

@@ -1,0 +1,112 @@
+"""What paramtune asks of a storage, answered through Optuna's interface."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from filelock import FileLock, Timeout
+from optuna.storages import BaseStorage
+from optuna.study import StudyDirection
+from optuna.trial import FrozenTrial, TrialState
+
+from paramtune.errors import InputError
+
+WAIT_OR_RENAME = "wait, or use another name"
+_FINISHED = (TrialState.COMPLETE, TrialState.PRUNED)
+
+
+class StoredTrial(NamedTuple):
+    """A finished trial. `date` is in local time."""
+
+    params: dict[str, Any]
+    value: float | None
+    pruned: bool
+    attributes: dict[str, Any]
+    date: datetime | None
+
+
+class Storage:
+    """Optuna studies by name, whoever made them. `shown` is the location, fit to print."""
+
+    def __init__(self, shown: str, locks: Path) -> None:
+        self.shown, self._locks = shown, locks
+
+    @property
+    def optuna(self) -> BaseStorage:
+        raise NotImplementedError
+
+    def names(self) -> list[str]:
+        return [study.study_name for study in self.optuna.get_all_studies()]
+
+    def __contains__(self, name: str) -> bool:
+        try:
+            self._id(name)
+        except KeyError:
+            return False
+        return True
+
+    def create(self, name: str) -> None:
+        self.optuna.create_new_study([StudyDirection.MAXIMIZE], name)
+
+    def delete(self, name: str) -> None:
+        self.optuna.delete_study(self._id(name))
+
+    def attribute(self, name: str, key: str) -> Any:
+        """None if it is not set."""
+        return self.optuna.get_study_user_attrs(self._id(name)).get(key)
+
+    def set_attribute(self, name: str, key: str, value: Any) -> None:
+        self.optuna.set_study_user_attr(self._id(name), key, value)
+
+    def is_blank(self, name: str) -> bool:
+        """Whether it has no trials, and is to be maximised."""
+        is_maximised = self.optuna.get_study_directions(self._id(name)) == [StudyDirection.MAXIMIZE]
+        return is_maximised and not self.optuna.get_n_trials(self._id(name))
+
+    def trials(self, name: str) -> list[StoredTrial]:
+        return [
+            StoredTrial(
+                t.params, t.value, t.state == TrialState.PRUNED, t.user_attrs, t.datetime_complete
+            )
+            for t in self.optuna.get_all_trials(self._id(name), False, _FINISHED)
+        ]
+
+    def add_trials(self, name: str, trials: list[FrozenTrial]) -> None:
+        study_id = self._id(name)
+        for trial in trials:
+            self.optuna.create_new_trial(study_id, trial)
+
+    def fail_running_trials(self, name: str) -> None:
+        for stray in self.optuna.get_all_trials(self._id(name), False, (TrialState.RUNNING,)):
+            self.optuna.set_trial_state_values(stray._trial_id, TrialState.FAIL)
+
+    @contextmanager
+    def writing(self, name: str, advice: str = WAIT_OR_RENAME) -> Iterator[None]:
+        """Be the only writer of the study `name`."""
+        with self._lock(name) as granted:
+            if not granted:
+                cause = f"another process is running the study {name!r}; {advice}"
+                raise InputError(cause, self.shown)
+            yield
+
+    def _id(self, name: str) -> int:
+        return self.optuna.get_study_id_from_name(name)
+
+    @contextmanager
+    def _lock(self, name: str) -> Iterator[bool]:
+        digest = hashlib.sha256(name.encode()).hexdigest()[:16]
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(FileLock(self._locks / digest, timeout=0))
+                granted = True
+            except Timeout:
+                granted = False
+            yield granted
+
+
+def lock_folder(path: Path) -> Path:
+    real = path.resolve()
+    return real.with_name(f".{real.name}.locks")

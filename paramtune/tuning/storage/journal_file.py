@@ -1,0 +1,154 @@
+"""Optuna's journal file: appended to a batch at a time, and indexed without being decoded.
+
+Each line is one operation in JSON, and starts with its code and its study. Those first bytes tell
+where each study's lines lie, so that opening one study does not decode the others.
+"""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from filelock import FileLock
+
+from paramtune.errors import InputError
+
+CREATE_STUDY, DELETE_STUDY, SET_ATTRIBUTE, CREATE_TRIAL = 0, 1, 2, 4  # Optuna's codes
+WORKER = "paramtune"
+
+_LINE_START = b'{"op_code"'
+_OWN_TRIAL = re.compile(rb'\{"op_code":4,"worker_id":"paramtune","study_id":(\d+),')
+_ATTRIBUTE = re.compile(
+    rb'\{"op_code":2,"worker_id":"[^"]*","study_id":(\d+),"user_attr":\{"([\w:]+)"'
+)
+
+
+@dataclass(slots=True)
+class Lines:
+    """A run of lines: the first one's offset and number, and how many they are."""
+
+    offset: int
+    number: int
+    count: int = 1
+
+
+@dataclass
+class Entry:
+    """Where a study's lines are. `trials` are those that paramtune wrote."""
+
+    id: int
+    name: str
+    directions: list[int]
+    attributes: dict[str, Lines] = field(default_factory=dict)
+    trials: list[Lines] = field(default_factory=list)
+    has_foreign_trials: bool = False
+
+
+class JournalFile:
+    """The operating system releases the lock of a killed process, where Optuna's would linger."""
+
+    def __init__(self, path: Path, lock_file: Path) -> None:
+        self._path, self._lock_file = path, lock_file
+        self._by_name: dict[str, Entry] = {}
+        self._by_id: list[Entry] = []  # deleted ones too, since they keep their number
+        self._offset = self._number = 0  # how far the index reaches
+        with path.open("rb") as file:
+            if not _LINE_START.startswith(file.read(len(_LINE_START))):
+                raise InputError("this is no Optuna journal; choose another storage", path)
+
+    def studies(self) -> dict[str, Entry]:
+        """By name, with all that has been written so far."""
+        run, run_start = Lines(0, 0), None
+        with self._path.open("rb", buffering=1 << 20) as file:
+            file.seek(self._offset)
+            for line in file:
+                if not line.endswith(b"\n"):  # being written, or torn
+                    break
+                if run_start and line.startswith(run_start):
+                    run.count += 1
+                else:
+                    run = Lines(self._offset, self._number + 1)
+                    run_start = self._index(line, run)
+                self._offset += len(line)
+                self._number += 1
+        return self._by_name
+
+    def read(self, runs: Iterable[Lines]) -> Iterator[dict[str, Any]]:
+        with self._path.open("rb") as file:
+            for run in runs:
+                file.seek(run.offset)
+                for number in range(run.number, run.number + run.count):
+                    yield self._decoded(file.readline(), number)
+
+    def append(self, logs: list[dict[str, Any]]) -> None:
+        lines = "".join(json.dumps(log, separators=(",", ":")) + "\n" for log in logs)
+        with FileLock(self._lock_file), self._path.open("r+b", buffering=0) as file:
+            end = _end_of_whole_lines(file)
+            file.truncate(end)
+            file.seek(end)
+            try:
+                unwritten = memoryview(lines.encode())
+                while unwritten:
+                    unwritten = unwritten[file.write(unwritten) :]
+                os.fsync(file.fileno())
+            except OSError as error:
+                file.truncate(end)
+                raise OSError(error.errno, error.strerror, str(self._path)) from None
+
+    def damaged(self, number: int) -> InputError:
+        cause = "this line of the journal is damaged; remove it to open the rest"
+        return InputError(cause, self._path, number)
+
+    def _index(self, line: bytes, place: Lines) -> bytes | None:
+        """Note a line. If it starts a run of trials, return how the run's lines start."""
+        if found := _OWN_TRIAL.match(line):
+            self._entry(int(found[1])).trials.append(place)
+            return found[0]
+        if found := _ATTRIBUTE.match(line):
+            self._entry(int(found[1])).attributes[found[2].decode()] = place
+            return None
+        log = self._decoded(line, place.number)
+        try:
+            self._apply(log, place)
+        except (KeyError, TypeError):
+            raise self.damaged(place.number) from None
+        return None
+
+    def _apply(self, log: dict[str, Any], place: Lines) -> None:
+        code = log["op_code"]
+        if code == CREATE_STUDY and log["study_name"] not in self._by_name:
+            entry = Entry(len(self._by_id), log["study_name"], log["directions"])
+            self._by_name[entry.name] = entry
+            self._by_id.append(entry)
+        elif code == DELETE_STUDY:
+            entry = self._entry(log["study_id"])
+            if self._by_name.get(entry.name) is entry:
+                del self._by_name[entry.name]
+        elif code == SET_ATTRIBUTE:
+            self._entry(log["study_id"]).attributes |= dict.fromkeys(log["user_attr"], place)
+        elif code == CREATE_TRIAL:
+            self._entry(log["study_id"]).has_foreign_trials = True
+
+    def _entry(self, study_id: int) -> Entry:
+        """As in Optuna, a line for a study that does not exist has no effect."""
+        return self._by_id[study_id] if study_id < len(self._by_id) else Entry(study_id, "", [])
+
+    def _decoded(self, line: bytes, number: int) -> dict[str, Any]:
+        try:
+            return json.loads(line)
+        except ValueError:
+            raise self.damaged(number) from None
+
+
+def _end_of_whole_lines(file: BinaryIO) -> int:
+    """Where the torn last line of a killed writer begins, or else the end of the file."""
+    end = file.seek(0, os.SEEK_END)
+    while end:
+        start = file.seek(max(0, end - 4096))
+        if (newline := file.read(end - start).rfind(b"\n")) >= 0:
+            return start + newline + 1
+        end = start
+    return 0
