@@ -104,7 +104,11 @@ def test_a_program_of_version_1_runs():
 
     steps = []
     own = paramtune.study(
-        references, model=Diagonal, pull=False, progress=lambda *done: steps.append(done)
+        references,
+        model=Diagonal,
+        pull=False,
+        holdout=0.25,
+        progress=lambda *done: steps.append(done),
     )
     assert (own.model, own.mode, own.best) == ("diagonal", "global", {"offset": 3})
     assert steps[-1] == (4, 4)
