@@ -26,6 +26,8 @@ _REPLACEMENTS = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\xa0": "
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _NUL_BETWEEN_ENTRIES = re.compile(r"(?<=[\r\n])\0(?!\0)|\0(?=>)")
+_FENCE = re.compile(r"^```.*$", re.MULTILINE)
+_MISSPELT = re.compile(f"[{bytes(range(128, 256)).decode('cp1252', 'replace')}]{{3}}")
 _CHUNK = 1 << 20
 
 
@@ -76,7 +78,14 @@ def decode(data: bytes, source: StrPath) -> str:
     for old, new in _REPLACEMENTS.items():
         if old[0] in text:
             text = text.replace(old, new)
+    if text.startswith("```"):  # pasted from a page or a chat
+        text = _FENCE.sub("", text)
     return _COLOUR.sub("", text) if "\x1b" in text else text
+
+
+def looks_misspelt(name: str) -> bool:
+    """Whether it was in a code page other than the Western one that is assumed."""
+    return not name.isascii() and bool(_MISSPELT.search(name))
 
 
 def read_limited(stream: IO[Any], source: StrPath) -> bytes:

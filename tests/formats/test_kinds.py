@@ -184,6 +184,17 @@ def test_hits_lose_their_repeats_and_form_families():
     assert references.notes == ("Dropped 2 hits: self-hits, reversed or repeated ones.",)
 
 
+@pytest.mark.parametrize("around", ["My hits\t\t\n\n{}", "```tsv\n{}```\n", "q\tt\tid\tx\ty\n{}"])
+def test_text_around_a_table_of_hits(around):
+    assert rows_of(around.format(f"a\tb\t0.8\t{ALPHA}\t{BETA}\n")) == THREE[:2]
+
+
+def test_names_in_another_code_page_are_noted():
+    text = fasta(["белок", "b"], THREE[:2])
+    assert "UTF-8" in read_references(text.encode("cp1251")).notes[0]
+    assert not read_references(text.encode()).notes
+
+
 def test_a_folder_of_tmalign_reports_is_one_family(tmp_path):
     save(tmp_path, tmalign() + tmalign("a.pdb", "z.pdb", score=0.3), "ab.txt")
     save(tmp_path, tmalign("c.pdb", "b.pdb", (GAMMA, BETA), ":" * 9), "cb.txt")

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, dropwhile
 
 from paramtune.errors import InputError
 from paramtune.formats.draft import Draft
@@ -18,10 +18,11 @@ _NAMES = (
 _HEADER = header_with(_ROWS[0])
 _ROW = re.compile(r"""["'=]*+(?:[-A-Z*]{10,}+|[-A-Za-z*]{25,}+)"? *""")
 _CELL = r"[^\n\t,;]*+[\t,;]"
-START = re.compile(
-    rf"(?i:{_HEADER.pattern})|(?:[ \t]*+(?:#.*)?\n)*+(?:{_CELL}){{0,40}}?"
-    rf"{_ROW.pattern}[\t,;](?:{_CELL}){{0,40}}?{_ROW.pattern}(?:[\t,;\n]|\Z)"
+_HIT = re.compile(
+    rf"(?:{_CELL}){{0,40}}?{_ROW.pattern}[\t,;](?:{_CELL}){{0,40}}?{_ROW.pattern}(?:[\t,;\n]|\Z)"
 )
+# Comments, and a few title rows or a header of unknown names, may come first.
+START = re.compile(rf"(?i:{_HEADER.pattern})|(?:[ \t]*+(?:#.*)?\n)*+(?:.*\n){{0,5}}?{_HIT.pattern}")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 _ROWS_LOOKED_AT = 200
 
@@ -40,6 +41,8 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
 def _without_header(text: str) -> Iterator[tuple[int, list[str]]]:
     """The rows are the two columns of equally long letters; the names are the first others."""
     lines = [(n, x) for n, x in enumerate(text.split("\n"), 1) if x.strip("\t,; ") and x[0] != "#"]
+    if not (lines := list(dropwhile(lambda line: not _HIT.match(line[1]), lines))):
+        raise WrongKindOfFile("the table has no two columns of aligned rows")
     delimiter = next(mark for mark in "\t;," if mark in lines[0][1])
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
     table = [

@@ -22,7 +22,7 @@ def hits_as_families(files: list[AlignmentFile], notes: list[str]) -> list[Align
         notes.append(f"Dropped {counted(dropped, 'hit')}: self-hits, reversed or repeated ones.")
     groups = _linked(list(kept))
     taken = {msa.family for file in files if not file.hit for msa in file.alignments}
-    families = []
+    families: list[AlignmentFile] = []
     for group in groups:
         file, first = kept[group[0]]
         is_whole_file = len(groups) == 1 and all(kept[ends][0] is file for ends in group)
