@@ -1,6 +1,7 @@
 from .api.align import align as align
 from .api.align_family import align_family as align_family
 from .api.aligned import FamilyAlignment as FamilyAlignment
+from .api.delete import delete_study as delete_study
 from .api.evaluate import Evaluation as Evaluation
 from .api.evaluate import evaluate as evaluate
 from .api.export import Export as Export

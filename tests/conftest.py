@@ -34,6 +34,7 @@ def workdir(tmp_path, monkeypatch):
     """An empty working folder, where the default storage then lies."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PARAMTUNE_STORAGE", raising=False)
+    monkeypatch.setenv("PARAMTUNE_CACHE", str(tmp_path / ".cache"))
     return tmp_path
 
 

@@ -31,7 +31,7 @@ class Choice:
     kind: type[Model]
     settings: Settings
     inherited: Inheritance
-    study: Result | None
+    study: Result | None  # unless a profile is given in place of its family
 
     @classmethod
     def of(
@@ -46,14 +46,16 @@ class Choice:
         result = None if study is None else result_of(study, options.get("storage"))
         settings, inherited = chosen_settings(options, result, preset)
         (kind,) = model_classes(settings)
-        return cls(kind, settings, inherited, result)
+        return cls(kind, settings, inherited, None if "profile" in options else result)
 
     def aligner(self, alphabet: Alphabet) -> Aligner:
         (model,) = set_up([self.kind], self.settings, alphabet, self.inherited)
         return Aligner.of(model, self.settings)
 
     def relatives(self, alphabet: Alphabet) -> Msa | None:
-        """The family's alignment, if one is given."""
+        """The family's alignment: the given one, or else the one that the study remembers."""
+        if self.study and self.kind.needs_relatives and (family := self.study.family):
+            return family
         if self.settings.profile is None:
             return None
         return read_profile(self.settings.profile, None if self.settings.alphabet else alphabet)
@@ -75,8 +77,10 @@ class Choice:
         settings = self.settings
         if settings.alphabet or not self.is_ambiguous(sequences):
             return settings.alphabet or guess_alphabet(sequences)
-        if "nucleotide" not in self.kind.alphabets or self.inherited.alphabet == "protein":
+        if "nucleotide" not in self.kind.alphabets:
             return "protein"
+        if self.inherited.alphabet:
+            return self.inherited.alphabet
         if settings.profile:
             return guess_alphabet(row.sequence for row in read_profile(settings.profile).rows)
         if matrix := settings.matrix[0] if settings.matrix else settings.params.get("matrix"):
