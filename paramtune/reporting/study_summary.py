@@ -54,12 +54,15 @@ def brief_rows(study: Study) -> Iterator[Row]:
         yield (
             "Caution",
             (
-                f"These figures are for optimal alignments. `paramtune export --to {tool.name}` runs "
-                f"{tool.name} itself on the held-out pairs, and states what it finds."
+                f"These figures are for optimal alignments. `paramtune export --to {tool.name}` "
+                f"runs {tool.name} itself on the held-out pairs, and states what it finds."
             ),
         )
     yield from data_rows(study["data"])
-    yield from (("Skipped", f"{model}: {why}") for model, why in study["skipped"].items())
+    yield from (
+        ("Skipped", why if why.startswith(model) else f"{model}: {why}")
+        for model, why in study["skipped"].items()
+    )
     yield "Stored", f"{study['name']} in {study['storage']}"
 
 
@@ -107,7 +110,10 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
     yield f"Align the family with {study['model']}", command
     if outside := next((method for method in study["methods"] if "command" in method), None):
         export = shlex.join(["paramtune", "export", "--to", outside["model"], *storage, *name])
-        yield f"The best outside program is {outside['model']}", outside["command"] or export
+        yield (
+            f"The best outside program on the training side is {outside['model']}",
+            outside["command"] or export,
+        )
 
 
 def _next_text(study: Study) -> str:

@@ -25,8 +25,8 @@ from paramtune.tuning.targets.restriction import restricted
 # Raised by a release that changes the figures of a trial, so that old and new ones never mix.
 SCORING_VERSION = 1
 _LONGEST_LABEL = 40
-_CONTEST_SHARE = 3  # in a contest, a method gets this fraction of its usual trials
-_FEWEST_TRIALS = 4
+# In a contest on more cells than this, each method gets a share of its usual trials.
+_CONTEST_CELLS, _LEAST_SHARE, _FEWEST_TRIALS = 3e6, 0.25, 4
 
 
 def label_of(sources: list[str]) -> str:
@@ -134,7 +134,9 @@ class Plan:
         size = space.accepted_size
         usual = size if sampler == "grid" else default_trials(space, items)
         if settings.is_contest and sampler != "grid":
-            usual = min(usual, max(usual // _CONTEST_SHARE, _FEWEST_TRIALS))
+            cells = sum(item.cells for item in items) * (1 + len(self.data.folds))
+            share = min(max(_CONTEST_CELLS / cells, _LEAST_SHARE), 1)
+            usual = min(usual, max(int(usual * share), _FEWEST_TRIALS))
         like = space
         if self.start and space.fixed.get("matrix") == LEARNED:  # which has its start's scale
             like = replace(space, fixed={**space.fixed, "matrix": self.start.name})

@@ -93,17 +93,21 @@ def _search(
         progress(sum(done for done, _ in counts), sum(map(max, counts)))
 
     report()
-    for each, ledger in ledgers.items():
+    for fold, (each, ledger) in enumerate(ledgers.items()):
+        where = f", in fold {fold} of {len(ledgers) - 1}" if fold else ""
 
         def store(trials: list[Trial], each: Round = each, ledger: Ledger = ledger) -> None:
             ledger.add(trials)
             each.trials += trials
             report()
 
-        for model in entrants.names:
+        names = entrants.names
+        for place, model in enumerate(names, 1):
             with entrants.attempt(model), ExitStack() as stack:
                 if len(each.searches) > 1:
-                    stack.enter_context(stage(f"Tuning {model}"))
+                    stack.enter_context(
+                        stage(f"Tuning {model}, model {place} of {len(names)}{where}")
+                    )
                 each.searches[model].run(workers, each.own(model), store)
             if model in entrants.skipped:
                 report()
