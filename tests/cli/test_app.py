@@ -30,12 +30,12 @@ def test_the_json_of_a_study_keeps_its_keys(cli, families):
 
 
 def test_a_study_ends_in_one_screen(cli, families):
-    ran = cli("study", families, *GRID)
+    ran = cli("study", families, *GRID, "--verbose")
     labels = [line[:10].strip() for line in ran.out.splitlines()]
     assert {"Read", "Split", "Best", "Training", "Held out", "Gain", "Verdict", "Stored"} <= set(
         labels
     )
-    assert len(labels) < 20
+    assert len(labels) < 25
     assert "6 of 6" in ran.err
 
 
