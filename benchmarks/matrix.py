@@ -1,0 +1,113 @@
+"""`study --matrix learn` against a study of PFASUM43, here and in the aligners that it goes to.
+
+Half of each family's sequences are studied and half are tested, in pairs under 40% identity. The
+learner's own settings were chosen on other families: HOMSTRAD, and BAliBASE's RV30 and RV50.
+"""
+
+import argparse
+import subprocess
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from Bio import AlignIO
+
+import paramtune
+from benchmarks.common import DATA, study
+from paramtune.models.base import members_by_family
+
+SIZES = (3, 10, 60)
+FEWEST_PAIRS, LONGEST, EXPORTED_PAIRS = 15, 400, 15
+MATRICES = ("PFASUM43", "learn")
+
+
+def halves():
+    files = [*sorted(DATA.glob("balibase3/all-fasta/BB[12]*")), DATA / "pfam"]
+    references = paramtune.read_references(files, pairs_per_family=SIZES[-1], max_identity=0.4)
+    rng = np.random.default_rng(0)
+    for msa in references.alignments:
+        rows = np.array_split(rng.permutation(len(msa.rows)), 2)
+        train, test = (references.with_alignments([msa.select(half)]) for half in rows)
+        is_short = np.mean([len(row.sequence) for row in msa.rows]) < LONGEST
+        if is_short and min(len(train.pairs), len(test.pairs)) >= FEWEST_PAIRS:
+            yield train, test
+
+
+def recall(pairs, rows_of):
+    def one(pair):
+        a, b = (np.array([*row]) != "-" for row in rows_of(pair))
+        return pair.count(np.where(b, b.cumsum() - 1, -1)[a])[0] / pair.core_pairs
+
+    return np.mean(list(map(one, pairs)))
+
+
+def run(script, folder, *files):
+    for number, sequences in enumerate(files):
+        (folder / f"{number}.fa").write_text(
+            "".join(f">{s.name}\n{s.residues}\n" for s in sequences)
+        )
+    command = "sh", "-c", script, "sh", *(f"{number}.fa" for number in range(len(files)))
+    (folder / "out").write_bytes(
+        subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL)
+    )
+    return folder / "out"
+
+
+def in_biopython(tuned, pairs, folder):
+    module = {"__name__": "exported"}
+    exec(paramtune.export(tuned, to="biopython").text, module)
+    return recall(pairs, lambda pair: next(iter(module["align"](pair.a.residues, pair.b.residues))))
+
+
+def in_needle(tuned, pairs, folder):
+    script = paramtune.export(tuned, to="needle", output=folder / "run.sh", force=True).text
+    return recall(pairs, lambda p: AlignIO.read(run(script, folder, [p.a], [p.b]), "emboss"))
+
+
+def in_mafft(tuned, pairs, folder):
+    """With its own gap costs, on the pairs' sequences together. Without a study, its defaults."""
+    script = 'mafft --anysymbol "$1"'
+    if tuned:
+        script = paramtune.export(tuned, to="mafft", output=folder / "run.sh", force=True).text
+    (members,) = members_by_family(pairs).values()
+    rows = [str(record.seq) for record in AlignIO.read(run(script, folder, members), "fasta")]
+    by_residues = {row.replace("-", ""): row for row in rows}
+    return recall(pairs, lambda pair: (by_residues[pair.a.residues], by_residues[pair.b.residues]))
+
+
+def figures(train, test, folder):
+    for size in SIZES:
+        for matrix in MATRICES:
+            tuned = study(train, matrix=matrix, pairs_per_family=size, holdout=0, trials=128)
+            yield f"up to {size} pairs", matrix, paramtune.evaluate(test, study=tuned).recall
+            if size == SIZES[-1]:
+                pairs = test.pairs[:EXPORTED_PAIRS]
+                yield "paramtune, on the exported pairs", matrix, recall(pairs, rows_here(tuned))
+                yield "Biopython", matrix, in_biopython(tuned, pairs, folder)
+                yield "needle", matrix, in_needle(tuned, pairs, folder)
+                yield "MAFFT", matrix, in_mafft(tuned, test.pairs, folder)
+    yield "MAFFT", "its defaults", in_mafft(None, test.pairs, folder)
+
+
+def rows_here(tuned):
+    return lambda pair: paramtune.align(pair.a, pair.b, study=tuned).to_family().rows
+
+
+def main(every):
+    families, table = list(halves())[::every], defaultdict(lambda: defaultdict(list))
+    for sides in families:
+        with tempfile.TemporaryDirectory() as folder:
+            for row, matrix, figure in figures(*sides, Path(folder)):
+                table[row][matrix].append(figure)
+    print(f"{len(families)} families; recall, and the points gained ± standard error")
+    for row, columns in table.items():
+        gains = 100 * np.subtract(columns["learn"], columns["PFASUM43"])
+        means = ", ".join(f"{matrix} {np.mean(each):.3f}" for matrix, each in columns.items())
+        print(f"{row}: {means}; {gains.mean():+.1f} ± {gains.std(ddof=1) / len(gains) ** 0.5:.1f}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--every", type=int, default=1, help="take every n-th family")
+    main(parser.parse_args().every)
