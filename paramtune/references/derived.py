@@ -15,7 +15,8 @@ from paramtune.references.sampling import Family
 from paramtune.references.secondary_structure import read_structures, with_structures
 from paramtune.references.splitting.allocation import Allocation
 from paramtune.references.splitting.clusters import sequences_of, thinned
-from paramtune.sequences.identity import identities, shared_pairs
+from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
+from paramtune.sequences.identity import identities
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import LETTERS, SPACE, Msa, Row, Sequence
 
@@ -36,15 +37,16 @@ def profile_sequence(msa: Msa) -> Sequence:
     return _profile(msa, np.arange(len(msa.rows)))[0]
 
 
-def leave_one_out(references: References) -> list[Pair]:
+def leave_one_out(references: References, kinship: Kinship = NEAR_COPIES) -> list[Pair]:
     """Each row, as `b`, against the profile of the rest of its alignment, as `a`.
 
-    The profile lacks the rows that equal `b`, contain it or lie inside it, and those outside the
-    references' range of identity to it. A column is core if half its residues are.
+    The profile lacks the copies of `b`, and the rows outside the references' range of identity
+    to it. A column is core if half its residues are.
     """
     pairs = []
     for family in references.by_family.values():
-        tests = [_LeaveOneOut(thinned(msa, references.seed)) for msa in family.in_canonical_order]
+        samples = (thinned(msa, references.seed) for msa in family.in_canonical_order)
+        tests = [_LeaveOneOut(msa, kinship) for msa in samples]
         places = [(test, row) for test in tests for row in range(len(test.msa.rows))]
         chosen: dict[int, Pair] = {}
         for number in family.random(references.seed).permutation(len(places)).tolist():
@@ -55,17 +57,20 @@ def leave_one_out(references: References) -> list[Pair]:
                     break
         pairs += [chosen[number] for number in sorted(chosen)]
     if not pairs:
-        raise InputError("no sequence has a core pair with a profile of the rest of its family")
+        raise InputError(
+            "no sequence has a core pair with a profile of the rest of its family, "
+            "once its near copies are left out"
+        )
     return pairs
 
 
-def with_relatives(pairs: Iterable[Pair], msa: Msa) -> list[Pair]:
+def with_relatives(pairs: Iterable[Pair], msa: Msa, kinship: Kinship = NEAR_COPIES) -> list[Pair]:
     """The pairs with `msa` as their relatives, less the rows that would give the answer away.
 
     Pairs that lose the same rows share their `Msa` and `Sequence` objects.
     """
     pairs = list(pairs)
-    shared = _shared_rows(msa, (side.residues for pair in pairs for side in (pair.a, pair.b)))
+    shared = _copied_rows(msa, {s.residues for pair in pairs for s in (pair.a, pair.b)}, kinship)
 
     @cache
     def without(rows: frozenset[int]) -> Msa:
@@ -82,7 +87,9 @@ def with_relatives(pairs: Iterable[Pair], msa: Msa) -> list[Pair]:
     return [extended(pair) for pair in pairs]
 
 
-def cross_fitted(references: References, folds: int = 3) -> list[Pair]:
+def cross_fitted(
+    references: References, folds: int = 3, kinship: Kinship = NEAR_COPIES
+) -> list[Pair]:
     """Pairs whose relatives are about as distant as a training side is from a held-out pair.
 
     Each alignment's identity clusters are dealt into folds. Pairs are drawn within a fold, and
@@ -90,21 +97,26 @@ def cross_fitted(references: References, folds: int = 3) -> list[Pair]:
     """
     if folds < 2:
         raise InputError(f"cross-fitting needs at least 2 folds, not {folds}")
+    if all(len(msa.rows) == 2 for msa in references.alignments):
+        raise InputError(
+            "no pair has relatives to learn from: these references are pairs, which give no "
+            "alignment of their family; name one with --profile FILE (`paramtune align` makes one)"
+        )
     pairs = []
     for family in references.by_family.values():
         large = (msa for msa in family.in_canonical_order if len(msa.rows) > 2)
-        found = [pair for msa in large for pair in _cross_fitted(msa, references, folds)]
+        found = [pair for msa in large for pair in _cross_fitted(msa, references, folds, kinship)]
         order = family.random(references.seed).permutation(len(found))
         pairs += [found[index] for index in sorted(order[: references.pairs_per_family or None])]
     if not pairs:
         raise InputError(
             "no pair has relatives to learn from: that takes an alignment of three or more "
-            "different sequences"
+            "sequences that are no near copies"
         )
     return pairs
 
 
-def _cross_fitted(msa: Msa, references: References, folds: int) -> list[Pair]:
+def _cross_fitted(msa: Msa, references: References, folds: int, kinship: Kinship) -> list[Pair]:
     msa = thinned(msa, references.seed)
     folds = max(2, min(folds, len(msa.rows) // 2))
     cap = math.ceil(references.pairs_per_family / folds)
@@ -114,10 +126,10 @@ def _cross_fitted(msa: Msa, references: References, folds: int) -> list[Pair]:
         for fold in range(folds):
             own, others = (msa.select(np.flatnonzero(w)) for w in (sides == fold, sides != fold))
             if others.rows:
-                pairs = Family(msa.family, (own,)).sample(*settings).pairs
-                yield from with_relatives(pairs, others)
+                pairs = Family(msa.family, (own,)).sample(*settings, kinship.u_is_t).pairs
+                yield from with_relatives(pairs, others, kinship)
 
-    for dealt in Allocation(folds, 1 / folds, references.seed).of_clusters([msa]):
+    for dealt in Allocation(folds, 1 / folds, references.seed, kinship).of_clusters([msa]):
         if pairs := list(within_folds(np.array([dealt.side[s] for s in sequences_of([msa])]))):
             return pairs
     return []
@@ -126,12 +138,12 @@ def _cross_fitted(msa: Msa, references: References, folds: int) -> list[Pair]:
 class _LeaveOneOut:
     """What the profiles of one alignment have in common."""
 
-    def __init__(self, msa: Msa) -> None:
-        self.msa = msa
+    def __init__(self, msa: Msa, kinship: Kinship) -> None:
+        self.msa, self._kinship = msa, kinship
 
     @cached_property
     def _shared(self) -> dict[str, set[int]]:
-        return _shared_rows(self.msa, ())
+        return _copied_rows(self.msa, sequences_of([self.msa]), self._kinship)
 
     @cached_property
     def _core(self) -> NDArray[np.bool_]:
@@ -142,7 +154,7 @@ class _LeaveOneOut:
 
     def pair(self, index: int, min_identity: float, max_identity: float) -> Pair | None:
         row, codes = self.msa.rows[index], self.msa.codes
-        identity = identities(codes, codes[index])
+        identity = identities(codes, codes[index], u_is_t=self._kinship.u_is_t)
         kept = (identity >= min_identity) & (identity <= max_identity)
         kept[list(self._shared[row.sequence.residues])] = False
         residues = (codes[kept] != SPACE).sum(0)
@@ -171,13 +183,10 @@ def _profile(msa: Msa, rows: NDArray[np.int64]) -> tuple[Sequence, NDArray[np.in
     return Sequence(msa.family, consensus, profile=profile), columns
 
 
-def _shared_rows(msa: Msa, others: Iterable[str]) -> dict[str, set[int]]:
-    """For its own sequences and others: the rows that equal, contain or lie inside each."""
-    equal: dict[str, set[int]] = defaultdict(set)
+def _copied_rows(msa: Msa, sequences: Iterable[str], kinship: Kinship) -> dict[str, set[int]]:
+    """The rows that are copies of each sequence."""
+    rows: dict[str, set[int]] = defaultdict(set)
     for index, residues in enumerate(sequences_of([msa])):
-        equal[residues].add(index)
-    shared = {residues: set(equal[residues]) for residues in [*equal, *others]}
-    for a, b in shared_pairs(shared):
-        shared[a] |= equal[b]
-        shared[b] |= equal[a]
-    return shared
+        rows[residues].add(index)
+    found = kinship.among(sequences, rows)
+    return {residues: {i for copy in found[residues] for i in rows[copy]} for residues in found}

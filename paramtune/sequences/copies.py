@@ -15,7 +15,7 @@ from rapidfuzz.distance import LCSseq
 from rapidfuzz.fuzz import partial_ratio
 from rapidfuzz.process import cpdist
 
-from paramtune.sequences.identity import as_dna, shared_pairs
+from paramtune.sequences.identity import as_dna, shared_among, shared_pairs
 from paramtune.sequences.words import word_sharers
 
 NEAR_COPY = 0.9
@@ -51,12 +51,7 @@ def near_copies(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
 def copies_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, set[str]]:
     """The near copies that each sequence has among the others, itself included."""
     left, right = sorted(set(sequences)), sorted(set(others))
-    known = set(right)
-    found = {residues: {residues} & known for residues in left}
-    for pair in shared_pairs([*left, *right]):
-        for a, b in pair, pair[::-1]:
-            if a in found and b in known:
-                found[a].add(b)
+    found = shared_among(left, right)
     inexact = defaultdict(set)
     for a, b in _confirmed(left, right, _candidates(left, right)):
         inexact[a].add(b)

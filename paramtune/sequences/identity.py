@@ -48,6 +48,17 @@ def shared_pairs(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
         yield from ((a, b) for a in spellings[inner] for b in spellings[outer])
 
 
+def shared_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, set[str]]:
+    """For each sequence, those of the others that equal it, contain it or lie inside it."""
+    known = set(others)
+    found = {residues: {residues} & known for residues in sequences}
+    for pair in shared_pairs([*found, *known]):
+        for a, b in pair, pair[::-1]:
+            if a in found and b in known:
+                found[a].add(b)
+    return found
+
+
 def _containments(sequences: list[str]) -> Iterator[tuple[str, str]]:
     known = set(sequences)
     lengths: dict[str, set[int]] = defaultdict(set)

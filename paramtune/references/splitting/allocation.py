@@ -1,4 +1,4 @@
-"""Allocation groups of different sizes into the sides of a split."""
+"""Deal groups of different sizes into the sides of a split."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramtune.references.splitting.clusters import clusterings, sequences_of
+from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
 from paramtune.sequences.sequence import Msa
 
 FEWEST_HELD_OUT = 3
@@ -37,6 +38,7 @@ class Allocation:
     folds: int
     share: float
     seed: int
+    kinship: Kinship = NEAR_COPIES
 
     def sides(self, members: Iterable[tuple[int, str]]) -> dict[int, int]:
         """The fold of each group, or `TRAINING_ONLY`, given each member's group and stratum.
@@ -59,7 +61,7 @@ class Allocation:
         family = {residues: msa.family for msa in alignments for residues in sequences_of([msa])}
         members = [set(sequences_of([msa])) for msa in alignments]
         deals = []
-        for level, clusters in clusterings(alignments):
+        for level, clusters in clusterings(alignments, self.kinship):
             sides = self.sides((clusters[residues], family[residues]) for residues in clusters)
             side = {residues: sides[cluster] for residues, cluster in clusters.items()}
             paired = _paired(members, side)

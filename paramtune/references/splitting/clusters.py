@@ -1,4 +1,4 @@
-"""Group families that share a sequence, and cluster sequences by identity."""
+"""Group families that hold copies of a sequence, and cluster sequences by identity."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Generic, TypeVar
@@ -6,7 +6,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from paramtune.references.collection import References
-from paramtune.sequences.identity import identities, shared_pairs
+from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
+from paramtune.sequences.identity import dna_codes, identities
 from paramtune.sequences.sequence import Msa
 
 T = TypeVar("T", bound=Hashable)
@@ -14,10 +15,10 @@ T = TypeVar("T", bound=Hashable)
 SHARED_ONLY = 2.0  # a level that no identity reaches
 LEVELS = (0.0, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, SHARED_ONLY)
 MAX_CLUSTERED_ROWS = 2_000  # of one alignment: clustering compares all with all
-_LEAST_OVERLAP = 10  # columns; fragments that barely meet would chain clusters by chance
+LEAST_OVERLAP = 10  # columns; fragments that barely meet would chain clusters by chance
 
 
-class _Components(Generic[T]):
+class Components(Generic[T]):
     """Disjoint sets."""
 
     def __init__(self, items: Iterable[T]) -> None:
@@ -39,33 +40,35 @@ class _Components(Generic[T]):
         return item
 
 
-def family_groups(references: References) -> dict[str, int]:
-    """A number for each family, equal for families that share a sequence."""
+def family_groups(references: References, kinship: Kinship = NEAR_COPIES) -> dict[str, int]:
+    """A number for each family, equal for families that hold copies of a sequence."""
     families = references.by_family
     names = sorted(references.families, key=lambda name: families[name].digest)
-    groups = _Components(names)
+    groups = Components(names)
     owners: dict[str, str] = {}
     for name in names:
         for residues in set(sequences_of(families[name].alignments)):
             if (owner := owners.setdefault(residues, name)) != name:
                 groups.join(owner, name)
-    for a, b in shared_pairs(owners):
+    for a, b in kinship.pairs(owners):
         groups.join(owners[a], owners[b])
     return groups.labels()
 
 
-def clusterings(alignments: Iterable[Msa]) -> list[tuple[float, dict[str, int]]]:
+def clusterings(
+    alignments: Iterable[Msa], kinship: Kinship = NEAR_COPIES
+) -> list[tuple[float, dict[str, int]]]:
     """Each level of identity with its single-linkage clusters, from the strictest split on.
 
-    No reference aligns two sequences of different clusters at that identity or above, and shared
-    sequences are always in one cluster. Clusters are keyed by residues.
+    No reference aligns two sequences of different clusters at that identity or above, and copies
+    are always in one cluster. Clusters are keyed by residues.
     """
     alignments = list(alignments)
     sequences = sorted(set(sequences_of(alignments)))
-    clusters = _Components(sequences)
-    for a, b in shared_pairs(sequences):
+    clusters = Components(sequences)
+    for a, b in kinship.pairs(sequences):
         clusters.join(a, b)
-    links = sorted(link for msa in alignments for link in _spanning_tree(msa))
+    links = sorted(link for msa in alignments for link in _spanning_tree(msa, kinship.u_is_t))
     found = []
     for level in reversed(LEVELS):
         while links and links[-1][0] >= level:
@@ -86,14 +89,15 @@ def sequences_of(alignments: Iterable[Msa]) -> Iterator[str]:
     return (row.sequence.residues for msa in alignments for row in msa.rows)
 
 
-def _spanning_tree(msa: Msa) -> Iterator[tuple[float, str, str]]:
+def _spanning_tree(msa: Msa, u_is_t: bool) -> Iterator[tuple[float, str, str]]:
     """The links of highest identity that connect all rows (Prim's algorithm)."""
     sequences = list(sequences_of([msa]))
-    codes, rows = msa.codes.copy(), np.arange(len(sequences))
+    codes = dna_codes(msa.codes) if u_is_t else msa.codes.copy()
+    rows = np.arange(len(sequences))
     best, nearest = np.full(len(rows), -1.0), np.zeros_like(rows)
     # The rows outside the tree are kept in front; the latest to join stands just behind them.
     for left in range(len(rows) - 1, 0, -1):
-        identity = identities(codes[:left], codes[left], _LEAST_OVERLAP)
+        identity = identities(codes[:left], codes[left], LEAST_OVERLAP)
         nearest[:left][identity > best[:left]] = rows[left]
         best[:left] = np.maximum(best[:left], identity)
         joining = int(best[:left].argmax())

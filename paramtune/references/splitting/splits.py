@@ -1,4 +1,4 @@
-"""Split references so that no sequence is on both the training and the held-out side."""
+"""Split references so that no held-out sequence has a copy on the training side."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -19,11 +19,13 @@ from paramtune.references.splitting.clusters import (
     sequences_of,
     thinned,
 )
-from paramtune.sequences.identity import shared_pairs
+from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
 
 ENOUGH_FAMILIES = 10  # independent ones, to split by family
+_TOO_FEW = "there are too few independent families or sequences"
+_COPIES = "near copies count as one"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,72 +53,74 @@ class Split:
         return self.sequence_cluster[a.residues], self.sequence_cluster[pair.b.residues]
 
 
-def holdout_split(references: References, fraction: float = 0.25, seed: int = 0) -> Split:
+def holdout_split(
+    references: References, fraction: float = 0.25, seed: int = 0, kinship: Kinship = NEAR_COPIES
+) -> Split:
     """Hold out a share of the families or, where they are few, of the sequences."""
     if not 0 <= fraction < 1:
         raise InputError(f"the held-out fraction must be at least 0 and below 1, not {fraction:g}")
     if fraction == 0:
         return Split(references, None, "none", "Nothing is held out, as asked.")
-    if splits := _splits(references, Allocation(1, fraction, seed)):
+    if splits := _splits(references, Allocation(1, fraction, seed, kinship)):
         return splits[0]
-    reason = "Nothing is held out: there are too few independent families or sequences to split."
-    return Split(references, None, "none", reason)
+    return Split(references, None, "none", f"Nothing is held out: {_TOO_FEW} to split; {_COPIES}.")
 
 
-def fold_splits(references: References, k: int, seed: int = 0) -> list[Split]:
+def fold_splits(
+    references: References, k: int, seed: int = 0, kinship: Kinship = NEAR_COPIES
+) -> list[Split]:
     """`k` splits whose held-out sides are disjoint, with one numbering of the groups."""
     if k < 2:
         raise InputError(f"cross-validation needs at least 2 folds, not {k}")
     if k <= sum(len(msa.rows) for msa in references.alignments) and (
-        splits := _splits(references, Allocation(k, 1 / k, seed))
+        splits := _splits(references, Allocation(k, 1 / k, seed, kinship))
     ):
         return splits
-    raise InputError(f"there are too few independent families or sequences for {k} folds")
+    raise InputError(f"{_TOO_FEW} for {k} folds; {_COPIES}")
 
 
-def given_split(train: References, test: References) -> Split:
-    """Hold out `test`, less what shares a sequence with `train`."""
+def given_split(train: References, test: References, kinship: Kinship = NEAR_COPIES) -> Split:
+    """Hold out `test`, less what has a copy in `train`."""
     if train.alphabet != test.alphabet:
         raise InputError(
             f"the training references are {train.alphabet} sequences, "
             f"but the test references are {test.alphabet} sequences"
         )
-    rest, dropped = _without_seen(test, set(sequences_of(train.alignments)))
+    rest, dropped = _without_seen(test, set(sequences_of(train.alignments)), kinship)
     if not rest.pairs:
-        reason = "Nothing is held out: every test pair shares a sequence with the training side."
-        return Split(train, None, "none", reason)
+        reason = f"every test pair shares {kinship.shared} with the training side"
+        return Split(train, None, "none", f"Nothing is held out: {reason}.")
     description = f"Held out the {counted(len(rest.families), 'family')} given{dropped}."
-    groups = family_groups(rest)
+    groups = family_groups(rest, kinship)
     if _count(groups) >= ENOUGH_FAMILIES:
         return Split(train, rest, "given", description, groups)
     rest = rest.with_alignments(thinned(msa, rest.seed) for msa in rest.alignments)
     scored = {side.residues for pair in rest.pairs for side in (pair.a, pair.b)}
     # The strictest clustering that leaves enough groups among the sequences that are scored.
     clusters = max(
-        (clusters for _, clusters in clusterings(rest.alignments)),
+        (clusters for _, clusters in clusterings(rest.alignments, kinship)),
         key=lambda clusters: min(len({clusters[s] for s in scored}), 2 * ENOUGH_CLUSTERS),
     )
     return Split(train, rest, "given", description, sequence_cluster=clusters)
 
 
-def _without_seen(test: References, seen: set[str]) -> tuple[References, str]:
+def _without_seen(test: References, seen: set[str], kinship: Kinship) -> tuple[References, str]:
     """What remains of the test side, and a clause on what was dropped."""
     tested = set(sequences_of(test.alignments))
-    leaked = tested & seen
-    for a, b in shared_pairs([*seen, *tested]):
-        leaked |= {one for one, other in ((a, b), (b, a)) if one in tested and other in seen}
+    leaked = {residues for residues, copies in kinship.among(tested, seen).items() if copies}
     tainted = {m.family for m in test.alignments if not leaked.isdisjoint(sequences_of([m]))}
     clean = [name for name in test.families if name not in tainted]
     if not (lost := len(test.families) - len(clean)):
         return test.only(clean), ""
     if len(clean) >= ENOUGH_FAMILIES:
-        return test.only(clean), f", after dropping {lost:,} with a sequence of the training side"
+        why = f"with {kinship.shared} of the training side"
+        return test.only(clean), f", after dropping {lost:,} {why}"
     rest = _with_only(test, test.alignments, tested - leaked)
-    return rest, f", after dropping {counted(len(leaked), 'sequence')} of the training side"
+    return rest, f", after dropping {counted(len(leaked), 'sequence')} with a copy in training"
 
 
 def _splits(references: References, allocation: Allocation) -> list[Split]:
-    groups = family_groups(references)
+    groups = family_groups(references, allocation.kinship)
     by_family = _by_family(references, groups, allocation)
     if by_family and _count(groups) >= ENOUGH_FAMILIES:
         return by_family
@@ -132,7 +136,7 @@ def _by_family(
         return []
     linked = ""
     if _count(groups) < len(groups):
-        linked = "; families that share a sequence stay together"
+        linked = f"; families that share {allocation.kinship.shared} stay together"
     splits = []
     for fold in range(allocation.folds):
         test = references.only(name for name in groups if sides[groups[name]] == fold)
@@ -165,7 +169,7 @@ def _by_cluster(references: References, allocation: Allocation) -> list[Split]:
 
 def _describe(dealt: ClusterSides, held: set[str], sampled: bool) -> str:
     if dealt.level == SHARED_ONLY:
-        apart = "none equals or lies inside a training sequence, though some are very close"
+        apart = "none is a copy of a training sequence, though some are very close"
     elif dealt.level == 0:
         apart = "no reference aligns one to a training sequence"
     else:

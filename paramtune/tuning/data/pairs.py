@@ -13,56 +13,50 @@ from paramtune.references import derived
 from paramtune.references.collection import References
 from paramtune.references.reading import read_profile, read_references
 from paramtune.references.simulate import simulate
-from paramtune.references.splitting.splits import Split, fold_splits, given_split, holdout_split
+from paramtune.references.splitting.kinship import Kinship
+from paramtune.references.splitting.splits import Split
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
+from paramtune.stages import stage
+from paramtune.tuning.data.design import design_of, kinship_of
 from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.settings import Settings
 
 
 def pair_data(settings: Settings, *, needs_relatives: bool, edition: int = EDITION) -> Data:
-    references = load_references(settings)
+    kinship = kinship_of(edition)
+    references = load_references(settings, edition)
     guessed = None if settings.alphabet else references.alphabet
     profile = read_profile(settings.profile, guessed) if settings.profile else None
-    pairing = Pairing(settings, needs_relatives, profile)
-    identity = _identity(settings, references)
-    folds: list[Split] = []
-    if settings.folds:
-        folds = fold_splits(references, settings.folds, settings.seed)
-        how = f"{settings.folds}-fold cross-validation by {folds[0].by}"
-        split = Split(references, None, folds[0].by, f"{how}; the result is tuned on all pairs.")
-        identity["split"] = f"{settings.folds} folds"
-    elif settings.test:
-        test = _read(settings.test, settings)
-        split = given_split(references, test)
-        identity["split"] = f"test data {test.fingerprint}"
-    else:
-        split = holdout_split(references, settings.held_out_share, settings.seed)
-        identity["split"] = f"holdout {settings.held_out_share:g}"
+    test = _read(settings.test, settings, edition) if settings.test else None
+    pairing = Pairing(settings, needs_relatives, kinship, profile)
+    with stage("Splitting the references"):
+        design = design_of(references, test, settings, edition)
+        main, *folds = (pairing.sides(split) for split in (design.main, *design.folds))
     is_one_plain_family = len(references.families) == 1 and not (
         needs_relatives or settings.leave_one_out
     )
     return Data(
         references.alphabet,
-        pairing.sides(split),
-        [pairing.sides(fold) for fold in folds],
-        _family_sides(settings, folds[0] if folds else split) if is_one_plain_family else None,
-        identity,
-        _facts(references)
+        main,
+        folds,
+        _family_sides(pairing, [*design.folds, design.main][0]) if is_one_plain_family else None,
+        _identity(settings, references) | {"split": design.name},
+        facts_of(references)
         | {"given_as_object": settings.has_objects, "notes": [*references.notes, *pairing.notes]},
-        {"by": split.by, "description": split.description},
+        design.facts,
     )
 
 
-def load_references(settings: Settings) -> References:
+def load_references(settings: Settings, edition: int = EDITION) -> References:
     if settings.demo:
-        return _read([simulate(settings.seed)], settings)
+        return _read([simulate(settings.seed)], settings, edition)
     if not settings.references:
         raise InputError("no references given: name a file or a folder of alignments, or --demo")
-    return _read(settings.references, settings)
+    return _read(settings.references, settings, edition)
 
 
-def _facts(references: References) -> dict[str, Any]:
+def facts_of(references: References) -> dict[str, Any]:
     return {
         "sources": list(references.sources),
         "simulated": references.simulated,
@@ -82,6 +76,7 @@ class Pairing:
 
     settings: Settings
     needs_relatives: bool
+    kinship: Kinship
     profile: Msa | None = None
 
     @property
@@ -96,12 +91,12 @@ class Pairing:
 
     def pairs(self, references: References) -> list[Any]:
         if self.settings.leave_one_out:
-            return derived.leave_one_out(references)
+            return derived.leave_one_out(references, self.kinship)
         if not self.needs_relatives:
             return list(references.pairs)
         if self.profile:
-            return derived.with_relatives(references.pairs, self.profile)
-        return derived.cross_fitted(references)
+            return derived.with_relatives(references.pairs, self.profile, self.kinship)
+        return derived.cross_fitted(references, kinship=self.kinship)
 
     def sides(self, split: Split) -> Sides:
         test = self.held_out(split)
@@ -112,23 +107,25 @@ class Pairing:
             return []
         has_trained_relatives = split.by == "cluster" or len(split.train.families) == 1
         if self.needs_relatives and not self.profile and has_trained_relatives:
-            return _with_trained_relatives(split.test.pairs, split.train)
+            return _with_trained_relatives(split.test.pairs, split.train, self.kinship)
         return self.pairs(split.test)
 
 
-def _with_trained_relatives(pairs: Iterable[Pair], train: References) -> list[Pair]:
+def _with_trained_relatives(
+    pairs: Iterable[Pair], train: References, kinship: Kinship
+) -> list[Pair]:
     related = []
     for name, members in groupby(pairs, key=lambda pair: pair.family):
         own = train.by_family.get(name)
         if own is None and len(train.by_family) == 1:  # a test file has another name
             own = next(iter(train.by_family.values()))
         largest = max(own.alignments, key=lambda msa: len(msa.rows)) if own else Msa(name, (), 0)
-        related += derived.with_relatives(members, largest)
+        related += derived.with_relatives(members, largest, kinship)
     return related
 
 
-def _family_sides(settings: Settings, split: Split) -> Sides | None:
-    pairing = Pairing(settings, needs_relatives=True)
+def _family_sides(plain: Pairing, split: Split) -> Sides | None:
+    pairing = Pairing(plain.settings, True, plain.kinship)
     if split.test is not None:
         pairs = pairing.held_out(split)
         return Sides([], pairs, split.groups(pairs))
@@ -137,12 +134,15 @@ def _family_sides(settings: Settings, split: Split) -> Sides | None:
     return None
 
 
-def _read(sources: Iterable[Any], settings: Settings) -> References:
+def _read(sources: Iterable[Any], settings: Settings, edition: int) -> References:
     read = [source for source in sources if isinstance(source, References)]
     paths = [source for source in sources if not isinstance(source, References)]
     sampling = settings.sampling
     if not read:
-        references = read_references(paths, **sampling)
+        from joblib import parallel_config
+
+        with parallel_config(n_jobs=settings.jobs or -1):  # structures are aligned as they are read
+            references = read_references(paths, **sampling)
     elif paths or len(read) > 1:
         raise InputError("give one References object, or else paths")
     else:
@@ -150,6 +150,8 @@ def _read(sources: Iterable[Any], settings: Settings) -> References:
         references = replace(read[0], **changes) if changes else read[0]  # which keeps its pairs
         if not references.pairs:
             raise InputError("no pairs to score: none is in the range of identity")
+    if not kinship_of(edition).u_is_t:
+        references = replace(references, u_is_t=False)
     if isinstance(settings.structure, str):
         references = derived.with_structures(references, settings.structure)
     if settings.structure and not any(pair.b.structure for pair in references.pairs):

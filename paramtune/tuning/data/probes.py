@@ -11,7 +11,11 @@ from paramtune.models.base import EDITION
 from paramtune.references.fold_recognition import FoldRecognition, read_fold_recognition
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
+from paramtune.references.splitting.clusters import Components
+from paramtune.sequences.copies import copies_among, near_copies
+from paramtune.tuning.data.design import DEFAULT_FOLDS, decides_better, is_free
 from paramtune.tuning.data.sides import Data, Sides
+from paramtune.tuning.judging.statistics import independent_groups
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Probe
 from paramtune.tuning.settings import Settings
 
@@ -30,23 +34,30 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
         raise InputError(f"{unused[0]} has no meaning for fold recognition")
     benchmark, probes = _read(settings.references, settings)
     share, folds = settings.held_out_share, []
+    count = settings.folds or (
+        _folds_instead(probes, settings) if is_free(settings, edition) else 0
+    )
     if settings.test:
         other, candidates = _read(settings.test, settings)
         seen = {probe.a.residues for probe in probes}
+        if edition > 1:
+            found = copies_among((probe.a.residues for probe in candidates), seen)
+            seen = {residues for residues, copies in found.items() if copies}
         test = [probe for probe in candidates if probe.a.residues not in seen]
-        main, split = _sides(probes, test), f"test data {other.fingerprint}"
+        main, split = _sides(probes, test, _groups(test, edition)), f"test data {other.fingerprint}"
         description = f"Held out the {len(test)} given probes that are not tuned on."
-    elif settings.folds:
-        main, split = _sides(probes, []), f"{settings.folds} folds"
-        folds = _dealt(probes, Allocation(settings.folds, 1 / settings.folds, settings.seed))
+    elif count:
+        main, split = Sides([*probes]), f"{count} folds"
+        folds = _dealt(probes, Allocation(count, 1 / count, settings.seed), edition)
         if not all(fold.test for fold in folds):
-            raise InputError(f"there are too few probes for {settings.folds} folds")
-        description = f"{settings.folds}-fold cross-validation by probe; the result uses them all."
+            raise InputError(f"there are too few probes for {count} folds")
+        description = f"{count}-fold cross-validation by probe; the result uses them all."
     else:
-        main, split = _dealt(probes, Allocation(1, share, settings.seed))[0], f"holdout {share:g}"
+        main = _dealt(probes, Allocation(1, share, settings.seed), edition)[0]
+        split = f"holdout {share:g}"
         description = f"Held out {len(main.test)} of {len(probes)} probes."
         if not share or len(main.test) < FEWEST_HELD_OUT or not main.train:
-            main = _sides(probes, [])
+            main = Sides([*probes])
             description = "Nothing is held out" + (": too few probes." if share else ", as asked.")
     alphabet, structure = settings.alphabet or benchmark.alphabet, settings.structure
     identity = {
@@ -85,18 +96,38 @@ def _read(sources: tuple[Any, ...], settings: Settings) -> tuple[FoldRecognition
     return benchmark, [Probe(probe, folds, right) for probe, right in answers]
 
 
-def _dealt(probes: list[Probe], allocation: Allocation) -> list[Sides]:
-    """Probes of one fold are related, so they stay together."""
-    side = allocation.sides((probe.right, "") for probe in probes)
+def _folds_instead(probes: list[Probe], settings: Settings) -> int:
+    holdout = _dealt(probes, Allocation(1, settings.held_out_share, settings.seed), EDITION)[0]
+    by_folds = len(set(_groups(probes, EDITION).values()))
+    return DEFAULT_FOLDS[0] if decides_better(by_folds, independent_groups(holdout.groups)) else 0
+
+
+def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
+    """A group for each right fold. Its probes are related, and so are near copies."""
+    rights = sorted({probe.right for probe in probes})
+    if edition == 1:
+        return dict(zip(rights, rights, strict=True))
+    groups, owners = Components(rights), {probe.a.residues: probe.right for probe in probes}
+    for probe in probes:
+        groups.join(probe.right, owners[probe.a.residues])
+    for a, b in near_copies(owners):
+        groups.join(owners[a], owners[b])
+    return groups.labels()
+
+
+def _dealt(probes: list[Probe], allocation: Allocation, edition: int) -> list[Sides]:
+    group = _groups(probes, edition)
+    side = allocation.sides((group[probe.right], "") for probe in probes)
     return [
         _sides(
-            [probe for probe in probes if side[probe.right] != fold],
-            [probe for probe in probes if side[probe.right] == fold],
+            [probe for probe in probes if side[group[probe.right]] != fold],
+            [probe for probe in probes if side[group[probe.right]] == fold],
+            group,
         )
         for fold in range(allocation.folds)
     ]
 
 
-def _sides(train: list[Any], test: list[Any]) -> Sides:
-    groups = np.array([(probe.right, probe.right) for probe in test], np.int64)
+def _sides(train: list[Any], test: list[Any], group: dict[int, int]) -> Sides:
+    groups = np.array([[group[probe.right]] * 2 for probe in test], np.int64)
     return Sides(train, test, groups.reshape(-1, 2))

@@ -43,4 +43,4 @@ class Data:
     family: Sides | None
     identity: dict[str, str]
     facts: dict[str, Any]
-    split: dict[str, str]
+    split: dict[str, Any]

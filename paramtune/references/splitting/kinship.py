@@ -1,0 +1,36 @@
+"""Which sequences are too alike to stand on opposite sides of a split."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from paramtune.sequences.copies import NEAR_COPY, copies_among, near_copies
+from paramtune.sequences.identity import shared_among, shared_pairs
+
+
+@dataclass(frozen=True)
+class Kinship:
+    """A rule for copies.
+
+    Attributes
+    ----------
+    pairs
+        Links the copies within one set of sequences.
+    among
+        Finds the copies that each sequence of one set has in another.
+    u_is_t
+        Whether identities within an alignment count the two letters as equal.
+    shared
+        What descriptions say that two linked families share.
+    """
+
+    pairs: Callable[[Iterable[str]], Iterator[tuple[str, str]]]
+    among: Callable[[Iterable[str], Iterable[str]], dict[str, set[str]]]
+    u_is_t: bool
+    shared: str
+
+
+NEAR_COPIES = Kinship(
+    near_copies, copies_among, True, f"a sequence or a near copy ({NEAR_COPY:.0%} identical)"
+)
+# The rule of edition 1, by which its stored studies and the bundled weights were split.
+EXACT_COPIES = Kinship(shared_pairs, shared_among, False, "a sequence")

@@ -1,0 +1,85 @@
+"""Choose how a study holds out its references."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from paramtune.errors import InputError
+from paramtune.references.collection import References
+from paramtune.references.splitting.allocation import ENOUGH_CLUSTERS
+from paramtune.references.splitting.closeness import closest_identity
+from paramtune.references.splitting.kinship import EXACT_COPIES, NEAR_COPIES, Kinship
+from paramtune.references.splitting.splits import Split, fold_splits, given_split, holdout_split
+from paramtune.tuning.judging.statistics import FEWEST_GROUPS, independent_groups
+from paramtune.tuning.settings import Settings
+
+DEFAULT_FOLDS = 3, 2  # the first that the data allow; each fold costs a search
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`main` gives the result, `name` must recur when a study resumes, and `facts` are shown."""
+
+    main: Split
+    folds: list[Split]
+    name: str
+    facts: dict[str, Any]
+
+
+def kinship_of(edition: int) -> Kinship:
+    return EXACT_COPIES if edition == 1 else NEAR_COPIES
+
+
+def is_free(settings: Settings, edition: int) -> bool:
+    """Whether the design is the study's to choose."""
+    return edition > 1 and settings.holdout is None and not settings.test and not settings.folds
+
+
+def decides_better(by_folds: int, by_holdout: int) -> bool:
+    """Whether to cross-validate, given the independent groups that each design holds out."""
+    return by_holdout < ENOUGH_CLUSTERS and by_folds >= FEWEST_GROUPS and by_folds > by_holdout
+
+
+def design_of(
+    references: References, test: References | None, settings: Settings, edition: int
+) -> Design:
+    kinship, folds = kinship_of(edition), []
+    if settings.folds:
+        folds = fold_splits(references, settings.folds, settings.seed, kinship)
+    elif test is not None:
+        main, name = given_split(references, test, kinship), f"test data {test.fingerprint}"
+    else:
+        main = holdout_split(references, settings.held_out_share, settings.seed, kinship)
+        name = f"holdout {settings.held_out_share:g}"
+        if is_free(settings, edition):
+            folds = _folds_instead(references, main, settings.seed)
+    if folds:
+        why = "" if settings.folds else ", as one held-out part would be too small to decide"
+        how = f"{len(folds)}-fold cross-validation by {folds[0].by}{why}"
+        main = Split(references, None, folds[0].by, f"{how}; the result is tuned on all pairs.")
+        name = f"{len(folds)} folds"
+    facts: dict[str, Any] = {"by": main.by, "description": main.description}
+    if edition > 1:
+        found = (closest_identity(split, references.alignments) for split in folds or [main])
+        closest = max((each for each in found if each is not None), default=None)
+        facts["closest_identity"] = closest
+        if closest is not None:
+            facts["description"] += (
+                f" The two sides come as close as {int(100 * closest)}% identity."
+            )
+    return Design(main, folds, name, facts)
+
+
+def _folds_instead(references: References, holdout: Split, seed: int) -> list[Split]:
+    if (held_out := _groups([holdout])) < ENOUGH_CLUSTERS:
+        for count in DEFAULT_FOLDS:
+            with suppress(InputError):  # too little data for so many folds
+                folds = fold_splits(references, count, seed)
+                if decides_better(_groups(folds), held_out):
+                    return folds
+    return []
+
+
+def _groups(splits: list[Split]) -> int:
+    """Folds have no group in common."""
+    return sum(independent_groups(s.groups(s.test.pairs)) for s in splits if s.test is not None)
