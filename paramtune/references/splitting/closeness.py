@@ -29,8 +29,14 @@ def closest_identity(split: Split, alignments: Iterable[Msa]) -> float | None:
         for residues in sequences_of([msa]):
             homes[residues].add(number)
     left, right = (sorted(s for s in side if len(s) >= SHORTEST) for side in (held, train))
+    total = sum(map(len, right))
+
+    def promise(a: str, b: str, words: int) -> float:
+        """Common words for each residue, beyond what chance may give."""
+        return (words - 1 - len(a) * len(b) / total) / min(len(a), len(b))
+
     likely = sorted(
-        (words**2 / min(len(left[i]), len(right[j])), left[i], right[j])
+        (promise(left[i], right[j], words), left[i], right[j])
         for i, j, words in word_sharers(left, right, _ALIGNED_PAIRS).tolist()
         if homes[left[i]].isdisjoint(homes[right[j]])
     )

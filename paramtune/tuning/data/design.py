@@ -64,8 +64,9 @@ def design_of(
         closest = max((each for each in found if each is not None), default=None)
         facts["closest_identity"] = closest
         if closest is not None:
+            percent = int(100 * closest)  # rounded down, to stay under the level that parts them
             facts["description"] += (
-                f" The two sides come as close as {int(100 * closest)}% identity."
+                f" The closest pair found across the split is {percent}% identical."
             )
     return Design(main, folds, name, facts)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from paramtune.digests import digest_of_path
 from paramtune.errors import InputError
+from paramtune.formats.objects.sources import Content
 from paramtune.models.base import EDITION
 from paramtune.references import derived
 from paramtune.references.collection import References
@@ -162,7 +163,7 @@ def _read(sources: Iterable[Any], settings: Settings, edition: int) -> Reference
 
 
 def _identity(settings: Settings, references: References) -> dict[str, str]:
-    structure = settings.structure
+    structure, profile = settings.structure, settings.profile
     return {
         "data": references.fingerprint,
         "alphabet": references.alphabet,
@@ -170,6 +171,6 @@ def _identity(settings: Settings, references: References) -> dict[str, str]:
         "identity range": f"{references.min_identity:g} to {references.max_identity:g}",
         "sampling seed": str(references.seed),
         "leave-one-out": str(settings.leave_one_out).lower(),
-        "profile": digest_of_path(settings.profile),
+        "profile": profile.digest if isinstance(profile, Content) else digest_of_path(profile),
         "structure": digest_of_path(structure) if isinstance(structure, str) else str(structure),
     }
