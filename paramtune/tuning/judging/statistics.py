@@ -17,9 +17,10 @@ from paramtune.tuning.search.objectives import Figures
 FEWEST_GROUPS = 6  # with fewer, not even a gain in every group reaches p < 0.05
 _SIGNIFICANCE = 0.05
 _NO_INTERVAL = [-1.0, 1.0]
-_UNSEEN_GROUP = 0.045  # how far from the mean a group may lie that the sample happens to lack
+_UNSEEN_GROUP = 0.04  # how far from the mean a group may lie that the sample happens to lack
 _PER_SKEW = 1.5
-_SHARED_TRAINING = 1.15
+# Below and above. Folds share training data, and their winners, tuned on less, trail the result.
+_FOLD_FACTORS = 1.05, 1.4
 
 Groups = NDArray[np.integer]
 
@@ -81,9 +82,12 @@ def student(
     if not gains.any():
         return [0.0, 0.0], 1.0
     effective = (count + min(count, spread.equal_groups)) / 2
-    error = np.hypot(spread.error, _UNSEEN_GROUP / effective)
-    error *= _SHARED_TRAINING if cross_validated else 1
-    below, above = (error * (1 + _PER_SKEW * max(0, side * spread.skew)) for side in (-1, 1))
+    unseen = _UNSEEN_GROUP / effective
+    if (gains == gains.round()).all():  # all or nothing, so an unseen item moves it by a whole
+        unseen = max(unseen, 1 / len(gains))
+    error = np.hypot(spread.error, unseen)
+    errors = error * (1 + _PER_SKEW * np.maximum(0, [-spread.skew, spread.skew]))
+    below, above = errors * (_FOLD_FACTORS if cross_validated else 1)
     mean, t = gains.mean(), stdtrit(effective - 1, 1 - _SIGNIFICANCE / 2)
     p_value = 2 * stdtr(effective - 1, -abs(mean) / (below if mean > 0 else above))
     return np.clip([mean - t * below, mean + t * above], -1, 1).tolist(), float(p_value)

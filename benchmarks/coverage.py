@@ -1,0 +1,189 @@
+"""How often the 95% interval holds the true gain: simulated studies on real per-pair gains.
+
+    python -m benchmarks.coverage [--studies 1000]
+
+Each set is a population whose true gains are known, because every candidate is scored on all of
+its pairs. A simulated study draws groups from it, picks the candidate that does best on its
+training side, and judges that on its held-out side. For false claims, the held-out gains are
+shifted so that the true gain is 0, which keeps their skew.
+"""
+
+import argparse
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import paramtune
+from benchmarks.common import BALIBASE, DATA, scop_folds
+from paramtune.models.base import Setup
+from paramtune.models.registry import model_class
+from paramtune.references.splitting.clusters import clusterings, family_groups
+from paramtune.tuning.judging.statistics import (
+    FEWEST_GROUPS,
+    compare,
+    direction,
+    has_interval,
+    student,
+)
+from paramtune.tuning.search.objectives import recall
+
+GROUPS = 3, 5, 6, 10, 16, 30, 60
+POWER_STUDIES = 150
+FOLDS = 3
+CLUSTER_IDENTITY = 0.4
+CANDIDATES = [
+    {"matrix": matrix, "gap_open": gap_open, "gap_extend": gap_extend}
+    for matrix in ("BLOSUM62", "PFASUM43")
+    for gap_open in (7, 10, 13, 16, 19)
+    for gap_extend in (0.3, 0.8, 1.5)
+]
+
+
+class Population:
+    """Gains of shape (candidates, pairs), and the groups of each pair's two sequences."""
+
+    def __init__(self, gains, groups):
+        self.gains, self._by_pair = gains, np.ascontiguousarray(gains.T, np.float32)
+        first, second = np.sort(np.unique(groups, return_inverse=True)[1].reshape(-1, 2)).T
+        self.size, self.between = second.max() + 1, first != second
+        cells = first * self.size + second
+        self._order = np.argsort(cells, kind="stable")
+        self._counts = np.bincount(cells, minlength=self.size**2)
+        self._starts = np.cumsum(self._counts) - self._counts
+
+    def pairs(self, drawn):
+        """The pairs among the drawn groups, and their two places in the draw."""
+        count = len(drawn)
+        places = np.triu_indices(count) if self.between.any() else (np.arange(count),) * 2
+        places = np.column_stack(places)
+        low, high = np.sort(drawn[places]).T
+        cells = low * self.size + high
+        # A group that is drawn twice has no pairs with itself.
+        counts = self._counts[cells] * ((low != high) | (places[:, 0] == places[:, 1]))
+        steps = np.arange(counts.sum()) - (np.cumsum(counts) - counts).repeat(counts)
+        return self._order[self._starts[cells].repeat(counts) + steps], places.repeat(counts, 0)
+
+    def truth(self, together):
+        """Each candidate's gain, over pairs within and between groups as a side mixes them."""
+        weights = np.where(self.between, (together - 1) / self.size, 1)
+        return self.gains @ weights / weights.sum()
+
+    def winner(self, drawn):
+        return (
+            np.bincount(self.pairs(drawn)[0], None, len(self._by_pair)).astype("f4") @ self._by_pair
+        ).argmax()
+
+
+class Study(NamedTuple):
+    gains: np.ndarray
+    groups: np.ndarray
+    winner: int
+
+
+def holdout(population, count, rng, trained_on=None):
+    source = trained_on or population
+    winner = source.winner(rng.integers(source.size, size=min(3 * count, 60)))
+    pairs, groups = population.pairs(rng.integers(population.size, size=count))
+    return Study(population.gains[winner, pairs], groups, winner)
+
+
+def folded(population, count, rng):
+    """What is to be covered is the gain of the result, which is tuned on all groups."""
+    drawn, fold = rng.integers(population.size, size=count), np.arange(count) % FOLDS
+    gains, groups = [], []
+    for held in range(FOLDS):
+        pairs, places = population.pairs(drawn[fold == held])
+        gains.append(population.gains[population.winner(drawn[fold != held]), pairs])
+        groups.append(np.flatnonzero(fold == held)[places])
+    return Study(np.concatenate(gains), np.concatenate(groups), population.winner(drawn))
+
+
+def rates(studies: Iterator[Study], truth, cross_validated):
+    """Coverage, false claims and power, in percent; None if no interval is printed."""
+
+    def claims(gains, groups):
+        comparison = compare(gains, 0 * gains, groups, cross_validated=cross_validated)
+        return direction(comparison) > 0
+
+    found, shown = [], []
+    for gains, groups, winner in studies:
+        ends, _ = student(gains, groups, cross_validated=cross_validated)
+        if has_interval({"ci95": ends}):
+            true = truth[winner]
+            false = ends[0] > true and claims(gains - true, groups)
+            found.append((ends[0] <= true <= ends[1], false))
+            if len(shown) < POWER_STUDIES:
+                shown.append(ends[0] > 0 and true > 0 and claims(gains, groups))
+    return 100 * np.append(np.mean(found, axis=0), np.mean(shown)) if found else None
+
+
+def population_of(references, by_cluster, model="affine", candidates=CANDIDATES):
+    pairs, baseline = list(references.pairs), model_class("affine")(Setup("global"))
+    tuned = model_class(model)(Setup("global"))
+    gains = recall(tuned, pairs, [tuned.complete(values) for values in candidates])
+    gains -= recall(baseline, pairs, [baseline.complete()])
+    if by_cluster:
+        cluster = dict(clusterings(references.alignments))[CLUSTER_IDENTITY]
+        return Population(gains, [(cluster[p.a.residues], cluster[p.b.residues]) for p in pairs])
+    group = family_groups(references)
+    return Population(gains, [(group[pair.family],) * 2 for pair in pairs])
+
+
+def populations():
+    """Sets of many families, and single families."""
+    read = paramtune.read_references
+    families = {
+        "BAliBASE": population_of(read(list(BALIBASE)), False),
+        "HOMSTRAD": population_of(read(DATA / "homstrad"), False),
+        "SCOP": population_of(scop_folds(held_out=False), False),
+    }
+    single = {
+        name: population_of(read(DATA / f"pfam/{name}.sto", pairs_per_family=0), True)
+        for name in ("fn3", "RRM_1", "Pkinase")
+    }
+    return families, single
+
+
+def simulate(design, population, trained_on, count, studies):
+    if count < FEWEST_GROUPS:
+        studies = min(studies, 20)  # which shows that none prints an interval
+    rng, is_folded = np.random.default_rng(count), design.startswith("folds")
+    drawn = (
+        folded(population, count, rng) if is_folded else holdout(population, count, rng, trained_on)
+        for _ in range(studies)
+    )
+    return rates(drawn, population.truth(count / FOLDS if is_folded else count), is_folded)
+
+
+def report(families, single, studies):
+    print("Lowest coverage of a set / most false claims of a set / mean power, in percent")
+    print("| Design |", " | ".join(map(str, GROUPS)), "|")
+    for design, sets in [
+        ("holdout by family", families),
+        ("test on another set", families),
+        ("folds by family", families),
+        ("holdout by cluster", single),
+        ("test on another family", single),
+        ("folds by cluster", single),
+    ]:
+        tested = list(sets.values())
+        trained = tested[1:] + tested[:1] if design.startswith("test") else tested
+        cells = []
+        for count in GROUPS:
+            found = [
+                simulate(design, *both, count, studies)
+                for both in zip(tested, trained, strict=True)
+            ]
+            if found := [each for each in found if each is not None]:
+                covered, false, shown = np.transpose(found)
+                cells.append(f"{covered.min():.1f} / {false.max():.1f} / {shown.mean():.0f}")
+            else:
+                cells.append("none")
+        print(f"| {design} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--studies", type=int, default=1000, help="for each set, design and size")
+    report(*populations(), parser.parse_args().studies)
