@@ -41,6 +41,8 @@ def compare(
     """
     gains = tuned - baseline
     interval, p_value = student(gains, groups, cross_validated=cross_validated)
+    if interval != _NO_INTERVAL and not gains.any() and (tuned % 1).any():
+        interval = [0.0, 0.0]  # graded figures do not all agree by chance
     return {
         "pairs": len(gains),
         "groups": len(np.unique(groups)),
@@ -79,11 +81,9 @@ def student(
     count = independent_groups(groups)
     if count < FEWEST_GROUPS or (spread := _jackknife(gains, groups)) is None:
         return list(_NO_INTERVAL), 1.0
-    if not gains.any():
-        return [0.0, 0.0], 1.0
     effective = (count + min(count, spread.equal_groups)) / 2
     unseen = _UNSEEN_GROUP / effective
-    if (gains == gains.round()).all():  # all or nothing, so an unseen item moves it by a whole
+    if not (gains % 1).any():  # all or nothing, so an unseen item moves it by a whole
         unseen = max(unseen, 1 / len(gains))
     error = np.hypot(spread.error, unseen)
     errors = error * (1 + _PER_SKEW * np.maximum(0, [-spread.skew, spread.skew]))

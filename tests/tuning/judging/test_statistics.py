@@ -41,9 +41,15 @@ def test_more_pairs_of_the_same_families_add_no_certainty():
 
 
 def test_equal_figures_show_nothing():
-    result = compared(np.zeros(9), within(np.arange(9)))
+    result = compare(np.full(9, 0.5), np.full(9, 0.5), within(np.arange(9)))
     assert (result["gain"], result["ci95"], result["p_value"]) == (0, [0, 0], 1)
     assert has_interval(result)
+
+
+def test_all_or_nothing_figures_may_agree_by_chance():
+    figures = np.arange(20.0) % 2
+    low, high = compare(figures, figures, within(np.arange(20)))["ci95"]
+    assert -low == high == pytest.approx(stats.t.ppf(0.975, 19) / 20)
 
 
 @pytest.mark.parametrize(
