@@ -19,7 +19,8 @@ from benchmarks.common import BALIBASE, DATA, scop_folds
 from paramtune.models.base import Setup
 from paramtune.models.registry import model_class
 from paramtune.references.splitting.clusters import clusterings, family_groups
-from paramtune.tuning.judging.statistics import (
+from paramtune.tuning.judging.statistics import compare, direction, has_interval
+from paramtune.references.splitting.interval import FEWEST_GROUPS, student
     FEWEST_GROUPS,
     compare,
     direction,
@@ -31,6 +32,7 @@ from paramtune.tuning.search.objectives import recall
 GROUPS = 3, 5, 6, 10, 16, 30, 60
 POWER_STUDIES = 150
 FOLDS = 3
+PFAM = "fn3", "RRM_1", "Pkinase"
 CLUSTER_IDENTITY = 0.4
 CANDIDATES = [
     {"matrix": matrix, "gap_open": gap_open, "gap_extend": gap_extend}
@@ -118,31 +120,45 @@ def rates(studies: Iterator[Study], truth, cross_validated):
     return 100 * np.append(np.mean(found, axis=0), np.mean(shown)) if found else None
 
 
-def population_of(references, by_cluster, model="affine", candidates=CANDIDATES):
+def measured(references, by_cluster=False, model="affine", candidates=CANDIDATES):
+    """The recall of the candidates, that of the baseline, and the pairs' groups."""
     pairs, baseline = list(references.pairs), model_class("affine")(Setup("global"))
     tuned = model_class(model)(Setup("global"))
-    gains = recall(tuned, pairs, [tuned.complete(values) for values in candidates])
-    gains -= recall(baseline, pairs, [baseline.complete()])
     if by_cluster:
         cluster = dict(clusterings(references.alignments))[CLUSTER_IDENTITY]
-        return Population(gains, [(cluster[p.a.residues], cluster[p.b.residues]) for p in pairs])
-    group = family_groups(references)
-    return Population(gains, [(group[pair.family],) * 2 for pair in pairs])
+        groups = [(cluster[pair.a.residues], cluster[pair.b.residues]) for pair in pairs]
+    else:
+        group = family_groups(references)
+        groups = [(group[pair.family],) * 2 for pair in pairs]
+    figures = recall(tuned, pairs, [tuned.complete(values) for values in candidates])
+    return figures, recall(baseline, pairs, [baseline.complete()]), groups
 
 
-def populations():
-    """Sets of many families, and single families."""
+def designs():
+    """Each row's name, with the populations that it tests on and those that it tunes on."""
     read = paramtune.read_references
-    families = {
-        "BAliBASE": population_of(read(list(BALIBASE)), False),
-        "HOMSTRAD": population_of(read(DATA / "homstrad"), False),
-        "SCOP": population_of(scop_folds(held_out=False), False),
-    }
-    single = {
-        name: population_of(read(DATA / f"pfam/{name}.sto", pairs_per_family=0), True)
-        for name in ("fn3", "RRM_1", "Pkinase")
-    }
-    return families, single
+    sets = read(list(BALIBASE)), read(DATA / "homstrad"), scop_folds(held_out=False)
+    pfam = (read(DATA / f"pfam/{name}.sto", pairs_per_family=0) for name in PFAM)
+    tables = [measured(references) for references in sets]
+    many, single, context = (
+        [Population(figures - baseline, groups) for figures, baseline, groups in some]
+        for some in (
+            tables,
+            [measured(family, True) for family in pfam],
+            [measured(read(list(BALIBASE), pairs_per_family=10), False, "context", [{}])],
+        )
+    )
+    exact = [Population(1.0 * (new == 1) - (old == 1), groups) for new, old, groups in tables[:2]]
+    return [
+        ("holdout by family", many, many),
+        ("test on another set", many, many[1:] + many[:1]),
+        ("folds by family", many, many),
+        ("holdout by cluster", single, single),
+        ("test on another family", single, single[1:] + single[:1]),
+        ("folds by cluster", single, single),
+        ("holdout, context", context, context),
+        ("holdout, exact", exact, exact),
+    ]
 
 
 def simulate(design, population, trained_on, count, studies):
@@ -156,25 +172,14 @@ def simulate(design, population, trained_on, count, studies):
     return rates(drawn, population.truth(count / FOLDS if is_folded else count), is_folded)
 
 
-def report(families, single, studies):
+def main(studies):
     print("Lowest coverage of a set / most false claims of a set / mean power, in percent")
     print("| Design |", " | ".join(map(str, GROUPS)), "|")
-    for design, sets in [
-        ("holdout by family", families),
-        ("test on another set", families),
-        ("folds by family", families),
-        ("holdout by cluster", single),
-        ("test on another family", single),
-        ("folds by cluster", single),
-    ]:
-        tested = list(sets.values())
-        trained = tested[1:] + tested[:1] if design.startswith("test") else tested
+    for design, tested, trained in designs():
         cells = []
         for count in GROUPS:
-            found = [
-                simulate(design, *both, count, studies)
-                for both in zip(tested, trained, strict=True)
-            ]
+            sets = zip(tested, trained, strict=True)
+            found = [simulate(design, *both, count, studies) for both in sets]
             if found := [each for each in found if each is not None]:
                 covered, false, shown = np.transpose(found)
                 cells.append(f"{covered.min():.1f} / {false.max():.1f} / {shown.mean():.0f}")
@@ -186,4 +191,4 @@ def report(families, single, studies):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--studies", type=int, default=1000, help="for each set, design and size")
-    report(*populations(), parser.parse_args().studies)
+    main(parser.parse_args().studies)

@@ -8,9 +8,9 @@ from paramtune.errors import InputError
 from paramtune.references.collection import References
 from paramtune.references.splitting.allocation import ENOUGH_CLUSTERS
 from paramtune.references.splitting.closeness import closest_identity
+from paramtune.references.splitting.interval import FEWEST_GROUPS, independent_groups
 from paramtune.references.splitting.kinship import EXACT_COPIES, NEAR_COPIES, Kinship
 from paramtune.references.splitting.splits import Split, fold_splits, given_split, holdout_split
-from paramtune.tuning.judging.statistics import FEWEST_GROUPS, independent_groups
 from paramtune.tuning.settings import Settings
 
 DEFAULT_FOLDS = 3, 2  # the first that the data allow; each fold costs a search

@@ -28,7 +28,9 @@ def pair_data(settings: Settings, *, needs_relatives: bool, edition: int = EDITI
     kinship = kinship_of(edition)
     references = load_references(settings, edition)
     guessed = None if settings.alphabet else references.alphabet
-    profile = read_profile(settings.profile, guessed) if settings.profile else None
+    profile = None
+    if settings.profile:
+        profile = read_profile(settings.profile, guessed, all_columns=settings.all_columns)
     test = _read(settings.test, settings, edition) if settings.test else None
     pairing = Pairing(settings, needs_relatives, kinship, profile)
     with stage("Splitting the references"):
@@ -143,12 +145,14 @@ def _read(sources: Iterable[Any], settings: Settings, edition: int) -> Reference
         from joblib import parallel_config
 
         with parallel_config(n_jobs=settings.jobs or -1):  # structures are aligned as they are read
-            references = read_references(paths, **sampling)
+            references = read_references(paths, all_columns=settings.all_columns, **sampling)
     elif paths or len(read) > 1:
         raise InputError("give one References object, or else paths")
     else:
         changes = {name: v for name, v in sampling.items() if v != getattr(read[0], name)}
         references = replace(read[0], **changes) if changes else read[0]  # which keeps its pairs
+        if settings.all_columns:
+            references = references.with_alignments(msa.all_core() for msa in references.alignments)
         if not references.pairs:
             raise InputError("no pairs to score: none is in the range of identity")
     if not kinship_of(edition).u_is_t:

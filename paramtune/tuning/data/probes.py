@@ -12,10 +12,10 @@ from paramtune.references.fold_recognition import FoldRecognition, read_fold_rec
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
 from paramtune.references.splitting.clusters import Components
+from paramtune.references.splitting.interval import independent_groups
 from paramtune.sequences.copies import copies_among, near_copies
 from paramtune.tuning.data.design import DEFAULT_FOLDS, decides_better, is_free
 from paramtune.tuning.data.sides import Data, Sides
-from paramtune.tuning.judging.statistics import independent_groups
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Probe
 from paramtune.tuning.settings import Settings
 

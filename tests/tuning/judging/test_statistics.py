@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from paramtune.tuning.judging.statistics import compare, direction, has_interval, student
+from paramtune.references.splitting.interval import student
+from paramtune.tuning.judging.statistics import compare, direction, has_interval
 
 
 def within(groups):
