@@ -25,6 +25,7 @@ from paramtune.dp.affine.costs import (
     REGION_SPACE,
     RESIDUE,
 )
+from paramtune.dp.lanes.tracks import inlined
 from paramtune.dp.simd.jit import kernel
 
 _NEVER = -(1 << 62)
@@ -41,8 +42,10 @@ def align(
 ) -> tuple[int, Any]:
     """The score, and for each column its position in a, in b, and whether it is don't-care."""
     moves = np.empty((len(rows) + 1, len(columns) + 1), np.uint8)
-    score, i, j = _fill(table, rows, columns, costs, classes, local, regions, moves)
-    return score, _walk_back(moves, i, j)
+    above = np.empty((len(columns) + 1, 3), np.int64)
+    score, i, j = _fill(table, rows, columns, costs, classes, local, regions, moves, above)
+    path = np.empty((i + j, 3), np.int32)
+    return score, path[_walk_back(moves, i, j, path) :]
 
 
 @kernel
@@ -63,7 +66,7 @@ def align_global(
     return score, partner
 
 
-@kernel
+@inlined
 def _fill(
     table: Any,
     rows: Any,
@@ -73,10 +76,12 @@ def _fill(
     local: bool,
     regions: bool,
     moves: Any,
+    above: Any,
 ) -> tuple[int, int, int]:
     """Fill `moves`; return the score and the cell at which the alignment ends."""
     m, n = len(rows), len(columns)
-    above = np.full((n + 1, 3), _NEVER)  # the best, down and region scores of the row above
+    for j in range(n + 1):  # the best, down and region scores of the row above
+        above[j, 0] = above[j, 1] = above[j, 2] = _NEVER
     peak = (0, 0, 0)
     for i in range(m + 1):
         right_gap = END_RIGHT_GAP if i == 0 or i == m else INNER_GAP
@@ -111,19 +116,19 @@ def _fill(
     return peak if local else (best, m, n)
 
 
-@kernel(inline="always")
+@inlined
 def _step(best: int, inside: int, costs: Any, line: int, opening: int, move: int) -> Any:
     """The score after one more column of a gap or region, and whether that was open already."""
     opened = best - costs[line, opening]
     return max(opened, inside) - costs[line, move], inside >= opened
 
 
-@kernel
+@inlined
 def _better(score: int, label: int, other_score: int, other_label: int) -> tuple[int, int]:
     return max(score, other_score), other_label if other_score > score else label
 
 
-@kernel
+@inlined
 def _best_region_move(pair: Any, down: Any, right: Any) -> tuple[int, int]:
     score, flags = pair[0], (_PAIR << _MOVE_SHIFT) + _REGION_GOES_ON * pair[1]
     score, flags = _better(
@@ -132,9 +137,9 @@ def _best_region_move(pair: Any, down: Any, right: Any) -> tuple[int, int]:
     return _better(score, flags, right[0], (_RIGHT << _MOVE_SHIFT) + _REGION_GOES_ON * right[1])
 
 
-@kernel
-def _walk_back(moves: Any, i: int, j: int) -> Any:
-    path = np.empty((i + j, 3), np.int32)
+@inlined
+def _walk_back(moves: Any, i: int, j: int, path: Any) -> int:
+    """Fill `path` from its end; return the row at which it begins."""
     first, state = i + j, moves[i, j] & _STATE_BITS
     while state != _START:
         flags = moves[i, j]
@@ -146,4 +151,4 @@ def _walk_back(moves: Any, i: int, j: int) -> Any:
         path[first, 2] = state == _REGION
         if not goes_on:
             state = moves[i, j] & _STATE_BITS
-    return path[first:]
+    return first
