@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 SHORTEST_CHAIN = 30  # placed residues; a shorter peptide fits into any fold
 # AlphaFold's bands: a backbone is right from 70 on, and means nothing below 50.
 CORE_PLDDT, PLACED_PLDDT = 70, 50
+LACK_OF_A_CHAIN = (
+    f"lack of a protein chain with {SHORTEST_CHAIN} resolved residues "
+    f"(in a prediction, of pLDDT {PLACED_PLDDT} or more)"
+)
 # Force fields name residues by their protonation.
 _FORCE_FIELD_NAMES = dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "H") | {
     "CYX": "C",
@@ -78,6 +83,16 @@ def read_chains(path: Path) -> list[Chain]:
     stem = files.stem(path)
     names = [f"{stem}_{c.label}" for c in distinct] if len(distinct) > 1 else [stem]
     return [chain.named(name) for chain, name in zip(distinct, names, strict=False)]
+
+
+def told_apart(by_file: dict[Path, list[Chain]]) -> list[Chain]:
+    """All chains. Files such as 1abc.pdb and 1abc.cif give theirs their whole names."""
+    uses = Counter(chain.sequence.name for own in by_file.values() for chain in own)
+    return [
+        chain if uses[chain.sequence.name] == 1 else chain.named(f"{path.name}_{chain.label}")
+        for path, own in by_file.items()
+        for chain in own
+    ]
 
 
 def _proteins(structure: gemmi.Structure) -> Iterator[tuple[str, list[gemmi.Residue]]]:

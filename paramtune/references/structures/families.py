@@ -18,10 +18,8 @@ from paramtune.stages import stage
 
 MAX_CHAINS = 64  # of one family: all their 2,016 pairs are aligned
 
-_UNUSABLE = (
-    f"Skipped, for lack of a protein chain with {chains.SHORTEST_CHAIN} to {LONGEST_CHAIN:,} "
-    f"resolved residues (in a prediction, of pLDDT {chains.PLACED_PLDDT} or more)"
-)
+_UNUSABLE = f"Skipped, for {chains.LACK_OF_A_CHAIN}"
+_TOO_LONG = f"Skipped, as longer than {LONGEST_CHAIN:,} residues"
 _SEVERAL = "Took each different protein chain of"
 _PREDICTED = f"Taken as predictions, whose residues below pLDDT {chains.CORE_PLDDT} are not core"
 _REPEATED = "Skipped, as a further structure of one sequence"
@@ -92,17 +90,14 @@ def _members(family: str, paths: list[Path], remarks: _Remarks) -> list[Chain]:
 
 
 def _read(paths: list[Path], remarks: _Remarks) -> list[Chain]:
-    found: list[tuple[Path, Chain]] = []
     with stage(f"Reading the structures in {paths[0].parent}"):
-        for path in paths:
-            own = [c for c in chains.read_chains(path) if len(c.placed) <= LONGEST_CHAIN]
-            if len(own) != 1:
-                remarks[_SEVERAL if own else _UNUSABLE].append(path.name)
-            if any(chain.is_predicted for chain in own):
-                remarks[_PREDICTED].append(path.name)
-            found += [(path, chain) for chain in own]
-    uses = Counter(chain.sequence.name for _, chain in found)
-    return [
-        chain if uses[chain.sequence.name] == 1 else chain.named(f"{path.name}_{chain.label}")
-        for path, chain in found
-    ]
+        by_file = {path: chains.read_chains(path) for path in paths}
+    for path, own in by_file.items():
+        if len(own) != 1:
+            remarks[_SEVERAL if own else _UNUSABLE].append(path.name)
+        if any(chain.is_predicted for chain in own):
+            remarks[_PREDICTED].append(path.name)
+    found = chains.told_apart(by_file)
+    if too_long := [chain for chain in found if len(chain.placed) > LONGEST_CHAIN]:
+        remarks[_TOO_LONG] += [chain.sequence.name for chain in too_long]
+    return [chain for chain in found if chain not in too_long]

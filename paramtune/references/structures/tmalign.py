@@ -39,10 +39,11 @@ class Aligner(NamedTuple):
 
 
 def installed_aligner() -> Aligner:
-    if find_spec("tmtools"):
-        return PACKAGE
+    """The program comes first: it is the original, and needs no worker processes."""
     if _program():
         return PROGRAM
+    if find_spec("tmtools"):
+        return PACKAGE
     raise InputError(
         "aligning structures takes TM-align: install paramtune's extra [structures], "
         "or the program TMalign (Debian's tm-align)"

@@ -53,6 +53,7 @@ def test_a_pair_is_aligned_again_only_if_its_cache_is_damaged(tmp_path, cache, m
     calls, superpose = [], tmalign.PACKAGE.superpose
     counting = tmalign.PACKAGE._replace(superpose=lambda *ab: calls.append(1) or superpose(*ab))
     monkeypatch.setattr(tmalign, "PACKAGE", counting)
+    monkeypatch.setenv("PATH", str(tmp_path))
     folder = write_family(tmp_path / "family", 1)
     before = read(folder)[0].fingerprint
     next(cache.glob("*/*/*")).write_text('[1, 1, ":"]')
@@ -79,10 +80,18 @@ def test_without_tm_align_both_ways_to_it_are_named(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not shutil.which("TMalign"), reason="needs Debian's tm-align")
-def test_the_program_can_stand_in_for_the_package(tmp_path, monkeypatch):
+def test_the_package_can_stand_in_for_the_program(tmp_path, monkeypatch):
     folder = write_family(tmp_path / "family", 1)
     expected = read(folder)[0].fingerprint
-    monkeypatch.setattr(tmalign, "find_spec", lambda name: None)
+    monkeypatch.setenv("PATH", str(tmp_path))
     references, notes = read(folder)
     assert references.fingerprint == expected
-    assert "(TMalign)" in notes
+    assert "(tmtools)" in notes
+
+
+def test_a_failing_program_is_named(tmp_path, monkeypatch):
+    (tmp_path / "TMalign").write_text("#!/bin/sh\necho out of order >&2")
+    (tmp_path / "TMalign").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(OSError, match=r"TMalign gave no alignment.*out of order"):
+        read(write_family(tmp_path / "family", 1))

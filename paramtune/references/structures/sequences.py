@@ -1,0 +1,36 @@
+"""The sequences of structures, for a user who has no other file of the family."""
+
+import os
+import warnings
+from pathlib import Path
+
+from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.formats import unaligned
+from paramtune.formats.objects.sources import Source
+from paramtune.phrases import listed
+from paramtune.references.structures.chains import LACK_OF_A_CHAIN, read_chains, told_apart
+from paramtune.references.structures.files import is_structure_file
+from paramtune.sequences.sequence import Sequence
+
+
+def sequences_from(source: Source, name: str = "") -> list[Sequence]:
+    """As `unaligned.sequences_from`, which cannot read a structure or a folder of them."""
+    if isinstance(source, list):
+        source = [each for item in source for each in _of_structures(item) or [item]]
+    return unaligned.sequences_from(_of_structures(source) or source, name)
+
+
+def _of_structures(source: Source) -> list[Sequence]:
+    """They are the sequences that references from the same files have."""
+    if not isinstance(source, str | os.PathLike) or not source:
+        return []
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
+    if not os.path.exists(path):  # noqa: PTH110 (Path's raises for a long string of residues)
+        return []
+    inside = sorted(path.glob("[!.]*")) if path.is_dir() else [path]
+    chains = {file: read_chains(file) for file in inside if is_structure_file(file)}
+    if empty := [file.name for file, own in chains.items() if not own]:
+        if len(empty) == len(chains):
+            raise InputError(f"nothing to align, for {LACK_OF_A_CHAIN}", path)
+        warnings.warn(f"skipped, for {LACK_OF_A_CHAIN}: {listed(empty)}", ParamtuneWarning, 1)
+    return [chain.sequence for chain in told_apart(chains)]
