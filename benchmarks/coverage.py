@@ -19,14 +19,8 @@ from benchmarks.common import BALIBASE, DATA, scop_folds
 from paramtune.models.base import Setup
 from paramtune.models.registry import model_class
 from paramtune.references.splitting.clusters import clusterings, family_groups
-from paramtune.tuning.judging.statistics import compare, direction, has_interval
 from paramtune.references.splitting.interval import FEWEST_GROUPS, student
-    FEWEST_GROUPS,
-    compare,
-    direction,
-    has_interval,
-    student,
-)
+from paramtune.tuning.judging.statistics import compare, direction, has_interval
 from paramtune.tuning.search.objectives import recall
 
 GROUPS = 3, 5, 6, 10, 16, 30, 60

@@ -1,5 +1,6 @@
 """How sure a held-out gain is: its interval, and Wilcoxon's test, both over groups."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,8 @@ from paramtune.references.splitting.interval import (
 )
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.search.objectives import Figures
+
+_MOST_EXACT = 50  # groups
 
 
 def compare(
@@ -41,7 +44,7 @@ def compare(
         "baseline": float(baseline.mean()),
         "gain": float(tuned.mean() - baseline.mean()),
         "ci95": interval,
-        "p_value": max(p_value, _wilcoxon(gains, groups)) if p_value < 1 else 1.0,
+        "p_value": max(p_value, signed_rank(_group_means(gains, groups))) if p_value < 1 else 1.0,
     }
 
 
@@ -57,10 +60,23 @@ def direction(comparison: Mapping[str, Any]) -> int:
     return int(low > 0) - int(high < 0) if comparison["p_value"] < SIGNIFICANCE else 0
 
 
-def _wilcoxon(gains: Figures, groups: Groups) -> float:
-    from scipy.stats import wilcoxon
+def signed_rank(values: Figures) -> float:
+    """Wilcoxon's two-sided p-value. Importing scipy.stats for it would cost a second."""
+    values = values[values != 0]
+    sizes = np.sort(abs(values))
+    # Twice the rank, which stays whole where ties share their mean.
+    ranks = np.searchsorted(sizes, abs(values)) + np.searchsorted(sizes, abs(values), "right") + 1
+    smaller = min(ranks[values > 0].sum(), ranks[values < 0].sum())
+    if len(values) > _MOST_EXACT:
+        return math.erfc((ranks.sum() - 2 * smaller) / math.sqrt(2 * (ranks**2.0).sum()))
+    chances = np.eye(1, smaller + 1)[0]  # of each sum up to the smaller one, under random signs
+    for rank in ranks:
+        chances[rank:] = chances[rank:] + chances[:-rank]
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum()))
 
+
+def _group_means(gains: Figures, groups: Groups) -> Figures:
     members = np.unique(groups, return_inverse=True)[1].ravel()
     means = np.bincount(members, np.repeat(gains, 2)) / np.bincount(members)
-    means = means.round(12)  # so that gains which cancel count as no difference
-    return float(wilcoxon(means[means != 0]).pvalue) if np.count_nonzero(means) > 1 else 1.0
+    return means.round(12)  # so that gains which cancel count as no difference

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from paramtune.references.splitting.interval import student
-from paramtune.tuning.judging.statistics import compare, direction, has_interval
+from paramtune.tuning.judging.statistics import compare, direction, has_interval, signed_rank
 
 
 def within(groups):
@@ -90,3 +90,9 @@ def test_simulated_skewed_gains_are_covered(count, between):
     low, high = np.transpose(ends)
     assert ((low <= 0) & (high >= 0)).mean() >= 0.93
     assert (low > 0).mean() <= 0.035
+
+
+@pytest.mark.parametrize(("count", "digits"), [(2, 9), (7, 9), (50, 9), (9, 0), (90, 9), (90, 0)])
+def test_the_signed_rank_test_agrees_with_scipy(count, digits):
+    values = np.random.default_rng(count).normal(0.5, 2, count).round(digits)
+    assert signed_rank(values) == pytest.approx(stats.wilcoxon(values[values != 0]).pvalue)
