@@ -45,7 +45,7 @@ def plain_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def working(label: str = "Working") -> Iterator[None]:
+def working(label: str) -> Iterator[None]:
     """The outermost stage of a command that may compile kernels, which it then explains."""
     is_explained = False
 
@@ -57,9 +57,6 @@ def working(label: str = "Working") -> Iterator[None]:
 
     with stage(label), watching(explain):
         yield
-
-
-compile_notice = working
 
 
 @contextmanager
