@@ -107,7 +107,7 @@ def export(
     path = None if output is None else Path(output).expanduser().absolute()
     files: dict[Path, str] = {}
     folder = path.parent if path else Path.cwd()
-    options = {"references": references, "test": test, "jobs": jobs}
+    options = {"references": references, "test": test, "storage": storage, "jobs": jobs}
     kind = known_class(result, str(to)) or known_class(result, str(to).lower())
     if kind and issubclass(kind, Outside):
         made, files = _for_program(result, hand_to_program(result, kind, options), folder)

@@ -57,15 +57,16 @@ def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
 def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
     name, values = handover.model.name, values_text(handover.values)
     yield from _heading(study)
-    if trial := handover.trial:
+    if handover.trial:
         noun = objective_noun(study.record.objective)
         own = "" if name == study.model else f": {values}"
         yield f"Exact: this is the study's best trial of {name}{own}."
-        figures = f"Its training {noun} is {trial.raw:.4f}"
-        if name != study.model:
-            yield f"{figures}; the study's winner is {study.model}."
-        elif held_out := study.held_out:
-            yield f"{figures}, and its held-out {noun} {held_out['tuned']:.4f}."
+        for method in study.outcome.get("methods", []):
+            if method["model"] == name and method["held_out"] is not None:
+                yield (
+                    f"Its held-out {noun} is {method['held_out']:.4f} tuned, and "
+                    f"{method['held_out_defaults']:.4f} with its defaults."
+                )
     else:
         yield (
             f"Not exact: the study did not run {name}, which gets the study's matrix and keeps "

@@ -5,7 +5,7 @@ from paramtune.scoring.parameter import Parameter, Value, Values
 
 # Each type has its own matrix, and these penalties on that matrix's scale, as of Kalign 3.3.5.
 # That version reads the type "internal" as "rna".
-_PENALTIES = {
+_PENALTIES: dict[str, dict[str, tuple[float, ...]]] = {
     "protein": {"protein": (5.5, 2, 1), "divergent": (55, 8, 4)},
     "nucleotide": {"rna": (217, 39.4, 292.6), "dna": (8, 6, 0)},
 }

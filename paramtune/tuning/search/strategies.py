@@ -59,7 +59,8 @@ class Evolution:
             )
             for p in _best_and_latest(known, self._size)
         ]
-        mean, sigma, covariance = cmaes.get_warm_start_mgd(solutions)
+        best_share = 0.1 if len(solutions) >= 10 else 0.25  # which must hold a solution
+        mean, sigma, covariance = cmaes.get_warm_start_mgd(solutions, best_share)
         return cmaes.CMA(
             mean,
             sigma,

@@ -15,7 +15,7 @@ from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.targets.originals import fold_matrices, stored_data, study_matrices
-from paramtune.tuning.targets.trial_run import run_program
+from paramtune.tuning.targets.trial_run import Rounds, run_program
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +51,25 @@ def hand_to_program(
     if obstacle := kind.obstacle():
         return replace(handover, unmeasured=obstacle)
     try:
-        data = stored_data(study, given)
-        own = [_with_matrix(model, name) for name in fold_matrices(study, names[0]) or names[:1]]
-        rounds = list(zip(data.folds or [data.main], own, strict=True))
+        rounds = _rounds(study, given, model, names[0])
         with open_workers(given.jobs) as workers:
             return replace(handover, measured=run_program(rounds, workers, study.settings.seed))
     except InputError as error:
         return replace(handover, unmeasured=str(error))
+
+
+def _rounds(study: Result, given: Settings, model: Outside, name: str) -> Rounds:
+    """A fold is judged with the matrix that it chose or learned itself."""
+    data = stored_data(study, given)
+    if not data.folds:
+        return [(data.main, _with_matrix(model, name))]
+    was_chosen = "matrix" in study.record.models[study.model]["searched"]
+    learned, rounds = fold_matrices(study, given), []
+    for k, (sides, fold) in enumerate(zip(data.folds, study.outcome["folds"], strict=True)):
+        own = type(model)(replace(model.setup, matrices=learned[k])) if learned else model
+        chosen = fold["params"].get("matrix", name) if was_chosen else name
+        rounds.append((sides, _with_matrix(own, chosen)))
+    return rounds
 
 
 def _with_matrix(model: Outside, name: str) -> Aligner:

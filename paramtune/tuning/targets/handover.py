@@ -13,7 +13,7 @@ from paramtune.tuning.result import Result
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import quiet_optuna
-from paramtune.tuning.targets.originals import stored_data, stored_model
+from paramtune.tuning.targets.originals import fold_matrices, stored_data, stored_model
 from paramtune.tuning.targets.substitute import Substitute, substitute
 from paramtune.tuning.targets.trial_run import Rounds, run_heuristic
 
@@ -33,7 +33,7 @@ class Handover:
 
 
 def hand_over(study: Result, tool: Tool, options: Mapping[str, Any]) -> Handover:
-    """`options` may hold `references`, `test` and `jobs`, for a substitute and for a run."""
+    """`options` may hold `references`, `test`, `storage` and `jobs`, for a substitute or a run."""
     given = Settings.of(options)
     try:
         tool.check_alphabet(study.record.data["alphabet"])
@@ -72,7 +72,7 @@ def _substituted(study: Result, tool: Tool, given: Settings, obstacle: str) -> H
         cause = f"{error.cause}. They are needed to choose other values, as {obstacle}"
         raise InputError(cause, error.path, error.line) from None
     with quiet_optuna(), open_workers(given.jobs) as workers:
-        found = substitute(study, tool, data, workers)
+        found = substitute(study, tool, data, workers, fold_matrices(study, given))
     return Handover(
         tool.transfer(scheme_of(found.aligner.model, found.aligner.values)), obstacle, found
     )

@@ -8,8 +8,10 @@ import numpy as np
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model, Setup
+from paramtune.models.learned_matrix import LEARNED
 from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES, model_class
 from paramtune.programs.scheme import Unfit
+from paramtune.scoring.matrix import Matrix
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.inputs import load_data
@@ -19,6 +21,8 @@ from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
+from paramtune.tuning.storage.ledger import Ledger
+from paramtune.tuning.storage.opening import open_storage
 
 _REMEDY = "name the study's own with --references, and any test set with --test"
 
@@ -54,9 +58,15 @@ def study_matrices(study: Result) -> list[str]:
     return [str(name) for name in dict.fromkeys(names) if name]
 
 
-def fold_matrices(study: Result, otherwise: str) -> list[str]:
-    """The matrix that each fold chose, without its held-out pairs."""
-    return [fold["params"].get("matrix", otherwise) for fold in study.outcome.get("folds") or []]
+def fold_matrices(study: Result, given: Settings) -> list[dict[str, Matrix]] | None:
+    """Each fold's matrices, if it learned its own: the study's has seen the held-out pairs."""
+    folds = len(study.outcome.get("folds") or [])
+    if not folds or LEARNED not in study.record.matrix_files:
+        return None
+    with open_storage(given.storage or (study.given and study.given.storage) or study.storage) as s:
+        return [
+            Ledger.open(s, f"{study.name} (fold {k + 1})").record.matrices for k in range(folds)
+        ]
 
 
 def stored_data(study: Result, given: Settings) -> Data:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import repeat
 from typing import Any, cast
 
 import numpy as np
@@ -55,9 +57,15 @@ class Substitute:
     rounds: Rounds
 
 
-def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Substitute:
-    """Search as `study --for` would, on the study's own training side."""
-    chooser = _Chooser(study, tool, data, workers)
+def substitute(
+    study: Result, tool: Tool, data: Data, workers: Workers, learned: list[dict[str, Matrix]] | None
+) -> Substitute:
+    """Search as `study --for` would, on the study's own training side.
+
+    `learned` holds each fold's matrices, where they are not the study's.
+    """
+    chooser_with = partial(_Chooser, study, tool, data, workers)
+    chooser = chooser_with(study.record.matrices)
     aligner, searched = chooser.best(data.main.train)
     train = {
         "pairs": len(data.main.train),
@@ -68,7 +76,10 @@ def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Subst
     if not study.held_out:
         return Substitute(aligner, train, None, [])
     # The main choice has seen every fold's held-out pairs, so each fold makes its own.
-    rounds = [(fold, chooser.best(fold.train)[0]) for fold in data.folds] or [(data.main, aligner)]
+    choosers = map(chooser_with, learned) if learned else repeat(chooser)
+    rounds = [
+        (fold, own.best(fold.train)[0]) for fold, own in zip(data.folds, choosers, strict=False)
+    ] or [(data.main, aligner)]
     exported = np.concatenate([chooser.figures(chosen, sides.test) for sides, chosen in rounds])
     tuned = stored_figures(study, [item for sides, _ in rounds for item in sides.test], workers)
     groups = np.concatenate([sides.groups for sides, _ in rounds])
@@ -88,7 +99,10 @@ def substitute(study: Result, tool: Tool, data: Data, workers: Workers) -> Subst
 class _Chooser:
     """One search for each matrix that comes into question."""
 
-    def __init__(self, study: Result, tool: Tool, data: Data, workers: Workers) -> None:
+    def __init__(
+        self, study: Result, tool: Tool, data: Data, workers: Workers, matrices: dict[str, Matrix]
+    ) -> None:
+        self._matrices = matrices
         self._study, self._tool, self._data, self._workers = study, tool, data, workers
         self._stored, self._objective = study.settings, study.record.objective
         self._mode = tool.mode_for(cast(Mode, study.mode))
@@ -126,7 +140,7 @@ class _Chooser:
     def _plans_for(self, names: list[str]) -> list[Plan]:
         plans = []
         for name in names:
-            matrix = self._study.record.matrices.get(name) or load_matrix(name, self._data.alphabet)
+            matrix = self._matrices.get(name) or load_matrix(name, self._data.alphabet)
             for version in self._versions(matrix):
                 with suppress(InputError):  # the tool does not take this one
                     plans.append(self._plan(version))

@@ -4,8 +4,13 @@ import pytest
 
 import paramtune
 from paramtune import InputError
+from paramtune.api.study import result_of
+from paramtune.models.base import Setup
+from paramtune.models.registry import model_class
 from paramtune.programs.registry import tool_named
-from paramtune.tuning.targets import substitute
+from paramtune.tuning.settings import Settings
+from paramtune.tuning.targets import family_handover, substitute
+from paramtune.tuning.targets.handover import hand_over
 from tests.datasets import write_families, write_fasta, write_fold_recognition, write_noise
 from tests.other_aligners import without_heuristics  # noqa: F401
 
@@ -72,6 +77,21 @@ def test_the_matrix_is_kept_as_far_as_possible(families, settings, tool, matrix)
     made = exported(study, tool)
     assert (made.exact, made.model, made.params["matrix"]) == (False, "affine", matrix)
     assert made.held_out["study"] == pytest.approx(study.held_out["tuned"])
+
+
+def test_a_fold_is_judged_with_the_matrix_that_it_learned_itself(families):
+    study = paramtune.study(families, matrix="learn", folds=2, storage="other", name="s", **SMALL)
+    result, tool = result_of(study), tool_named("water")
+    assert paramtune.export(study, to="needle").exact
+    rounds = hand_over(result, tool, {"jobs": 1}).substitute.rounds
+    program = model_class("mafft")(Setup())
+    for_program = family_handover._rounds(result, Settings(), program, "learned")
+    for number, judged in enumerate(zip(rounds, for_program, strict=True), 1):
+        own = result_of(f"s (fold {number})", "other").record.matrices["learned"].scores
+        assert (own != result.record.matrices["learned"].scores).any()
+        for _, aligner in judged:
+            used = aligner.model.matrix(aligner.values)
+            assert (used.scores == (own if used.name == "learned" else own.round())).all()
 
 
 def test_the_demo_is_simulated_again():
