@@ -78,7 +78,7 @@ def _family_names(folders: list[Path]) -> dict[Path, str]:
 def _members(family: str, paths: list[Path], remarks: _Remarks) -> list[Chain]:
     """One chain for each sequence, in an order that the files' names have no part in."""
     best: dict[str, Chain] = {}
-    for chain in sorted(_read(paths, remarks), key=lambda c: (-c.reliable.sum(), c.digest)):
+    for chain in sorted(_read(family, paths, remarks), key=lambda c: (-c.reliable.sum(), c.digest)):
         if best.setdefault(chain.construct, chain) is not chain:
             remarks[_REPEATED].append(chain.sequence.name)
     members = sorted(best.values(), key=lambda chain: chain.digest)
@@ -89,8 +89,8 @@ def _members(family: str, paths: list[Path], remarks: _Remarks) -> list[Chain]:
     return members[:MAX_CHAINS]
 
 
-def _read(paths: list[Path], remarks: _Remarks) -> list[Chain]:
-    with stage(f"Reading the structures in {paths[0].parent}"):
+def _read(family: str, paths: list[Path], remarks: _Remarks) -> list[Chain]:
+    with stage(f"Reading the structures of {family}"):
         by_file = {path: chains.read_chains(path) for path in paths}
     for path, own in by_file.items():
         if len(own) != 1:
