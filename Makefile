@@ -1,13 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+UV ?= $(BIN)/uv
+LOWEST ?= .venv/lowest
+TESTS ?= -n auto --dist worksteal
 
-.PHONY: study test lint
+.PHONY: study test test-lowest lint
 
 study: .venv/.installed
 	$(BIN)/paramtune study --demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest $(TESTS)
+
+# The same tests, with each dependency at its lower bound.
+test-lowest: .venv/.installed-dev
+	$(UV) venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	$(UV) pip compile --quiet --python $(LOWEST) --resolution lowest-direct pyproject.toml \
+		--extra dask --extra famsa --extra postgres --extra structures > $(LOWEST)/bounds.txt
+	$(UV) pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/bounds.txt --editable '.[dev]'
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check
