@@ -41,6 +41,7 @@ class Outcome(TypedDict, total=False):
     methods: list[Method]  # the winner first
     skipped: dict[str, str]
     train: dict[str, Any]
+    search_baseline: float  # on the items of the search, which in a contest are fewer
     held_out: Comparison | None
     gain_is_blind: bool  # it shows on shuffled sequences too
     preset: dict[str, Any] | None

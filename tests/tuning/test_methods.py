@@ -83,6 +83,7 @@ def test_the_luck_of_a_search_does_not_count(families):
     (gambler,) = (each for each in study.to_dict()["methods"] if each["model"] == "gambler")
     assert luck > study.train["tuned"] > gambler["train"]
     assert study.model == "affine"
+    assert paramtune.list_studies()["model"].tolist() == ["affine"]
 
 
 def test_the_held_out_side_does_not_steer_the_ranking(families, tmp_path):

@@ -76,13 +76,20 @@ def page(study: Result, report: Findings) -> str:
 
 
 def _family_view(aligned: dict[str, Any] | None) -> Markup | None:
-    return Markup(family_html(aligned["names"], aligned["rows"], None)) if aligned else None
+    if not aligned:
+        return None
+    return Markup(family_html(aligned["names"], aligned["rows"], aligned.get("confidence")))
 
 
 def _landscapes(study: Result, report: Findings) -> Iterator[_Landscape]:
     """Every two parameters of the best models, and the first two of the others."""
     for place, model in enumerate(tables.searched_models(study)):
-        if names := tables.varied(study, model)[: None if place < _MODELS_IN_FULL else 2]:
+        is_sparse = (
+            len(study.record.models) > 1 and len(tables.trials_of(study, model)) < FEWEST_TRIALS
+        )
+        if names := tables.varied(study, model)[
+            : 2 if is_sparse or place >= _MODELS_IN_FULL else None
+        ]:
             for chosen in combinations(names, min(2, len(names))):
                 yield _Landscape(model, chosen, _image(report.plot_landscape(*chosen, model=model)))
 

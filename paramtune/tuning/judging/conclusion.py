@@ -44,14 +44,16 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
     winners = {each: ranked(each)[0] for each in rounds}
     best, trained = winners[main], main.tuning + main.ranking
     with stage("Judging the winner"):
+        baseline = scorer.figures(scorer.baseline, trained)
         outcome: Outcome = {
             "trials": len(main.trials),
             "model": best,
             "train": {
                 "pairs": len(trained),
                 "tuned": standings[best][main].tuned,
-                "baseline": float(scorer.figures(scorer.baseline, trained).mean()),
+                "baseline": float(baseline.mean()),
             },
+            "search_baseline": float(baseline[: len(main.tuning)].mean()),
             "held_out": None,
             "preset": None,
             "folds": [each.tuned(winners[each]).describe() for each in folds],
@@ -64,9 +66,8 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
         if tested:
             own = [scores[winners[each]][each] for each in tested]
             outcome |= _held_out(scorer, [each.tuned(winners[each]) for each in tested], own)
-            shown = next((m for m in ranked(main) if main.tuned(m).model.aligns_families()), None)
-            if shown:
-                outcome["aligned"] = aligned_family(tested[0].tuned(shown), tested[0].sides.test)
+            views = (aligned_family(tested[0].tuned(m), tested[0].sides.test) for m in ranked(main))
+            outcome["aligned"] = next(filter(None, views), None)
     return outcome
 
 

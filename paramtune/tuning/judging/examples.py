@@ -1,10 +1,13 @@
 """What a study keeps of its held-out pairs, so that a report needs no data."""
 
+from contextlib import suppress
 from subprocess import SubprocessError
 from typing import Any
 
 import numpy as np
 
+from paramtune.dp.simd.compiling import NotCompiled, cached_only
+from paramtune.errors import InputError
 from paramtune.models.base import members_by_family
 from paramtune.programs.process import AlignerFailed
 from paramtune.sequences.pair import Pair
@@ -14,8 +17,8 @@ from paramtune.tuning.search.objectives import Figures, Item
 
 _OF_EACH_KIND = 3
 _LONGEST = 3000  # residues; a longer pair cannot be read on a page
-_MOST_ROWS = 30
-_MOST_RESIDUES = 8000  # in a family that is aligned only to be shown
+_MOST_ROWS = 12
+_MOST_RESIDUES = 3000  # in a family that is aligned only to be shown
 
 
 def item_table(items: list[Item], tuned: Figures, baseline: Figures) -> dict[str, list[Any]]:
@@ -72,14 +75,27 @@ def examples(
 
 
 def aligned_family(aligner: Aligner, items: list[Item]) -> dict[str, Any] | None:
-    """The held-out family with the most members, or as many as are quick, aligned for show."""
-    name, members = max(_families(items).items(), key=lambda family: len(family[1]))
-    sizes = np.cumsum([len(member) for member in members[:_MOST_ROWS]])
-    members = members[: np.searchsorted(sizes, _MOST_RESIDUES, "right")]
-    if len(members) < 2 or not (rows := _rows(aligner, members)):
+    """Members of the largest held-out family, aligned for show; None if that is not cheap."""
+    from paramtune.models.consistency.family import align
+    from paramtune.models.consistency.model import Consistency
+
+    model = aligner.model
+    needs_more = model.needs_relatives or model.setup.has_structure or items[0].a.profile
+    if needs_more or not (families := _families(items)):
         return None
-    names = [member.name for member in members]
-    return {"model": aligner.model.name, "family": name, "names": names, "rows": [*rows.values()]}
+    name, members = max(families.items(), key=lambda family: len(family[1]))
+    sizes = np.cumsum([len(member) for member in members[:_MOST_ROWS]])
+    if len(members := members[: np.searchsorted(sizes, _MOST_RESIDUES, "right")]) < 2:
+        return None
+    rows, confidence = [], None
+    if model.aligns_families() and not isinstance(model, Consistency):
+        rows = list(_rows(aligner, members).values())
+    elif type(model).__module__.startswith("paramtune."):
+        with suppress(NotCompiled, InputError), cached_only():
+            rows, sure, _ = align(model, aligner.values, members)
+            confidence = None if sure is None else sure.astype(float).round(2).tolist()
+    shown = {"model": model.name, "family": name, "names": [member.name for member in members]}
+    return shown | {"rows": rows, "confidence": confidence} if rows else None
 
 
 def _families(items: list[Item]) -> dict[str, list[Sequence]]:
