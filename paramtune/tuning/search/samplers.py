@@ -26,19 +26,20 @@ DEFAULT_TRIALS = 256
 _FAMILY_TRIALS = 32
 _FEWEST_TRIALS = 4
 _USUAL_FAMILY_CELLS = 2e8  # all pairs of 100 sequences of 200 residues
+_CELLS_A_START = 1e6  # what it costs to start on a family, however small
 _LARGEST_AUTO_GRID = 20_000
 _GRID_BATCH = 512
 _FIGURES_IN_A_BATCH = 1 << 22  # points × items, which bounds memory
 
 
 def default_trials(space: Space, items: Iterable[Item] = ()) -> int:
-    """A family model gets fewer on large families, where its work grows with all their pairs."""
+    """A family model gets fewer on many or large families, as it works on all their pairs."""
     model = space.model
     if not model.aligns_families():
         return model.default_trials or DEFAULT_TRIALS
     usual = model.default_trials or _FAMILY_TRIALS
     families = members_by_family([item for item in items if isinstance(item, Pair)]).values()
-    cells = sum(sum(map(len, members)) ** 2 / 2 for members in families)
+    cells = sum(sum(map(len, members)) ** 2 / 2 + _CELLS_A_START for members in families)
     affordable = int(usual * _USUAL_FAMILY_CELLS / max(cells, _USUAL_FAMILY_CELLS))
     return max(affordable, min(usual, _FEWEST_TRIALS))
 
