@@ -20,13 +20,13 @@ _FORMATS = {
     "alignments.phylip": "PHYLIP",
     "alignments.msf": "MSF",
     "alignments.clustal": "Clustal",
-    "pairwise.pair_table": "a table with the columns aligned_a and aligned_b",
-    "pairwise.hit_table": "or qaln and taln",
+    "pairwise.pair_table": "tables with the columns aligned_a and aligned_b",
+    "pairwise.hit_table": "with qaln and taln",
 }
 # These have no mark of their own, so they come after the formats that are refused by name.
 _UNMARKED = {
-    "alignments.row_table": "or name and sequence",
-    "alignments.named_rows": "or lines of a name and a row",
+    "alignments.row_table": "or with name and sequence",
+    "alignments.named_rows": "and lines of a name and a row",
 }
 _HEAD = 1 << 16
 
@@ -43,4 +43,5 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
                 if drafts := module.parse(text, suffix):
                     return drafts
                 raise InputError("the file holds no alignment")
-    raise WrongKindOfFile(f"not a known format: {', '.join((_FORMATS | _UNMARKED).values())}")
+    known = ", ".join((_FORMATS | _UNMARKED).values())
+    raise WrongKindOfFile(f"not a known format; those read are {known}")

@@ -35,6 +35,14 @@ class WrongKindOfFile(InputError):
     """The file is not damaged; it holds something else. In a folder it is a stray."""
 
 
+def expanded(path: StrPath) -> Path:
+    """The path with its `~` spelt out, if that names a user."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
+
+
 def read_text(path: StrPath) -> str:
     """A file's text with `\\n` line ends, whatever its compression and encoding."""
     try:

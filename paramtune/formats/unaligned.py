@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -70,8 +70,8 @@ def _gathered(source: Any, name: str, *, skip_empty: bool) -> Iterator[Sequence]
         yield from _of_records([record._replace(name=record.name or name)], skip_empty)
     elif content := content_of(source, name or "input"):
         yield from _of_content(content, name, skip_empty)
-    elif isinstance(source, Iterable) and not hasattr(source, "items"):
-        for item in source:
+    elif isinstance(source, Iterable):
+        for item in source.values() if isinstance(source, Mapping) else source:
             if (
                 isinstance(item, tuple)
                 and _is_name_and_row(item)

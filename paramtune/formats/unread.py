@@ -64,7 +64,7 @@ OTHERS = (
         "use axtToMaf, then Biopython",
     ),
     (r"psLayout|chain \d+ ", "UCSC's PSL or chain", "it holds positions, but no residues"),
-    (r"[\d\s]*+\([^;]*,[^;]*\)[^;]*;", "a tree (Newick)", _NO_ROWS),
+    (r"[\d\s]*+\([^;,]*+,[^;)]*+\)", "a tree (Newick)", _NO_ROWS),
     (
         r"[\s\S]{0,500}?<(?:\w+:)?(?:nexml|phyloxml)",
         "NeXML or phyloXML",

@@ -7,6 +7,7 @@ import numpy as np
 from paramtune.errors import InputError
 from paramtune.formats.files import AlignmentFile
 from paramtune.formats.objects.sources import Content, Source, alignment_sources
+from paramtune.formats.text import expanded
 from paramtune.phrases import listed
 from paramtune.references.collection import References, default_pairs_per_family
 from paramtune.references.families.folders import gather
@@ -104,7 +105,7 @@ def _sources(given: Source) -> list[Path | Content]:
     sources = alignment_sources(given)
     if any(isinstance(source, References) for source in sources):
         raise InputError("these references are read already: pass them on as they are")
-    return [Path(s).expanduser() if isinstance(s, str) else s for s in sources]
+    return [expanded(s) if isinstance(s, str) else s for s in sources]
 
 
 def _note_on_case(files: list[AlignmentFile]) -> list[str]:

@@ -88,4 +88,8 @@ def _without_ligands(draft: Draft) -> Draft:
     rows = [ligands.sub(lambda found: "-" * len(found[0]), row) for row in draft.rows]
     if sum(map(str.isalnum, "".join(rows))) == sum(map(str.isalnum, "".join(draft.rows))):
         return replace(draft, rows=rows)
+    rows = [row.rstrip("-./*") for row in rows]  # not every row need have the waters' columns
+    width = max(map(len, rows))
+    if all(len(row.rstrip("*")) >= width for row in draft.rows):
+        rows = [row.ljust(width, "-") for row in rows]
     return replace(draft, rows=rows).noting("Left out MODELLER's waters and ligands, such as w")

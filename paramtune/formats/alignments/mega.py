@@ -24,7 +24,7 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
     gaps = str.maketrans({options.get(key, "-")[0]: "-" for key in ("indel", "missing")})
     rows: dict[str, str] = {}
     for name, piece in zip(entries[::2], entries[1::2], strict=True):
-        rows[name] = rows.get(name, "") + "".join(piece.split()).translate(gaps)
+        rows[name] = rows.get(name, "") + _residues(piece).translate(gaps)
     draft = Draft(list(rows), list(rows.values()))
     if not rows:
         raise InputError("no sequences follow the MEGA header; the file may be truncated")
@@ -32,3 +32,15 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
         raise InputError(f"the file has {len(rows):,} rows, but NSeqs is {options['nseqs']}")
     sign = options.get("identical", options.get("matchchar"))
     return [with_matches(draft, sign) if sign else draft]
+
+
+def _residues(entry: str) -> str:
+    """Where residues are in upper case, words beside the name that are not describe it."""
+    beside, _, below = entry.partition("\n")
+    words = beside.split()
+    count = max((n for n, word in enumerate(words, 1) if word != word.upper()), default=0)
+    rest = "".join(words[count:] + below.split())
+    is_description = rest.isupper() and all(
+        w.islower() or w.istitle() for w in words[count - 1 : count]
+    )
+    return rest if is_description else "".join(entry.split())

@@ -18,6 +18,7 @@ _TOKEN = re.compile(rf"{_QUOTED}|[^\[;'\"]+|[\s\S]")
 _BRACKET = re.compile(r"[\[\]]")
 _OPTION = re.compile(rf"(\w+)(?:\s*=\s*({_QUOTED}|\S+))?")
 _NAMED_LINE = re.compile(rf"\s*({_QUOTED}|\S+)(.*)")
+_DESCRIBED = re.compile(r"^[ \t]*([^\s'\"]+)[ \t].*[ \t](\S+)[ \t]*$", re.MULTILINE)
 _AMBIGUOUS = re.compile(r"[{(][A-Za-z,]{1,60}[})]")
 
 
@@ -75,7 +76,10 @@ def _matrix(body: str, options: dict[str, str]) -> Draft:
     draft = _rows(body, options, width)
     if set(map(len, draft.rows)) != {width}:
         by_name = _rows(body, options | {"interleave": "yes"}, width)
-        if len(lengths := set(map(len, by_name.rows))) == 1 and len(by_name.rows) > 1:
+        undescribed = _rows(_DESCRIBED.sub(r"\1 \2", body), options | {"interleave": "yes"}, width)
+        if set(map(len, undescribed.rows)) == {width}:
+            draft = undescribed
+        elif len(lengths := set(map(len, by_name.rows))) == 1 and len(by_name.rows) > 1:
             note = f"Read the rows' {(found := lengths.pop()):,} columns, though nchar is {width:,}"
             draft, width = by_name.noting(note), found
     if options.get("ntax", str(len(draft.rows))).lstrip("0") != str(len(draft.rows)):

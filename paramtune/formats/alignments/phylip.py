@@ -44,7 +44,7 @@ def _alignment(header: re.Match[str], body: str) -> Draft | None:
         del lines[0]
     # A line of digits gives positions, unless it is a name.
     readings = [[line for line in lines if _squeezed(line)], lines]
-    splitters = _relaxed, _strict, _before_two_spaces
+    splitters = _relaxed, _strict, _before_two_spaces, _before_last_word
     for has_remarks, kept, split_name in product((False, True), readings, splitters):
         layouts = (
             _interleaved(kept, count, width, split_name),
@@ -144,6 +144,11 @@ def _strict(line: str) -> tuple[str, str]:
 def _before_two_spaces(line: str) -> tuple[str, str]:
     name, _, rest = line.strip().replace("\t", "  ").partition("  ")
     return name, rest
+
+
+def _before_last_word(line: str) -> tuple[str, str]:
+    name, *rest = line.split()
+    return name, "".join(rest[-1:])
 
 
 def _squeezed(text: str) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from paramtune.digests import digest
 from paramtune.errors import InputError
+from paramtune.formats.alignments import row_table
 from paramtune.formats.draft import Draft
 from paramtune.formats.objects.libraries import (
     Record,
@@ -20,8 +21,10 @@ from paramtune.formats.objects.libraries import (
     record_of,
     records_of,
 )
-from paramtune.formats.objects.strings import STANDARD_INPUT, are_rows
-from paramtune.formats.text import decode, read_stream, read_text
+from paramtune.formats.objects.strings import STANDARD_INPUT, are_rows, is_path
+from paramtune.formats.pairwise import hit_table, pair_table
+from paramtune.formats.text import decode, expanded, read_stream, read_text
+from paramtune.phrases import listed
 
 # A path, an open file, a sequence or alignment of ours or another library's, a data frame,
 # a mapping of names to rows, or an iterable of these.
@@ -50,7 +53,7 @@ class Content:
             return source
         if source == STANDARD_INPUT:
             return _standard_input()
-        path = Path(source).expanduser()
+        path = expanded(source)
         return cls(path, read_text(path))
 
     @property
@@ -92,7 +95,7 @@ def content_of(thing: Any, name: str) -> Content | None:
     if isinstance(thing, bytes | bytearray):
         return Content(Path(name), decode(bytes(thing), name))
     if is_frame(thing):
-        return Content(Path("data frame"), frame_as_text(thing))
+        return _of_frame(thing)
     if (records := records_of(thing)) is None and _is_labelled(thing):
         records = _records(list(thing.items()))
     if records is not None:
@@ -162,10 +165,20 @@ def _records(items: list[tuple[Any, Any]]) -> list[Record] | None:
     records = []
     for key, value in items:
         record = Record("", value) if isinstance(value, str) else record_of(value)
-        if record is None:
+        if record is None or (isinstance(value, str) and value != "-" and is_path(value)):
             return None
         records.append(record._replace(name=str(key)))
     return records
+
+
+def _of_frame(frame: Any) -> Content:
+    text = frame_as_text(frame)
+    if not any(table.START.match(text) for table in (row_table, pair_table, hit_table)):
+        raise InputError(
+            "the data frame needs a column named sequence, or two named aligned_a and aligned_b; "
+            f"it has {listed(frame.columns, 8) or 'none'}"
+        )
+    return Content(Path("data frame"), text)
 
 
 def _of_records(records: list[Record], name: str) -> Content:

@@ -25,6 +25,7 @@ _HIT = re.compile(
 START = re.compile(rf"(?i:{_HEADER.pattern})|(?:[ \t]*+(?:#.*)?\n)*+(?:.*\n){{0,5}}?{_HIT.pattern}")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 _ROWS_LOOKED_AT = 200
+_MOST_COLUMNS = 8  # of letters: whole sequences, aligned rows, 3Di
 
 
 def parse(text: str, suffix: str = "") -> list[Draft]:
@@ -51,7 +52,7 @@ def _without_header(text: str) -> Iterator[tuple[int, list[str]]]:
     ]
     first = table[0][1]
     sample = [cells for _, cells in table[:_ROWS_LOOKED_AT] if len(cells) == len(first)]
-    letters = [at for at, cell in enumerate(first) if _ROW.fullmatch(cell)]
+    letters = [at for at, cell in enumerate(first) if _ROW.fullmatch(cell)][:_MOST_COLUMNS]
     if len(letters) < 2:
         raise WrongKindOfFile("the table has no two columns of aligned rows")
 

@@ -8,7 +8,7 @@ from paramtune.phrases import listed
 
 # As HH-suite, PROMALS, ClustalW, JPred and RNAalifold name them.
 ANNOTATION = re.compile(
-    r"(?:ss|sa|aa)_(?:pred|conf|dssp|cons)|!(?:SS|GM)_.*|#=G[CR].*|Conservation:?"
+    r"(?:ss|sa|aa)_(?:pred|conf|dssp|cons)|!(?:SS|GM)_.*|#=G[CR].*|Conservation:"
     r"|Consensus_(?:aa|ss):?|sec(?:ondary)?[._-]?str(?:uct(?:ure)?)?:?"
     r"|psipred|alifold|jnet(?:pred|conf|hmm|pssm|sol\d+)?|Lupas_\d+",
     re.IGNORECASE,

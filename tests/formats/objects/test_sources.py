@@ -127,6 +127,9 @@ def test_a_stop_within_a_sequence_is_dropped_with_a_warning():
         ({"a": "MKV", "b": "--"}, "the sequence b is empty"),
         ([], "no sequences"),
         ([3], "not int"),
+        ({"a": "a.fasta"}, "no such file"),
+        ("~nobody9/a.fa", "no such file"),
+        (pd.DataFrame({"id": ["a"], "protein": ["MKV"]}), "named sequence.*it has id, protein"),
         (pd.DataFrame({"id": ["a", "b"], "seq": ["MKV", None]}), "has no seq"),
     ],
 )
