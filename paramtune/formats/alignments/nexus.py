@@ -18,7 +18,7 @@ _TOKEN = re.compile(rf"{_QUOTED}|[^\[;'\"]+|[\s\S]")
 _BRACKET = re.compile(r"[\[\]]")
 _OPTION = re.compile(rf"(\w+)(?:\s*=\s*({_QUOTED}|\S+))?")
 _NAMED_LINE = re.compile(rf"\s*({_QUOTED}|\S+)(.*)")
-_DESCRIBED = re.compile(r"^[ \t]*([^\s'\"]+)[ \t].*[ \t](\S+)[ \t]*$", re.MULTILINE)
+_DESCRIBED = re.compile(r"^[ \t]*([^\s'\"]+)[ \t][^a-z\n]*+[a-z].*[ \t](\S+)[ \t]*$", re.MULTILINE)
 _AMBIGUOUS = re.compile(r"[{(][A-Za-z,]{1,60}[})]")
 
 

@@ -148,7 +148,8 @@ def _before_two_spaces(line: str) -> tuple[str, str]:
 
 def _before_last_word(line: str) -> tuple[str, str]:
     name, *rest = line.split()
-    return name, "".join(rest[-1:])
+    is_described = not "".join(rest[:-1]).isupper()
+    return name, "".join(rest[-1:] if is_described else rest)
 
 
 def _squeezed(text: str) -> str:
