@@ -9,10 +9,10 @@ from paramtune.api.study import Study
 from paramtune.errors import InputError
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
-from paramtune.formats.unaligned import sequences_from
 from paramtune.models.base import Model
 from paramtune.references.derived import profile_sequence
 from paramtune.references.secondary_structure import with_structures
+from paramtune.references.structures.sequences import sequences_from
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Msa, Sequence
 from paramtune.tuning.aligner import Aligner

@@ -9,11 +9,11 @@ from paramtune.api.study import Study
 from paramtune.errors import InputError
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
-from paramtune.formats.unaligned import sequences_from
 from paramtune.models.base import Model, Progress
 from paramtune.models.consistency import family
 from paramtune.models.registry import FAMILY_MODEL
 from paramtune.references.reading import read_profile
+from paramtune.references.structures.sequences import sequences_from
 from paramtune.sequences.sequence import Sequence
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.parallel import open_workers

@@ -26,7 +26,7 @@ from paramtune.reporting.summary import (
 )
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.data import pairs as pair_data
+from paramtune.tuning.data.pairs import facts_of, load_references
 from paramtune.tuning.inputs import load
 from paramtune.tuning.judging.overlap import warn_of_overlap
 from paramtune.tuning.judging.verdict import objective_noun
@@ -208,7 +208,7 @@ def _of_aligned(aligned: Source, options: dict[str, Any]) -> Evaluation:
         raise InputError(f"an alignment is scored as it is, so {misplaced[0]} has no meaning here")
     given = {name: value for name, value in options.items() if value is not None}
     settings = Settings.of({"pairs_per_family": _MOST_PAIRS, **given, "holdout": 0})
-    references = pair_data.load_references(settings)
+    references = load_references(settings)
     sources = alignment_sources(aligned)
     with blaming(listed(sources)):
         scored = references.only(references.families).alignments
@@ -220,7 +220,7 @@ def _of_aligned(aligned: Source, options: dict[str, Any]) -> Evaluation:
         "aligned": listed(sources),
         **dict.fromkeys(["model", "mode"]),
         "params": {},
-        "data": pair_data.facts_of(references) | {"notes": list(references.notes)},
+        "data": facts_of(references) | {"notes": list(references.notes)},
         "overlap": 0,
     }
     counts = dict(zip(_TALLIES, counted, strict=True))

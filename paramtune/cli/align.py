@@ -116,7 +116,7 @@ def align(
 
 def sequences_in(arguments: list[str]) -> list[Any]:
     """A short word in lower case is more likely a mistyped file than a protein."""
-    from paramtune.formats.unaligned import sequences_from
+    from paramtune.references.structures.sequences import sequences_from
 
     def is_word(text: str) -> bool:
         return len(text) < _SHORTEST_IN_LOWER_CASE and bool(
