@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _PREDICTOR = re.compile(r"plddt|alphafold|colabfold|esmfold|openfold|_ma_qa_metric")
 _NO_EXPERIMENT = re.compile(r"theoretical|predict|model|^\W*$", re.IGNORECASE)
+_NO_VALUE = 20.0  # what gemmi gives where the column is missing
 _CONTACT = 10.0  # Å between the alpha carbons of neighbours
 _LEAST_CORRELATION = 0.2
 
@@ -29,6 +30,8 @@ def plddt(
 ) -> NDArray[np.float64] | None:
     """From 0 to 100 for each residue of a predicted chain, and None for any other."""
     values = np.array([residue["CA"][0].b_iso for residue in residues])
+    if (values == _NO_VALUE).all():
+        return None
     if declared is False or values.min() < 0 or not 0 < values.max() <= 100:
         return None
     if declared or _looks_like_confidence(residues, positions, values):

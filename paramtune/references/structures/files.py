@@ -21,6 +21,7 @@ _START = re.compile(
 )
 _CIF = re.compile(r"(?:#.*\n|\s)*+data_", re.IGNORECASE)
 _GEMMI_PLACE = re.compile(r"(?:Problem in line |\w+:)(\d+)\S*(?: in data_\S*)? *")
+_ATOMS = ("ATOM  ", "HETATM", "ANISOU")
 _HEAD = 8192
 _LAST_COLUMN = 72  # older files have a label beyond it, where newer ones have the element
 
@@ -37,6 +38,8 @@ def parse(text: str) -> gemmi.Structure:
     """The first model, with the first of any alternative locations and residues."""
     import gemmi
 
+    _refuse_if_truncated(text)
+    gemmi.set_leak_warnings(False)  # older releases print them at exit
     try:
         if _CIF.match(text):
             structure = gemmi.make_structure_from_block(gemmi.cif.read_string(text)[0])
@@ -55,6 +58,16 @@ def parse(text: str) -> gemmi.Structure:
         cause, line = (cause[place.end() :], int(place[1])) if place else (cause, None)
         raise InputError(f"the structure is damaged: {cause}", line=line) from None
     return structure
+
+
+def _refuse_if_truncated(text: str) -> None:
+    """Atom records are equally long but for element and charge, so a shorter last one was cut."""
+    *_, before, last = ["", *text[-_HEAD:].split("\n")]
+    is_cut = (
+        before.startswith(_ATOMS) and last.startswith(_ATOMS) and len(last) < min(len(before), 76)
+    )
+    if is_cut and not _CIF.match(text):
+        raise InputError("the file is truncated: it ends within an atom", line=text.count("\n") + 1)
 
 
 def _stem_and_suffix(path: Path) -> tuple[str, bool]:

@@ -81,6 +81,11 @@ def test_plddt_is_told_from_b_factors_by_the_header(read, header, scale, is_pred
     assert (len(chain.placed), chain.reliable.sum()) == ((55, 45) if is_predicted else (60, 60))
 
 
+def test_a_prediction_without_the_column_is_used_whole(read):
+    bare = "".join(line[:54] + "\n" for line in PLAIN.splitlines())
+    assert read("TITLE     ALPHAFOLD\n" + bare)[0].reliable.sum() == 60
+
+
 def test_plddt_is_told_from_b_factors_without_a_header(read, data):
     for path in data.glob("structures/*/*.pdb.gz"):
         with gzip.open(path, "rt") as file:
@@ -100,7 +105,8 @@ def test_real_sequences_are_those_that_biopython_reads(data, name):
 @pytest.mark.parametrize(
     ("text", "name", "message"),
     [
-        (PLAIN[:-50], "x.pdb", r"x.pdb, line 60: the structure is damaged"),
+        (PLAIN[:-50] + "\n", "x.pdb", r"x.pdb, line 60: the structure is damaged"),
+        (PLAIN[:-25], "x.pdb", r"x.pdb, line 60: the file is truncated"),
         ("data_x\nloop_\n_atom_site.id\n_atom_site.x\n1\n", "x.cif", r"x.cif, line \d: .*damaged"),
         ("<html>Not found</html>", "x.pdb", "x.pdb: the file holds no atoms"),
         ("", "x.cif", "x.cif: the file holds no atoms"),
