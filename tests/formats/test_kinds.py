@@ -234,6 +234,8 @@ def test_side_files_and_derived_copies_do_not_stop_or_swell_a_folder(tmp_path):
     save(tmp_path, ">one _P_ 1abc\n>two _P_ 2abc\n", "g.template_list")
     save(tmp_path, "CLUSTAL W scores\n\none 0.5 0.7\n", "f.qscores")
     save(tmp_path, "id,sequence\none,see note 1\n", "table.csv")
+    save(tmp_path, f"id\tsequence\tsecondary_structure\na\t{ALPHA}\t{STATES[:30]}\n", "dssp.tsv")
+    save(tmp_path, f"a\t{ALPHA}\t{'DPV' * 10}\n", "descriptors.tsv")
     references = read_references(tmp_path)
     assert (references.families, len(references.pairs)) == (("f",), 3)
 

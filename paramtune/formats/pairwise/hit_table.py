@@ -24,6 +24,7 @@ _HIT = re.compile(
 # Comments, and a few title rows or a header of unknown names, may come first.
 START = re.compile(rf"(?i:{_HEADER.pattern})|(?:[ \t]*+(?:#.*)?\n)*+(?:.*\n){{0,5}}?{_HIT.pattern}")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
+_STATES = set("HGIEBTSCLPX-")
 _ROWS_LOOKED_AT = 200
 _MOST_COLUMNS = 8  # of letters: whole sequences, aligned rows, 3Di
 
@@ -69,6 +70,10 @@ def _without_header(text: str) -> Iterator[tuple[int, list[str]]]:
     ):
         names = [at for at in names if not _NUMBER.fullmatch(first[at]) and at not in letters]
     names = names[:2] if len(names) > 1 else []
+    columns = ["".join(cells[at] for cells in sample).upper() for at in rows]
+    # A sequence beside its secondary structure, or its 3Di letters, is as long as they are.
+    if any(set(column) <= _STATES for column in columns) or not (names or "-" in "".join(columns)):
+        raise WrongKindOfFile("the table has no two columns of aligned rows")
     for number, cells in table:
         if len(cells) != len(first):
             hint = "; the file may be truncated" if number == table[-1][0] else ""

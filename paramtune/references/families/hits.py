@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from unicodedata import normalize
 
 from paramtune.formats.files import AlignmentFile
 from paramtune.phrases import counted
@@ -15,7 +16,8 @@ def hits_as_families(files: list[AlignmentFile], notes: list[str]) -> list[Align
         for msa in file.alignments if file.hit else ():
             # A local hit holds a stretch, so only its name tells which sequence that is from.
             sides = (row.sequence for row in msa.rows)
-            ends = frozenset(s.name if file.hit == "local" else s.residues for s in sides)
+            keys = (s.name if file.hit == "local" else s.residues for s in sides)
+            ends = frozenset(normalize("NFC", key) for key in keys)
             if len(ends) == 2:
                 kept.setdefault(ends, (file, msa))
     if dropped := sum(len(file.alignments) for file in files if file.hit) - len(kept):
