@@ -66,8 +66,8 @@ def _jackknife(gains: Gains, groups: Groups) -> _Spread | None:
     if sizes.max() == len(gains):
         return None
     deviations = gains - gains.mean()
-    shifts = np.bincount(members, np.concatenate([deviations, deviations[between]]))
-    shifts = (shifts / (len(gains) - sizes)).round(12)
+    sums = np.bincount(members, np.concatenate([deviations, deviations[between]]))
+    shifts = (sums / (len(gains) - sizes)).round(12)
     squares = (shifts**2).sum()
     return _Spread(
         error=np.sqrt(squares * (1 - 1 / len(sizes))),

@@ -128,6 +128,8 @@ def _with_trained_relatives(
 
 
 def _family_sides(plain: Pairing, split: Split) -> Sides | None:
+    if all(len(msa.rows) == 2 for msa in split.train.alignments):  # pairs make no profile
+        return None
     pairing = Pairing(plain.settings, True, plain.kinship)
     if split.test is not None:
         pairs = pairing.held_out(split)

@@ -125,7 +125,9 @@ def test_small_families_of_pairwise_references_can_decide(count, rows):
         for seed in range(count)
         for two in combinations(related_rows(rows, seed), 2)
     ]
-    assert held_out_groups(data_of(pairs)) >= 6
+    data = data_of(pairs)
+    assert held_out_groups(data) >= 6
+    assert data.family is None
 
 
 def test_few_probes_are_cross_validated(tmp_path):
