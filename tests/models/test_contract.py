@@ -10,12 +10,14 @@ import pytest
 import paramtune
 from paramtune.models.base import Model, Setup
 from paramtune.models.registry import MODEL_NAMES, model_class
+from paramtune.programs.registry import PROGRAM_NAMES
 from paramtune.references.derived import cross_fitted
 from paramtune.sequences.sequence import Sequence
 from tests.datasets import write_one_family
 from tests.hmmstr_files import random_matrices, write_folder
 
-CASES = [(name, mode) for name in MODEL_NAMES for mode in model_class(name).modes]
+OWN_MODELS = [name for name in MODEL_NAMES if name not in PROGRAM_NAMES]  # see test_outside.py
+CASES = [(name, mode) for name in OWN_MODELS for mode in model_class(name).modes]
 
 
 @pytest.fixture(scope="module")
@@ -83,11 +85,14 @@ def test_a_batch_scores_what_align_scores(model, pairs):
 
 
 def test_counts_do_not_depend_on_company_thread_or_process(model, pairs):
-    batch = batch_of(model)
+    if model.aligns_families():  # its company is the family
+        pairs = [replace(pair, family=str(k // 2)) for k, pair in enumerate(pairs)]
+    size, batch = 1 + model.aligns_families(), batch_of(model)
+    parts = [pairs[start : start + size] for start in range(0, len(pairs), size)]
     together = model.evaluate(pairs, batch).found
     copy = pickle.loads(pickle.dumps(model))
     with ThreadPoolExecutor(4) as pool:
-        apart = list(pool.map(lambda pair: copy.evaluate([pair], batch[::-1]).found[::-1], pairs))
+        apart = list(pool.map(lambda part: copy.evaluate(part, batch[::-1]).found[::-1], parts))
     assert (np.hstack(apart) == together).all()
 
 
@@ -103,7 +108,7 @@ def test_an_alignment_holds_its_sequences_in_order(model, pairs, residues):
         assert model.setup.mode == "local" or letters == sequence.residues
 
 
-@pytest.mark.parametrize("name", MODEL_NAMES)
+@pytest.mark.parametrize("name", OWN_MODELS)
 def test_a_model_works_in_study_evaluate_and_align(name, family, pairs):
     study = paramtune.study(family, model=name, trials=4, holdout=0, pairs_per_family=9)
     with pytest.warns(paramtune.ParamtuneWarning, match="not held out"):

@@ -49,7 +49,7 @@ def joined(parts: list[Entries]) -> Entries:
 
 
 def linked(first: NDArray[np.int64], entries: Entries) -> Links:
-    """`entries` has each pair once, with the lower residue on the left."""
+    """`entries` has each pair once, the lower residue left, and those of a right one ascending."""
     owner = np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
     return Links(first, owner, *_both_ways(len(owner), *entries))
 
@@ -70,14 +70,9 @@ def _both_ways(
     for k in range(len(left)):
         at = free[right[k]]
         partners[at], values[at], free[right[k]] = left[k], given[k], at + 1
-    # Copying one half to the other in the order of the residues sorts it.
+    # Copied in the order of the residues, the higher partners ascend too.
     for r in range(residues):
         for p in range(starts[r], lower[r]):
-            at = free[partners[p]]
-            partners[at], values[at], free[partners[p]] = r, values[p], at + 1
-    free[:] = starts
-    for r in range(residues):
-        for p in range(lower[r], starts[r + 1]):
             at = free[partners[p]]
             partners[at], values[at], free[partners[p]] = r, values[p], at + 1
     return starts, partners, values
@@ -96,12 +91,18 @@ def sharpness(links: Links) -> NDArray[np.float64]:
 
 @kernel
 def vote(
-    links: Links, a: int, say: Singles, heard: Singles, own: Singles, smallest: float
+    links: Links,
+    a: int,
+    say: Singles,
+    heard: Singles,
+    own: Singles,
+    smallest: float,
+    faintest: float,
 ) -> tuple[Numbers, Numbers, Singles]:
     """The entries of sequence `a` with all later ones, after a round of votes.
 
     A pair (r, s), with s in sequence b, gets `own[b] * P(r, s)`, and `say[z] * P(r, t) * P(t, s) *
-    heard[b]` through each residue t of each other sequence z.
+    heard[b]` through each residue t of each other sequence z, if P(r, t) exceeds `faintest`.
     """
     first, owner, starts, partners, values = links
     bound, residues = first[a + 1], len(owner)
@@ -109,6 +110,7 @@ def vote(
     factors = np.zeros(residues + _WIDTH, np.float32)
     for s in range(bound, residues):
         factors[s] = heard[owner[s]]
+    later = np.full(residues, -1)  # where each residue's partners after `a` start
     room = 2 * (starts[bound] - starts[first[a]]) + residues
     left, right = np.empty(room, np.int32), np.empty(room, np.int32)
     found, count = np.empty(room, np.float32), 0
@@ -118,10 +120,13 @@ def vote(
             if t >= bound:
                 sums[t] += values[p] * own[owner[t]] / factors[t]
             share = values[p] * say[owner[t]]
-            if share > 0:
-                low, high = starts[t], starts[t + 1]
-                low += np.searchsorted(partners[low:high], bound)
-                for q in range(np.uint64(low), np.uint64(high)):
+            if share > 0 and values[p] > faintest:
+                if later[t] < 0:
+                    at = starts[t + 1]
+                    while at > starts[t] and partners[np.uint64(at - 1)] >= bound:
+                        at -= 1
+                    later[t] = at
+                for q in range(np.uint64(later[t]), np.uint64(starts[t + 1])):
                     sums[partners[q]] += share * values[q]
         if count + residues > len(found):
             left, right = np.concatenate((left, left)), np.concatenate((right, right))

@@ -32,7 +32,10 @@ def assembled(
     work: Work,
     known: tuple[list[Member], Placer] | None = None,
 ) -> list[Member]:
-    """The known members if there are any, and then the `distinct` new ones in some order."""
+    """The known members if there are any, and then the `distinct` new ones in some order.
+
+    The first known member is a frame, with a residue in each column that has to stay.
+    """
     old, placer = known or ([], None)
     inner, rest = new, []
     if not sizes.is_small(new):
@@ -41,7 +44,7 @@ def assembled(
     residues = sum(map(len, inner))
     work.total = residues**2 + outskirts.NEAREST * residues / len(inner) * sum(map(len, rest))
     if placer:
-        voters = _voters(old, new, alphabet)
+        voters = _voters(old[1:], new, alphabet)
         work.total += 2 * residues * sum(len(voter.sequence) for voter in voters)
         core = core_with(source, inner, voters, placer, width_of(old), values, work)
         *members, profile = core.aligned(values, work)
@@ -60,8 +63,7 @@ def _voters(old: list[Member], new: list[Sequence], alphabet: Alphabet) -> list[
     return sorted((old[k] for k in chosen), key=lambda member: -len(member.sequence))
 
 
-def rows_of(members: list[Member]) -> list[str]:
-    width = width_of(members)
+def rows_of(members: list[Member], width: int) -> list[str]:
     if len(members) * width > MAX_TABLE_BYTES:
         raise InputError(
             f"the alignment of these {len(members):,} sequences has {width:,} columns, which is "
@@ -76,9 +78,9 @@ def rows_of(members: list[Member]) -> list[str]:
     return [*map(row, members)]
 
 
-def confidence_of(members: list[Member]) -> Floats:
+def confidence_of(members: list[Member], width: int) -> Floats:
     """For each column, the expected share of its residue pairs that are right; 0 without any."""
     columns = np.concatenate([member.columns for member in members])
-    counts = np.bincount(columns)
-    sums = np.bincount(columns, np.concatenate([member.support for member in members]))
+    counts = np.bincount(columns, minlength=width)
+    sums = np.bincount(columns, np.concatenate([member.support for member in members]), width)
     return np.where(counts > 1, sums / counts.clip(1), 0).clip(0, 1)

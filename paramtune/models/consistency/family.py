@@ -67,15 +67,16 @@ def align(
         source, settings = source_of(model, values, everyone), _default(model).complete()
     old = _members(known, alphabet, sequences[0].relatives) if known else []
     # A copy of a known row needs no aligning.
-    members = {member.sequence.residues: k for k, member in reversed([*enumerate(old)])}
+    places = {old[k].sequence.residues: k for k in range(len(old) - 1, 0, -1)}
     done = old
-    if new := [each for each in distinct(sequences) if each.residues not in members]:
-        given = (old, Placer(model, values, old, width_of(old))) if old else None
+    if new := [each for each in distinct(sequences) if each.residues not in places]:
+        given = (old, Placer(model, values, old[1:], width_of(old))) if old else None
         done = assembled(source, new, settings, alphabet, work, given)
-        members |= {each.sequence.residues: k for k, each in enumerate(done) if k >= len(old)}
-    ordered = done[: len(old)] + [done[members[sequence.residues]] for sequence in sequences]
+        places |= {done[k].sequence.residues: k for k in range(len(old), len(done))}
+    ordered = done[1 : len(old)] + [done[places[sequence.residues]] for sequence in sequences]
+    width = width_of(done)
     work.finish()
-    return Aligned(rows_of(ordered), confidence_of(ordered), source.method)
+    return Aligned(rows_of(ordered, width), confidence_of(ordered, width), source.method)
 
 
 def _default(model: Model) -> Consistency:
@@ -83,14 +84,10 @@ def _default(model: Model) -> Consistency:
 
 
 def _members(known: Msa, alphabet: Alphabet, relatives: Msa | None) -> list[Member]:
-    """The known columns are taken to be right."""
-    used = np.unique(np.concatenate([[-1], *(row.columns for row in known.rows)]))
-    members = [
-        Member(
-            replace(row.sequence, relatives=relatives),
-            (np.searchsorted(used, row.columns) - 1).astype(np.int32),
-            1.0 * (row.columns >= 0),
-        )
+    """A frame that holds every column, and then the rows, whose columns are taken to be right."""
+    every = np.arange(known.width, dtype=np.int32)
+    members = [Member(Sequence("", "X" * known.width), every, np.zeros(known.width))] + [
+        Member(replace(row.sequence, relatives=relatives), row.columns, 1.0 * (row.columns >= 0))
         for row in known.rows
     ]
     return with_insertions(members, alphabet)
@@ -115,6 +112,7 @@ def _judged(model: Model, values: Values, sequences: list[Sequence], work: Work)
         members = [Member(each, part, 0.0 * part) for each, part in zip(new, parts, strict=True)]
     by_residues = {member.sequence.residues: member for member in members}
     ordered = [by_residues[sequence.residues] for sequence in sequences]
+    width = width_of(members)
     work.finish()
-    confidence = confidence_of(ordered) if affordable else None
-    return Aligned(rows_of(ordered), confidence, f"the program {model.name}")
+    confidence = confidence_of(ordered, width) if affordable else None
+    return Aligned(rows_of(ordered, width), confidence, f"the program {model.name}")

@@ -70,7 +70,9 @@ def core_with(
     costs = PLACEMENT_COST * width * np.diff(first)[: len(new)]
     placed = work.map(partial(_placed, placer, profile), [*zip(new, first, strict=False)], costs)
     every = joined([entries, sure, *placed])
-    return Core(sequences, Entries(*(each[every.values > 0] for each in every)), fixed)
+    order = np.argsort(every.left, kind="stable")
+    order = order[every.values[order] > 0]
+    return Core(sequences, Entries(*(each[order] for each in every)), fixed)
 
 
 def _placed(placer: Placer, profile: int, item: tuple[Sequence, int]) -> Entries:

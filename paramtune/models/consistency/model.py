@@ -1,6 +1,7 @@
 """Align a whole family: third sequences vote on the pairs of every two."""
 
 from dataclasses import replace
+from threading import Lock
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from paramtune.models.confidence import DecodingModel
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.assembly import assembled, distinct, rows_of
 from paramtune.models.consistency.core import Core
+from paramtune.models.consistency.layout import width_of
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.votes import all_pairs
@@ -22,6 +24,7 @@ from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
 
 _CACHE_BYTES = 512 << 20
+_LOCKS = [Lock() for _ in range(256)]  # threads that meet on one family compute its pairs once
 
 
 class Consistency(Model):
@@ -43,9 +46,9 @@ class Consistency(Model):
             Parameter("rounds", 2, search=(0, 3, 1), allowed=(0, 20)),
             Parameter("pair_weight", 1.0, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
             Parameter("trust", 1.0, search=(0, 3, 0.25), allowed=(0, 8)),
-            Parameter("redundancy", 6.0, search=(2, 16, 1), allowed=(0, 1e3)),
+            Parameter("redundancy", 3.0, search=(1, 12, 1), allowed=(0, 1e3)),
             Parameter("threshold", 0.0, search=(0, 0.3, 0.01), allowed=(0, 1)),
-            Parameter("voters", 16, allowed=(1, 1e6)),
+            Parameter("voters", 12, allowed=(1, 1e6)),
             Parameter("refinements", 20, allowed=(0, 1e4)),
             Parameter("temperature", 1.0, "T", allowed=(0.1, 10)),
             Parameter("profile_weight", 0.5, allowed=(0, 1e3)),
@@ -67,7 +70,7 @@ class Consistency(Model):
         else:
             members = assembled(self.source(values, new), new, values, self.setup.alphabet, work)
         by_residues = {member.sequence.residues: member for member in members}
-        return rows_of([by_residues[sequence.residues] for sequence in sequences])
+        return rows_of([by_residues[each.residues] for each in sequences], width_of(members))
 
     def was_trained_on(self, sequence: Sequence) -> bool:
         return self._pairwise.was_trained_on(sequence)
@@ -86,5 +89,6 @@ class Consistency(Model):
             return np.array([left, right, shares.view(np.int32)])
 
         key = values["temperature"], *(sequence.residues for sequence in family)
-        left, right, shares = self._entries.get(key, compute)
+        with _LOCKS[hash(key) % len(_LOCKS)]:
+            left, right, shares = self._entries.get(key, compute)
         return Entries(left, right, shares.view(np.float32))

@@ -1,4 +1,7 @@
-"""From voted pair probabilities to columns: merge along a guide tree, then refine."""
+"""From voted pair probabilities to columns: merge along a guide tree, then refine.
+
+A refinement cuts the alignment in two and merges it again; by turns at random and at a branch.
+"""
 
 import numpy as np
 
@@ -26,9 +29,13 @@ def columns_of(
     for one, other in branches:
         join(one, other)
     random = np.random.default_rng(0)
-    for _ in range(round(values["refinements"]) if units[2:] else 0):
-        order, cut = random.permutation(len(units)), random.integers(1, len(units) // 2 + 1)
-        join(*([k for at in part for k in units[at]] for part in (order[:cut], order[cut:])))
+    for turn in range(min(round(values["refinements"]), 4 * (len(units) - 2))):
+        if turn % 2:
+            part = branches[random.integers(len(branches))][random.integers(2)]
+        else:
+            chosen = random.permutation(len(units))[: random.integers(1, len(units) // 2 + 1)]
+            part = [k for at in chosen for k in units[at]]
+        join(part, sorted({*range(count)} - {*part}))
     return column
 
 

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from paramtune.dp.family.links import Entries, Links, joined, linked, sharpness, vote
 from paramtune.dp.posterior.partition import Floats
-from paramtune.models.consistency.sources.base import SMALLEST, Source, Track
+from paramtune.models.consistency.sources.base import Source, Track
 from paramtune.models.consistency.work import Work
 from paramtune.models.parameter import Values
 
 _BLOCK = 16  # sequences that a task compares with those before them; a multiple of any lane count
+_KEPT, _FAINTEST = 0.02, 0.05  # the least probability that a round keeps, and that it passes on
 
 
 def offsets(lengths: list[int]) -> NDArray[np.int64]:
@@ -73,7 +74,7 @@ def voted(links: Links, similarity: Floats, weights: Floats, values: Values, wor
 
 
 def _vote(links: Links, tables: NDArray[np.float32], a: int) -> Entries:
-    return Entries(*vote(links, a, *tables[:, a], SMALLEST))
+    return Entries(*vote(links, a, *tables[:, a], _KEPT, _FAINTEST))
 
 
 def _sampled(say: Floats, voters: float, random: np.random.Generator) -> Floats:

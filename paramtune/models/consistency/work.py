@@ -1,6 +1,7 @@
 """Hand out the work in pieces that do not depend on the number of workers."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class Work:
         """The function's result for each item. Neighbouring items share a task."""
         ends = np.cumsum(np.broadcast_to(costs, len(items)))
         cuts = [0, *np.flatnonzero(np.diff(ends // _TASK)) + 1, len(items)]
-        tasks = [items[start:stop] for start, stop in zip(cuts, cuts[1:], strict=False)]
+        tasks = [items[start:stop] for start, stop in pairwise(cuts)]
         spread, before, results = self._spread if tasks[1:] else in_turn, self._done, []
         wave = _WAVE if self._progress else len(tasks)
         for start in range(0, len(tasks) if items else 0, wave):

@@ -1,0 +1,52 @@
+"""`--add-to` beside MAFFT, HMMER and its own two parts: half of a family is known, half is added."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.profile_vs_hmmer import (
+    HMMBUILD,
+    SETS,
+    families,
+    hmmer_lines,
+    mafft_lines,
+    profile_recalls,
+    recall,
+)
+from paramtune.models.base import Setup
+from paramtune.models.consistency.family import align
+from paramtune.models.consistency.model import Consistency
+from paramtune.models.profile.model import Profile
+
+
+def added(known, rows, model, **given):
+    aligned = align(model, model.complete(given), [row.sequence for row in rows], known=known)
+    return recall(rows, aligned.rows[len(known.rows) :])
+
+
+def main(cache_folder):
+    print("| Set | Families | HMMER | MAFFT `--add` | `profile` | Votes alone | `--add-to` |")
+    print("|---|---|---|---|---|---|---|")
+    for label, name, prefixes in SETS:
+        alphabet, halves = families(name, prefixes)
+        model, profile = Consistency(Setup(alphabet=alphabet)), Profile(Setup(alphabet=alphabet))
+        table = [
+            [
+                *(recall(rows, hmmer_lines(known, rows, alphabet, **each)) for each in HMMBUILD),
+                recall(rows, mafft_lines(known, rows, alphabet, cache_folder)),
+                profile_recalls(known, rows, profile)[1],
+                added(known, rows, model, profile_weight=0),
+                added(known, rows, model),
+            ]
+            for known, rows in halves
+        ]
+        best_hmmer, others = np.split(np.mean(table, axis=0), [len(HMMBUILD)])
+        cells = (f"{mean:.3f}" for mean in (best_hmmer.max(), *others))
+        print(f"| {label} | {len(table)} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="keeps MAFFT's alignments")
+    main(parser.parse_args().cache)

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from paramtune.dp.family.links import sharpness, vote
+from tests.links import dense, random_links
+
+LENGTHS = st.lists(st.integers(1, 12), min_size=2, max_size=5)
+
+
+@given(LENGTHS, st.integers(0, 99))
+def test_links_hold_each_pair_both_ways_in_order(lengths, seed):
+    links, table = random_links(lengths, seed)
+    assert (dense(links) == table).all()
+    for partners in np.split(links.partners, links.starts[1:-1]):
+        assert (np.diff(partners.astype(int)) > 0).all()
+    members = np.eye(len(lengths))[links.owner]
+    assert sharpness(links) == pytest.approx(members.T @ table**2 @ members, rel=1e-5)
+
+
+@given(LENGTHS, st.integers(0, 99))
+def test_votes_are_a_weighted_product_of_the_tables(lengths, seed):
+    links, table = random_links(lengths, seed)
+    owner, a = links.owner, seed % (len(lengths) - 1)
+    say, heard, own = np.random.default_rng(seed).uniform(0.1, 1, (3, len(lengths))).astype("f4")
+    expected = (table * say[owner]) @ table * heard[owner] + table * own[owner]
+    expected *= np.outer(owner == a, owner > a)
+    left, right, values = vote(links, a, say, heard, own, 0.0, 0.0)
+    found = np.zeros_like(expected)
+    found[left, right] = values
+    assert found == pytest.approx(expected, abs=1e-5)
