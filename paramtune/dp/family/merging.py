@@ -63,19 +63,19 @@ def summed(
 
 @kernel
 def merge(
-    links: Links, sides: NDArray[np.int8], weights: Singles, threshold: float, column: Numbers
+    links: Links, sides: NDArray[np.int8], worth: Singles, threshold: float, column: Numbers
 ) -> None:
     """Align the sequences of side 0 with those of side 1, and renumber their residues' `column`.
 
+    A pair gains what its probability has over `threshold`, times its sequences' `worth`.
     Columns that a side does not use vanish. The time is that of reading the links of side 0.
     """
     first, owner, starts, partners, values = links
     own, height = _compacted(first, sides, 0, column)
     others, width = _compacted(first, sides, 1, column)
-    pull, mass = np.zeros(len(owner), np.float32), np.zeros(width, np.float32)
+    target = np.full(len(owner), width, np.uint32)  # past the end for all but side 1
     for s in others:
-        pull[s] = weights[owner[s]]
-        mass[column[s]] += pull[s]
+        target[s] = column[s]
     by_column, order = _grouped(column[own], height)
     room = 1
     for r in own:
@@ -83,21 +83,18 @@ def merge(
     rows, columns = np.empty(room, np.int32), np.empty(room, np.int32)
     gains, sums, count = np.empty(room, np.float32), np.zeros(width, np.float32), 0
     for row in range(height):
-        begun, price = count, 0.0
+        begun = count
         for k in range(by_column[row], by_column[row + 1]):
             r = own[order[k]]
-            weight = weights[owner[r]]
-            price += threshold * weight
+            line = worth[owner[r]]
             for p in range(np.uint64(starts[r]), np.uint64(starts[r + 1])):
-                s = partners[p]
-                if pull[s] > 0:
-                    at = np.uint32(column[s])
+                at = target[partners[p]]
+                if at < width and values[p] > threshold:
                     columns[count] = at
                     count += sums[at] == 0
-                    sums[at] += weight * pull[s] * values[p]
+                    sums[at] += line[np.uint32(owner[partners[p]])] * (values[p] - threshold)
         for k in range(begun, count):
-            rows[k], gains[k] = row, sums[columns[k]] - price * mass[columns[k]]
-            sums[columns[k]] = 0
+            rows[k], gains[k], sums[columns[k]] = row, sums[columns[k]], 0
     partner = best_chain(rows[:count], columns[:count], gains[:count], height, width)
     of_own, of_others = interleaved(partner, width)
     for r in own:

@@ -47,11 +47,12 @@ class Consistency(Model):
             Parameter("pair_weight", 1.0, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
             Parameter("trust", 1.0, search=(0, 3, 0.25), allowed=(0, 8)),
             Parameter("redundancy", 3.0, search=(1, 12, 1), allowed=(0, 1e3)),
-            Parameter("threshold", 0.0, search=(0, 0.3, 0.01), allowed=(0, 1)),
+            Parameter("closeness", 0.5, search=(0, 2, 0.25), allowed=(0, 8)),
+            Parameter("threshold", 0.0, search=(0, 0.2, 0.01), allowed=(0, 1)),
             Parameter("voters", 12, allowed=(1, 1e6)),
             Parameter("refinements", 20, allowed=(0, 1e4)),
             Parameter("temperature", 1.0, "T", allowed=(0.1, 10)),
-            Parameter("profile_weight", 0.5, allowed=(0, 1e3)),
+            Parameter("profile_weight", 0.7, allowed=(0, 1e3)),
             Parameter("doubt", 0.0, allowed=(0, 1)),
         ]
 

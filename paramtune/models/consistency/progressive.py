@@ -16,13 +16,15 @@ def columns_of(
 ) -> Numbers:
     """The column of each residue. The last sequences stay aligned as `fixed` has them."""
     count, free = len(weights), len(weights) - len(fixed)
-    lengths, pulls = np.diff(links.first), weights.astype(np.float32)
+    lengths = np.diff(links.first)
+    worth = np.outer(weights, weights) * similarity ** values["closeness"]
+    worth = worth.clip(1e-20).astype(np.float32)
     column = np.concatenate([*map(np.arange, lengths[:free]), *fixed], dtype=np.int32)
 
     def join(one: list[int], other: list[int]) -> None:
         sides = np.full(count, -1, np.int8)
         sides[one], sides[other] = (0, 1) if len(one) <= len(other) else (1, 0)
-        merge(links, sides, pulls, values["threshold"], column)
+        merge(links, sides, worth, values["threshold"], column)
 
     units = [[k] for k in range(free)] + [[*range(free, count)]] * bool(fixed)
     branches = _guide_tree(similarity, weights, units)

@@ -39,11 +39,11 @@ def test_a_merge_gains_the_most_and_keeps_each_side(lengths, threshold, seed):
     links, table = random_links(lengths, seed)
     rng, sides = np.random.default_rng(seed), np.array([0, 1, 1, 0], np.int8)
     before = np.concatenate([np.sort(rng.permutation(4)[:size]) for size in lengths], dtype="i4")
-    weights, column = rng.uniform(0.1, 1, 4).astype(np.float32), before.copy()
+    weights, column = rng.uniform(0.1, 1, (4, 4)).astype(np.float32), before.copy()
     merge(links, sides, weights, float(threshold), column)
 
     one, other = (sides[links.owner] == side for side in (0, 1))
-    worth = ((table - threshold) * np.outer(*[weights[links.owner]] * 2))[one][:, other]
+    worth = ((table - threshold).clip(0) * weights[links.owner][:, links.owner])[one][:, other]
     gains = np.eye(4)[before[one]].T @ worth @ np.eye(4)[before[other]]
     gained = worth[np.equal.outer(column[one], column[other])].sum()
     assert gained == pytest.approx(best_by_enumeration(gains), abs=1e-5)

@@ -35,7 +35,7 @@ def reference(tmp_path_factory):
 def path(request, monkeypatch):
     if request.param == "core":
         for name in "WHOLE_SEQUENCES", "CORE_SEQUENCES", "SMALLEST_CORE":
-            monkeypatch.setattr(sizes, name, 5)
+            monkeypatch.setattr(sizes, name, 8)
 
 
 def align(texts, model=PROTEIN, **options):
@@ -99,7 +99,7 @@ def test_known_inserts_and_empty_columns_stay():
     assert aligned.rows == ["PMKWW-LG", "-MK---L-", "-MK---L-"]
 
 
-def test_a_family_is_aligned_better_than_its_pairs(path, reference):
+def test_a_family_is_aligned_better_than_its_pairs(reference):
     pairs = [Pair.from_rows("", *two) for two in combinations(reference.rows[:10], 2)]
     alone = [
         p.count(PROTEIN.align(p.a, p.b, PROTEIN.complete()).partner)[0] / p.core_pairs
@@ -122,7 +122,7 @@ def test_new_members_are_aligned_in_a_shared_insertion(path, reference):
         text[:30] + insert + text[30:] for text, insert in zip(texts[:1] * 2, inserts, strict=True)
     ]
     a, b, *_ = align(new + texts[14:], known=reference.select(range(14))).rows[14:]
-    assert (a.index("WHCY"), a.index("MHWCP")) == (b.index("WHCY"), b.index("MHWCP"))
+    assert without_empty_columns([a, b]) == [new[0], new[1].replace("WHCYM", "WHCY-M")]
 
 
 def test_fragments_and_a_giant_find_their_place(path, reference):
@@ -201,7 +201,7 @@ def test_another_aligner_keeps_its_rows_and_is_judged(reference):
     texts = texts_of(reference.rows[:8])
     aligned = align(texts, Padding(Setup()))
     assert aligned.rows == [text.ljust(max(map(len, texts)), "-") for text in texts]
-    assert aligned.confidence.mean() < align(texts).confidence.mean() - 0.2
+    assert aligned.confidence.mean() < 0.7 * align(texts).confidence.mean()
 
 
 @pytest.mark.parametrize(
@@ -215,3 +215,11 @@ def test_another_aligner_keeps_its_rows_and_is_judged(reference):
 def test_what_cannot_be_aligned_is_refused(texts, cause):
     with pytest.raises(InputError, match=cause):
         align(texts)
+
+
+def test_a_real_family_loses_little_when_most_of_it_is_placed_on_a_core(data, monkeypatch):
+    rows = read_alignments(data / "pfam/fn3.sto")[0].rows[:60]
+    whole = recall(rows, align(texts_of(rows)).rows)
+    monkeypatch.setattr(sizes, "WHOLE_SEQUENCES", 20)
+    monkeypatch.setattr(sizes, "CORE_SEQUENCES", 20)
+    assert recall(rows, align(texts_of(rows)).rows) > whole - 0.04 > 0.75

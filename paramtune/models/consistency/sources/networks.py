@@ -25,9 +25,9 @@ class Networks(Bilinear):
         committee: Committee,
         values: Values,
         family: list[Sequence],
-        flank: float = 0.0,
     ) -> None:
-        self.method, self.flank = method, flank
+        self.method = method
+        self.flank = float(np.exp(-values.get("flank_cost", np.inf) / values["temperature"]))
         self._committee, self._values = committee, values
         matrix = committee._mean_weights["matrix"]
         count = len(committee.networks)

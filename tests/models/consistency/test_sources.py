@@ -1,0 +1,77 @@
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from paramtune.models.base import Setup
+from paramtune.models.consistency.sources import bilinear, networks
+from paramtune.models.consistency.sources.base import SMALLEST
+from paramtune.models.consistency.sources.choice import source_of
+from paramtune.models.context.model import Context
+from paramtune.models.posterior import Posterior
+from paramtune.sequences.sequence import LETTERS, Sequence
+
+CONTEXT, POSTERIOR = Context(Setup()), Posterior(Setup())
+OFFSETS = {
+    "gap_open_offset": -1,
+    "gap_extend_offset": 0.1,
+    "end_open_offset": 1,
+    "end_extend_offset": 0.05,
+}
+
+
+def errors(model, values, texts):
+    """The greatest error of each table, for the first text with each of the others."""
+    a, *others = family = [Sequence("", text) for text in texts]
+    source = source_of(model, values, family)
+    tracks = source.read(family)
+    (found,) = source.compare(tracks[:1], tracks[1:], [0])
+    for k, b in enumerate(others):
+        exact, own = model.probabilities(a, b, values), found.other == k
+        table = np.minimum(exact, SMALLEST)
+        table[found.own[own], found.position[own]] = found.values[own]
+        yield np.abs(table - exact).max()
+
+
+def noise(length, seed):
+    return "".join(Random(seed).choices("ACDEFGHIKLMNPQRSTVWY", k=length))
+
+
+@pytest.fixture
+def fallbacks(monkeypatch):
+    calls, table = [], bilinear.Bilinear.table
+    monkeypatch.setattr(bilinear.Bilinear, "table", lambda *given: calls.append(1) or table(*given))
+    return calls
+
+
+@given(
+    st.lists(st.text(LETTERS, min_size=1, max_size=25), min_size=2, max_size=20),
+    st.sampled_from([(POSTERIOR, {"bias": 0.5}), (CONTEXT, {}), (CONTEXT, OFFSETS)]),
+)
+def test_lanes_give_the_probabilities_of_the_model(texts, case):
+    model, given = case
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(networks, "RANK", 200)
+        patch.delattr(bilinear.Bilinear, "table")
+        assert max(errors(model, model.complete(given), texts)) < 1e-3
+
+
+def test_fewer_features_change_little(fallbacks):
+    texts = [noise(40, k) + noise(120, 0)[k:] for k in range(1, 13)]
+    assert np.mean([*errors(CONTEXT, CONTEXT.complete(), texts)]) < 0.08
+    assert not fallbacks
+
+
+def test_a_pair_beyond_the_range_of_floats_is_summed_alone(fallbacks):
+    first, last = noise(300, 1), noise(200, 2)
+    assert max(errors(POSTERIOR, POSTERIOR.complete(), [first + last, last + first, first])) < 1e-3
+    assert len(fallbacks) == 1
+
+
+def test_a_pair_too_large_for_lanes_is_summed_alone(fallbacks, monkeypatch):
+    monkeypatch.setattr(bilinear, "_MAX_LANE_CELLS", 100)
+    monkeypatch.setattr(networks, "RANK", 200)
+    assert max(errors(CONTEXT, CONTEXT.complete(OFFSETS), [noise(30, k) for k in range(3)])) < 1e-3
+    assert len(fallbacks) == 2
