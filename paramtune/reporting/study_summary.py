@@ -5,14 +5,16 @@
 
 import shlex
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any
 
-from paramtune.errors import printable
+from paramtune.errors import InputError, printable
 from paramtune.models.registry import FAMILY_MODEL
 from paramtune.phrases import counted
 from paramtune.programs.registry import tool_named
+from paramtune.references.structures.files import is_structure_file
 from paramtune.reporting.summary import (
     Row,
     data_rows,
@@ -104,8 +106,8 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
             f"Compare all methods{_hint(study)}",
             shlex.join(["paramtune", "study", *given, "--model", "all"]),
         )
-    is_one_file = len(sources) == study["data"]["families"] == 1 and Path(sources[0]).is_file()
-    family = sources[0] if is_one_file else "family.fasta"
+    is_one = len(sources) == study["data"]["families"] == 1 and _can_be_aligned(Path(sources[0]))
+    family = sources[0] if is_one else "family.fasta"
     command = shlex.join(["paramtune", "align", family, "--study", study["name"], *storage])
     yield f"Align the family with {study['model']}", command
     if outside := next((method for method in study["methods"] if "command" in method), None):
@@ -114,6 +116,12 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
             f"The best outside program on the training side is {outside['model']}",
             outside["command"] or export,
         )
+
+
+def _can_be_aligned(source: Path) -> bool:
+    with suppress(OSError, InputError):
+        return source.is_file() or any(map(is_structure_file, source.glob("*")))
+    return False
 
 
 def _next_text(study: Study) -> str:
