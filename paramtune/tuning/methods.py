@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model
-from paramtune.models.registry import MODEL_NAMES, model_class
+from paramtune.models.registry import MODEL_NAMES
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.settings import ALL, Settings
-from paramtune.tuning.setup import Inheritance, LearnedAffine, set_up
+from paramtune.tuning.setup import Inheritance, LearnedAffine, class_of, set_up
 
 
 def suitable_models(
@@ -24,7 +24,7 @@ def suitable_models(
     """The models, and for each that suits but cannot run, the reason."""
     if settings.model_file:
         raise InputError("a model file belongs to one model, not to all", settings.model_file)
-    kinds = [model_class(each) for each in (*MODEL_NAMES, *settings.model) if each not in _OURS]
+    kinds = [class_of(each) for each in (*MODEL_NAMES, *settings.model) if each != ALL]
     if not (settings.matrix or "matrix" in settings.params or objective == FOLD_RECOGNITION):
         kinds.append(LearnedAffine)
     settings = replace(settings, mode=settings.mode or mode)
@@ -41,9 +41,6 @@ def suitable_models(
                 raise
             skipped[kind.name] = str(error)
     return models, skipped
-
-
-_OURS = (ALL, LearnedAffine.name)
 
 
 def _suits(kind: type[Model], settings: Settings, data: Data, objective: str) -> bool:

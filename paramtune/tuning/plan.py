@@ -57,7 +57,8 @@ class Plan:
 
     @classmethod
     def on(cls, settings: Settings, data: Data, objective: str, models: list[Model]) -> Plan:
-        spaces, samplers, skipped = {}, {}, {}
+        spaces: dict[str, Space] = {}
+        samplers, skipped = {}, {}
         for whole in spaces_of(models, settings):
             try:
                 space, sampler = restricted(whole, settings), settings.sampler

@@ -75,9 +75,8 @@ class Round:
         defaults, values = self.untuned(model).values, self.tuned(model).values
         total, gain = self._untuned_figure(model) * len(self.tuning), 0.0
         if self.ranking:
-            figures = self._figures(
-                model, self.ranking, [defaults, values][: 1 + (values != defaults)]
-            )
+            batch: list[Values] = [defaults] if values == defaults else [defaults, values]
+            figures = self._figures(model, self.ranking, batch)
             total, gain = total + figures[0].sum(), figures[-1].mean() - figures[0].mean()
         untuned = float(total) / len(self.tuning + self.ranking)
         tuned = min(max(untuned + float(gain), 0.0), 1.0)
