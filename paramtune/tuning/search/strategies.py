@@ -1,7 +1,10 @@
 """Adaptive search strategies, asked for a whole batch at a time."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -48,8 +51,6 @@ class Evolution:
         return points
 
     def _around_the_best(self, known: Known) -> Any:
-        import cmaes  # it loads most of scipy, which opening a study should not wait for
-
         axes = self._space.dimensions.values()
         solutions = [
             (
@@ -59,9 +60,10 @@ class Evolution:
             )
             for p in _best_and_latest(known, self._size)
         ]
+        warm_start = _from_cmaes("_warm_start", "get_warm_start_mgd")
         best_share = 0.1 if len(solutions) >= 10 else 0.25  # which must hold a solution
-        mean, sigma, covariance = cmaes.get_warm_start_mgd(solutions, best_share)
-        return cmaes.CMA(
+        mean, sigma, covariance = warm_start(solutions, best_share)
+        return _from_cmaes("_cma", "CMA")(
             mean,
             sigma,
             bounds=np.tile([0.0, 1.0], (len(mean), 1)),
@@ -114,6 +116,18 @@ def distributions(dimensions: Mapping[str, Dimension]) -> dict[str, BaseDistribu
         else CategoricalDistribution(axis.values)
         for name, axis in dimensions.items()
     }
+
+
+@cache
+def _from_cmaes(module: str, name: str) -> Any:
+    """Load just that file if possible: the whole package takes a second, for scipy.stats."""
+    try:
+        package: Any = find_spec("cmaes")
+        spec: Any = spec_from_file_location(module, Path(package.origin).with_name(f"{module}.py"))
+        spec.loader.exec_module(loaded := module_from_spec(spec))
+        return getattr(loaded, name)
+    except (AttributeError, ImportError, OSError):
+        return getattr(import_module("cmaes"), name)
 
 
 def _best_and_latest(known: Known, best: int) -> list[Point]:
