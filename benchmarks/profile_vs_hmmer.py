@@ -17,6 +17,7 @@ from paramtune.models.base import Setup
 from paramtune.models.profile.model import Profile
 from paramtune.references.derived import with_relatives
 from paramtune.references.reading import read_references
+from paramtune.references.splitting.kinship import EXACT_COPIES
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Row
 from studies.profile_split import split
@@ -48,7 +49,7 @@ def families(name, prefixes):
     """The alphabet of one of `SETS`, and for each family its known half and the rows to add."""
     references = read_references([p for p in _held_out()[name] if p.name.startswith(prefixes)])
     large = [msa for msa in references.alignments if len(msa.rows) >= FEWEST_ROWS]
-    return references.alphabet, [halves for halves in map(_halves, large) if scored(halves[1])]
+    return references.alphabet, [each for each in map(halves_of, large) if scored(each[1])]
 
 
 @cache
@@ -56,7 +57,7 @@ def _held_out():
     return split(data_folder())["held-out"]
 
 
-def _halves(msa):
+def halves_of(msa):
     order = np.random.default_rng(zlib.crc32(msa.family.encode())).permutation(len(msa.rows))
     known, tested = np.split(order, [len(order) // 2])
     return msa.select(known), msa.select(tested).rows[:MOST_TESTED]
@@ -123,7 +124,7 @@ def mafft_lines(known, rows, alphabet, cache_folder=None):
 
 def profile_recalls(known, rows, model):
     """Of the pair alone, and of `profile`."""
-    pairs = with_relatives(scored(rows).values(), known)
+    pairs = with_relatives(scored(rows).values(), known, EXACT_COPIES)
     found = model.evaluate(pairs, [model.complete({"pair_weight": 1}), model.complete()]).found
     return (found / [pair.core_pairs for pair in pairs]).mean(axis=1)
 

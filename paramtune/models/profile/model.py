@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.mixture import banded, mixture
 from paramtune.dp.posterior.partition import Floats
 from paramtune.models.base import Counts, Model, Setup, Training
 from paramtune.models.confidence import check_table_size, decoded_alignment
@@ -25,7 +26,6 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Alphabet, Msa, Sequence
 
 _CACHE_BYTES = 256 << 20
-_NEGLIGIBLE = 1e-6  # products of much smaller probabilities would be subnormal, and slow
 
 
 class Profile(Model):
@@ -43,7 +43,7 @@ class Profile(Model):
         super().__init__(setup)
         file, alphabet = setup.model_file, setup.alphabet
         self.networks = Networks.load(file, alphabet) if file else bundled_networks(alphabet)
-        plain = Setup(setup.mode, alphabet)
+        plain = Setup(setup.mode, alphabet, edition=setup.edition)
         self._pairwise = Context(plain) if alphabet == "protein" else Posterior(plain)
         self._pairwise_values = self._pairwise.complete()
         self._placements = ArrayCache(_CACHE_BYTES)
@@ -92,16 +92,11 @@ class Profile(Model):
         """Where the family has a column for neither residue, the pair alone decides."""
         if a.relatives is None or not _columns(a.relatives, self.setup.alphabet):
             return alone
-        sides = [self._placed(side, a.relatives, values) for side in (a, b)]
-        share = (1 - values["pair_weight"]) * float(min(side["trust"] for side in sides))
-        in_a, in_b = (side["posteriors"] for side in sides)
-        left = np.minimum.outer(*((1 - share * side.sum(axis=0)).clip(0) for side in (in_a, in_b)))
-        mixed = alone * left
-        mixed += (share * in_a).T @ in_b
-        return mixed
+        in_a, in_b = (self._placed(side, a.relatives, values) for side in (a, b))
+        trust = min(float(in_a["trust"]), float(in_b["trust"]))
+        return mixture(alone, in_a, in_b, (1 - values["pair_weight"]) * trust)
 
     def _placed(self, sequence: Sequence, msa: Msa, values: Values) -> NDArray[np.void]:
-        """The fields of `Placed` in one record, which the cache can weigh."""
         pseudocounts = values["pseudocounts"]
         adjustment = Adjustment(*(values[name] for name in Adjustment._fields))
 
@@ -110,9 +105,7 @@ class Profile(Model):
             assert columns is not None
             check_table_size(Sequence(f"the profile {msa.family}", "X" * len(columns)), sequence)
             views = _views(columns, pseudocounts)
-            posteriors, trust = place(self.networks, views, sequence, adjustment)
-            fields = [("posteriors", np.float32, posteriors.shape), ("trust", np.float32)]
-            return np.array((np.where(posteriors > _NEGLIGIBLE, posteriors, 0), trust), fields)
+            return banded(*place(self.networks, views, sequence, adjustment))
 
         return self._placements.get((sequence.residues, msa, pseudocounts, adjustment), compute)
 
@@ -122,4 +115,4 @@ def _columns(msa: Msa, alphabet: Alphabet) -> Columns | None:
     return Columns.of(msa, profile_background(alphabet))
 
 
-_views = lru_cache(maxsize=16)(Views)
+_views = lru_cache(maxsize=64)(Views)

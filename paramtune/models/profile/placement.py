@@ -1,5 +1,6 @@
 """Place a sequence on a family's columns: the terms of that alignment, and their gradient."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from paramtune.models.profile.features import (
     with_last_place,
 )
 from paramtune.models.profile.network import GAP_TERMS, VECTOR, Networks, Weights
+from paramtune.scoring.background import Background
 from paramtune.sequences.sequence import Sequence
 
 # The networks correct this plain profile, in nats. Deletions are cheaper in emptier columns.
@@ -51,12 +53,18 @@ class Placed(NamedTuple):
     trust: float
 
 
+class _Half(NamedTuple):
+    """The columns' or the residues' side of a placement; a pair scores two vectors' product."""
+
+    vectors: Floats
+    gaps: Gaps
+
+
 def place(networks: Networks, views: Views, sequence: Sequence, adjustment: Adjustment) -> Placed:
     """A first pass finds the rows that resemble the sequence, and the second favours them."""
-    residues = residue_features(sequence, views.columns.background)
-    rough = Placement(networks, views.general, residues).posteriors(adjustment)
-    view = views.focused(residues, rough)
-    posteriors = Placement(networks, view, residues).posteriors(adjustment)
+    residues, own = _reading(networks, views.columns.background, sequence.residues)
+    view = views.focused(residues, _posteriors(_general_half(networks, views), own, adjustment))
+    posteriors = _posteriors(_column_half(networks, view), own, adjustment)
     evidence = (posteriors @ residues.letters * view.tables[NEAR_PSIC]).sum()
     membership = (1 + np.tanh((evidence - _STRANGER_SCORE) / _STRANGER_SPREAD)) / 2
     return Placed(posteriors, membership * views.depth / (views.depth + _SHALLOW))
@@ -67,22 +75,13 @@ class Placement:
 
     def __init__(self, networks: Networks, view: View, residues: Residues) -> None:
         self._networks, self._view, self._residues = networks, view, residues
-        by_column = networks.outputs("columns", view.features)
-        by_residue = networks.outputs("residues", residues.features)
-        gates, direct = np.split(by_column[:-1, GAP_TERMS:], [TABLES], axis=1)
-        letters = np.einsum("wt,twl->wl", _TABLE_WEIGHTS + _TABLE_UNIT * gates, view.tables)
-        self._columns = _SCORE_UNIT * direct
-        self._columns[:, : letters.shape[1]] += letters
-        self._columns[:, -VECTOR - 1] += view.occupancy - 1  # meets the residues' constant 1
-        self._vectors = np.c_[residues.direct, by_residue[:, GAP_TERMS:]]
-        self.scores = self._columns @ self._vectors.T
-        self.gaps = _column_gaps(by_column, view.occupancy), _residue_gaps(by_residue)
+        self._halves = _column_half(networks, view), _residue_half(networks, residues)
+        (self._columns, column_gaps), (self._vectors, residue_gaps) = self._halves
+        self.scores, self.gaps = self._columns @ self._vectors.T, (column_gaps, residue_gaps)
 
     def posteriors(self, adjustment: Adjustment) -> Floats:
         """Shape (columns, residues)."""
-        sides = [_adjusted(gaps, adjustment) for gaps in self.gaps]
-        scores = self.scores / adjustment.temperature
-        return forward_backward(scores, *sides, mode="global-local").probabilities
+        return _posteriors(*self._halves, adjustment)
 
     def expectations(self, bonus: Floats | float = 0.0) -> Posteriors:
         """The expected use of every term, with `bonus` added to the pair scores."""
@@ -105,6 +104,39 @@ class Placement:
             **self._networks.gradient("columns", self._view.features, by_column),
             **self._networks.gradient("residues", self._residues.features, by_residue),
         }
+
+
+def _posteriors(columns: _Half, residues: _Half, adjustment: Adjustment) -> Floats:
+    scores = (columns.vectors / adjustment.temperature) @ residues.vectors.T
+    gaps = _adjusted(columns.gaps, adjustment), _adjusted(residues.gaps, adjustment)
+    return forward_backward(scores, *gaps, mode="global-local").probabilities
+
+
+def _column_half(networks: Networks, view: View) -> _Half:
+    outputs = networks.outputs("columns", view.features)
+    gates, direct = np.split(outputs[:-1, GAP_TERMS:], [TABLES], axis=1)
+    letters = np.einsum("wt,twl->wl", _TABLE_WEIGHTS + _TABLE_UNIT * gates, view.tables)
+    vectors = _SCORE_UNIT * direct
+    vectors[:, : letters.shape[1]] += letters
+    vectors[:, -VECTOR - 1] += view.occupancy - 1  # meets the residues' constant 1
+    return _Half(vectors, _column_gaps(outputs, view.occupancy))
+
+
+def _residue_half(networks: Networks, residues: Residues) -> _Half:
+    outputs = networks.outputs("residues", residues.features)
+    return _Half(np.hstack([residues.direct, outputs[:, GAP_TERMS:]]), _residue_gaps(outputs))
+
+
+# A study places each sequence under many parameter sets, and many sequences under each.
+@lru_cache(maxsize=16)
+def _reading(networks: Networks, background: Background, letters: str) -> tuple[Residues, _Half]:
+    residues = residue_features(Sequence("", letters), background)
+    return residues, _residue_half(networks, residues)
+
+
+@lru_cache(maxsize=64)
+def _general_half(networks: Networks, views: Views) -> _Half:
+    return _column_half(networks, views.general)
 
 
 def _column_gaps(outputs: Floats, occupancy: Floats) -> Gaps:

@@ -146,8 +146,12 @@ def test_the_wrong_family_is_ignored(data, model):
 )
 def test_a_held_out_family_aligns_better_than_by_hmmer_or_alone(data, file, alphabet):
     pytest.importorskip("pyhmmer")
-    from benchmarks.profile_vs_hmmer import recalls
+    from benchmarks import profile_vs_hmmer as peers
 
     (msa,) = paramtune.read_references(data / f"{file}.sto").alignments
-    hmmer, alone, ours = recalls(msa, Profile(Setup(alphabet=alphabet)))
+    known, rows = peers.halves_of(msa)
+    whole = [line.replace("-", "") for line in peers.whole_lines(known)]
+    assert whole == [row.sequence.residues for row in known.rows]
+    hmmer = peers.recall(rows, peers.hmmer_lines(known, rows, alphabet))
+    alone, ours = peers.profile_recalls(known, rows, Profile(Setup(alphabet=alphabet)))
     assert ours > max(hmmer, alone)
