@@ -12,6 +12,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.models.parameter import Values
 from paramtune.sequences.alignment import Alignment, trace_of
+from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 
 
@@ -46,6 +47,12 @@ def check_table_size(a: Sequence, b: Sequence, *, gradient: bool = False) -> Non
             f"need {needed / 2**30:.1f} GiB, and the limit is {limits.MAX_TABLE_BYTES / 2**30:g} "
             "GiB; use shorter sequences or the model affine"
         )
+
+
+def counted(pair: Pair, partners: NDArray[np.int32]) -> NDArray[np.intp]:
+    """`Pair.count` of each row of `partners`, of shape (2, rows)."""
+    found, claimed = partners == pair.core_partner, pair.core_a | pair.core_b[partners]
+    return (np.array([found, claimed]) & (partners >= 0)).sum(axis=2)
 
 
 def decoded_alignment(

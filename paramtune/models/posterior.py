@@ -1,14 +1,13 @@
 """Posterior decoding: the alignment of maximum expected accuracy under Boltzmann weights."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.dp.posterior.decoding import decode
-from paramtune.dp.posterior.lanes import decode_blocks
+from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Tables, in_blocks
 from paramtune.dp.posterior.partition import (
-    MAX_ERROR,
     MAX_LOG_WEIGHT,
     MODES,
     Floats,
@@ -17,10 +16,9 @@ from paramtune.dp.posterior.partition import (
     uniform_side,
 )
 from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE
-from paramtune.dp.posterior.weights import LANES, WIDTH, from_logs
-from paramtune.dp.simd.vectors import aligned_zeros
+from paramtune.dp.posterior.weights import LANES, from_logs
 from paramtune.models.base import Counts
-from paramtune.models.confidence import DecodingModel, check_table_size
+from paramtune.models.confidence import DecodingModel, check_table_size, counted
 from paramtune.models.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.pair import Pair
@@ -36,8 +34,6 @@ _DEFAULTS: dict[tuple[Alphabet, Mode], tuple[float, ...]] = {
     ("nucleotide", "global-local"): (50.0, 4.5, 40.0, 2.0, 11.0, 0.0),
     ("nucleotide", "local"): (25.0, 2.0, 0.0, 0.0, 6.0, 0.05),
 }
-# Larger pairs go one parameter set at a time, so that a thread's table stays under 256 MiB.
-_MAX_LANE_CELLS = (256 << 20) // LANES.itemsize
 
 
 class Posterior(DecodingModel):
@@ -71,10 +67,7 @@ class Posterior(DecodingModel):
         # The largest pair comes first, so that the decoder's table is allocated once.
         for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
             partners, _ = decoder.run(pair.a, pair.b)
-            paired = partners >= 0
-            found[:, column] = (paired & (partners == pair.core_partner)).sum(axis=1)
-            if claimed:
-                claims[:, column] = (paired & (pair.core_a | pair.core_b[partners])).sum(axis=1)
+            found[:, column], claims[:, column] = counted(pair, partners)
         return Counts(found, claims if claimed else None)
 
     def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
@@ -98,62 +91,35 @@ class Posterior(DecodingModel):
         return sum_traces(pairs, *sides, self.setup.mode)
 
 
-class _Blocks(NamedTuple):
-    """A batch's weights and thresholds, each with a first axis over blocks of lanes."""
-
-    pairs: NDArray[Any]
-    gaps: NDArray[Any]
-    thresholds: NDArray[Any]
-
-
 class _BatchDecoder:
     """Decodes pair after pair under one batch. It owns a table, so one thread uses it."""
 
     def __init__(self, model: Posterior, batch: list[Values]) -> None:
-        self.model, self.batch = model, batch
+        self.model, self.batch, self.tables = model, batch, Tables()
         logs = [model._log_weights(values) for values in batch]
         self.fits_floats = np.array([pairs.max() <= MAX_LOG_WEIGHT for pairs, _ in logs])
-        self.blocks = _Blocks(
-            from_logs(_in_blocks([pairs for pairs, _ in logs]), LANES),
-            from_logs(_in_blocks([gaps for _, gaps in logs]), LANES),
-            _in_blocks([values["threshold"] for values in batch]).view(LANES),
-        )
-        self.room = aligned_zeros(0, LANES)
+        self.pairs = from_logs(in_blocks([pairs for pairs, _ in logs]), LANES)
+        self.gaps = from_logs(in_blocks([gaps for _, gaps in logs]), LANES)
+        self.thresholds = in_blocks([values["threshold"] for values in batch])
 
     def run(self, a: Sequence, b: Sequence) -> tuple[NDArray[np.int32], Floats]:
         """For each parameter set, the partners of `a` and ln Z."""
         sets = len(self.batch)
-        if sets > 1 and (len(a) + 1) * (len(b) + 1) <= _MAX_LANE_CELLS:
-            partners, log_z, is_exact = self._on_lanes(a, b)
+        if sets > 1 and (len(a) + 1) * (len(b) + 1) <= MAX_CELLS:
+            blocks = zip(*self._on_lanes(a, b), strict=True)
+            partners, log_z, is_exact = (np.concatenate(parts)[:sets] for parts in blocks)
         else:
             partners, log_z = np.empty((sets, len(a)), np.int32), np.empty(sets)
             is_exact = np.zeros(sets, np.bool_)
-        for row in np.flatnonzero(~is_exact):
+        for row in np.flatnonzero(~(is_exact & self.fits_floats)):
             sums = self.model._sums(a, b, self.batch[row])
             partners[row] = decode(sums.probabilities, self.batch[row]["threshold"])
             log_z[row] = sums.log_z
         return partners, log_z
 
-    def _on_lanes(
-        self, a: Sequence, b: Sequence
-    ) -> tuple[NDArray[np.int32], Floats, NDArray[np.bool_]]:
-        count, sets = len(self.blocks.pairs), len(self.batch)
-        height, width = len(a) + 1, len(b) + 1
-        if len(self.room) < height * width:
-            self.room = aligned_zeros(height * width, LANES)
-        table = self.room[: height * width].reshape(height, width)
-        scales = np.empty((count, height + 2), LANES)
-        partners = np.empty((count, WIDTH, len(a)), np.int32)
-        sides = [uniform_side(sequence.codes, self.blocks.gaps)[:2] for sequence in (a, b)]
-        decode_blocks(*self.blocks, *sides, MODES[self.model.setup.mode], table, scales, partners)
-        by_set = scales["lanes"].swapaxes(1, 2).reshape(count * WIDTH, -1)[:sets]
-        is_exact = self.fits_floats & (by_set[:, -1] < MAX_ERROR)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            log_z = np.log(by_set[:, :-1]).sum(axis=1)
-        return partners.reshape(count * WIDTH, len(a))[:sets], log_z, is_exact
-
-
-def _in_blocks(items: list[Any]) -> Floats:
-    """Shape (blocks, ..., lanes); spare lanes repeat the last item."""
-    padded = np.array(items + items[-1:] * (-len(items) % WIDTH), np.float64)
-    return np.moveaxis(padded.reshape(-1, WIDTH, *padded.shape[1:]), 1, -1).copy()
+    def _on_lanes(self, a: Sequence, b: Sequence) -> Iterator[Decoded]:
+        sides = [uniform_side(sequence.codes, self.gaps) for sequence in (a, b)]
+        mode, no_flank = MODES[self.model.setup.mode], np.zeros(1, LANES)
+        for pairs, gaps, thresholds in zip(self.pairs, self.gaps, self.thresholds, strict=True):
+            side_a, side_b = (side._replace(gaps=gaps) for side in sides)
+            yield self.tables.decode(pairs, side_a, side_b, mode, no_flank, thresholds)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.posterior.weights import constants, exceeds, larger, load, store
+from paramtune.dp.posterior.weights import constants, doubled, exceeds, larger, load, store
 from paramtune.dp.simd.jit import kernel
 
 _NOT_LEFT, _NOT_UP = 0, 1
@@ -34,7 +34,7 @@ def decode(probabilities: NDArray[np.float64], threshold: float = 0.0) -> NDArra
     decoder = Decoder(np.array([threshold], np.float64), np.zeros(n), np.empty((m, n, 2), np.uint8))
     partner = np.empty(m, np.int32)
     _add_rows(decoder, np.asarray(probabilities, np.float64))
-    trace_back(decoder.moves, 0, partner)
+    trace_back(decoder.moves, partner[None])
     return partner
 
 
@@ -50,7 +50,8 @@ def add_row(decoder: Decoder, i: int, probabilities: NDArray[Any], first: int) -
     price, sums, moves = load(decoder.threshold, 0), decoder.sums, decoder.moves[i]
     corner = left = constants(sums)[0]
     for j in range(len(sums)):
-        paired, above = corner + (load(probabilities, first + j) - price), load(sums, j)
+        gain = doubled(load(probabilities, first + j)) - price
+        paired, above = corner + gain, load(sums, j)
         entering = larger(paired, above)
         moves[j, _NOT_LEFT], moves[j, _NOT_UP] = exceeds(entering, left), exceeds(paired, above)
         corner, left = above, larger(entering, left)
@@ -58,14 +59,16 @@ def add_row(decoder: Decoder, i: int, probabilities: NDArray[Any], first: int) -
 
 
 @kernel
-def trace_back(moves: NDArray[np.uint8], lane: int, partner: NDArray[np.int32]) -> None:
-    partner[:] = -1
-    i, j = moves.shape[0] - 1, moves.shape[1] - 1
-    while i >= 0 and j >= 0:
-        if not moves[i, j, _NOT_LEFT] >> lane & 1:
-            j -= 1
-        elif not moves[i, j, _NOT_UP] >> lane & 1:
-            i -= 1
-        else:
-            partner[i] = j
-            i, j = i - 1, j - 1
+def trace_back(moves: NDArray[np.uint8], partners: NDArray[np.int32]) -> None:
+    """Fill one row of `partners` for each lane."""
+    partners[:] = -1
+    for lane in range(len(partners)):
+        i, j = moves.shape[0] - 1, moves.shape[1] - 1
+        while i >= 0 and j >= 0:
+            if not moves[i, j, _NOT_LEFT] >> lane & 1:
+                j -= 1
+            elif not moves[i, j, _NOT_UP] >> lane & 1:
+                i -= 1
+            else:
+                partners[lane, i] = j
+                i, j = i - 1, j - 1

@@ -4,19 +4,23 @@ Scores and costs are in nats, that is, already divided by the temperature. A tra
 exp(its pairs' scores - its gaps' costs). Between two pairs the residues of `a` come first.
 
 global
-    End gaps are the gaps opposite the first and the last place.
+    End gaps are the gaps opposite the first and the last place. That lets only one sequence
+    overhang at each end. With a `flank` cost, a trace may instead pay it to begin at any pair, and
+    again to end at any, whatever lies beyond; its ways to begin and to end are summed.
 local
     The residues outside the first and last pair are free. The empty trace weighs 1.
 global-local
     Those of `a` are free; those of `b` are gaps opposite the first and the last place of `a`.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.dp.posterior import sweeps
+from paramtune.dp.posterior.exponentials import MAX_EXPONENT, exponentials
 from paramtune.dp.posterior.sweeps import FIRST, FIRST_OPPOSITE, LATER, LATER_OPPOSITE, Side, Usage
 from paramtune.dp.posterior.weights import LOGS, PLAIN, from_logs, to_floats
 
@@ -25,6 +29,7 @@ MODES = {"global": sweeps.GLOBAL, "local": sweeps.LOCAL, "global-local": sweeps.
 # Floats serve if no weight exceeds exp(MAX_LOG_WEIGHT) and the error bound is under MAX_ERROR.
 MAX_LOG_WEIGHT = 100.0
 MAX_ERROR = 1e-15
+_MANY_SCORES = 2000  # more than any matrix has, whose weights must be those of its lanes
 
 
 class Gaps(NamedTuple):
@@ -84,21 +89,30 @@ def table_bytes(m: int, n: int, *, gradient: bool = False) -> int:
 
 
 def forward_backward(
-    scores: Floats, gaps_a: Gaps, gaps_b: Gaps, *, mode: str = "global", gradient: bool = False
+    scores: Floats,
+    gaps_a: Gaps,
+    gaps_b: Gaps,
+    *,
+    mode: str = "global",
+    flank: float = math.inf,
+    gradient: bool = False,
 ) -> Posteriors:
     """Sum over all traces, given the (m, n) pair scores. `gradient` asks for the gap uses too."""
     m, n = scores.shape
     pairs = np.asarray(scores, np.float64) if scores.size else np.zeros((m + 1, n + 1))
-    return sum_traces(pairs, _side(gaps_a, m), _side(gaps_b, n), mode, gradient=gradient)
+    sides = side_of(gaps_a), side_of(gaps_b)
+    return sum_traces(pairs, *sides, mode, flank=flank, gradient=gradient)
 
 
-def sum_traces(pairs: Floats, a: Side, b: Side, mode: str, *, gradient: bool = False) -> Posteriors:
+def sum_traces(
+    pairs: Floats, a: Side, b: Side, mode: str, *, flank: float = math.inf, gradient: bool = False
+) -> Posteriors:
     """`forward_backward` on the tables of `sweeps`, which here hold the weights' logarithms."""
-    if max(pairs.max(), a.gaps.max(), b.gaps.max()) <= MAX_LOG_WEIGHT and (
-        posteriors := _sum_as(PLAIN, pairs, a, b, mode, gradient)
+    if max(pairs.max(), a.gaps.max(), b.gaps.max(), -flank) <= MAX_LOG_WEIGHT and (
+        posteriors := _sum_as(PLAIN, pairs, a, b, mode, flank, gradient)
     ):
         return posteriors
-    posteriors = _sum_as(LOGS, pairs, a, b, mode, gradient)
+    posteriors = _sum_as(LOGS, pairs, a, b, mode, flank, gradient)
     assert posteriors is not None
     return posteriors
 
@@ -110,7 +124,13 @@ def uniform_side(letters: NDArray[Any], gaps: NDArray[Any]) -> Side:
     return Side(_padded(letters), kinds, gaps)
 
 
-def _side(gaps: Gaps, length: int) -> Side:
+def sweep_mode(mode: str, flank: float) -> int:
+    return sweeps.FLANKED if mode == "global" and flank < math.inf else MODES[mode]
+
+
+def side_of(gaps: Gaps) -> Side:
+    """A sequence with terms of its own at each position."""
+    length = len(gaps.open)
     logs = np.zeros((length + 1, 4))
     logs[1:, LATER], logs[:, LATER_OPPOSITE] = -gaps.extend, -gaps.extend_opposite
     logs[1:, FIRST] = logs[1:, LATER] - gaps.open
@@ -123,14 +143,22 @@ def _padded(letters: NDArray[Any]) -> NDArray[np.intp]:
 
 
 def _sum_as(
-    kind: np.dtype, pairs: Floats, a: Side, b: Side, mode: str, gradient: bool
+    kind: np.dtype, pairs: Floats, a: Side, b: Side, mode: str, flank: float, gradient: bool
 ) -> Posteriors | None:
     """The sums in one kind of number; None if floats were not enough."""
     shape = len(a.kinds), len(b.kinds)
     cells = shape[0] * shape[1]
     # The allocator reuses one block from call to call; for several it asks the system each time.
     block = np.empty(pairs.size + (3 if gradient else 1) * cells)
-    weights = from_logs(pairs, kind, block[: pairs.size].reshape(pairs.shape))
+    weights = block[: pairs.size].reshape(pairs.shape)
+    if (
+        kind == PLAIN
+        and pairs.size > _MANY_SCORES
+        and max(pairs.max(), -pairs.min()) < MAX_EXPONENT
+    ):
+        exponentials(pairs.ravel(), np.zeros(1), np.ones(1), weights)
+    else:
+        weights = from_logs(pairs, kind, weights)
     table, backward = np.split(block[pairs.size :].view(kind), [cells])
     table, scales = table.reshape(shape), np.empty(shape[0] + 2, kind)
     usage = None
@@ -138,7 +166,8 @@ def _sum_as(
         zeros = (from_logs(np.full((size, sweeps.USES), -np.inf), kind) for size in shape)
         usage = Usage(backward, np.empty(shape[0], kind), *zeros)
     a, b = (side._replace(gaps=from_logs(side.gaps, kind)) for side in (a, b))
-    sweeps.sweep(weights, a, b, MODES[mode], table, scales, usage, None)
+    ends = sweep_mode(mode, flank), from_logs(np.array([-flank]), kind)
+    sweeps.sweep(weights, a, b, *ends, table, scales, usage, None)
     if kind == PLAIN and not scales[-1] < MAX_ERROR:
         return None
     log_z = float((np.log(scales[:-1]) if kind == PLAIN else scales["log"][:-1]).sum())

@@ -22,7 +22,7 @@ from paramtune.dp.posterior.decoding import add_row
 from paramtune.dp.posterior.weights import constants, load, prefetch, store
 from paramtune.dp.simd.jit import kernel
 
-GLOBAL, LOCAL, GLOBAL_LOCAL = range(3)
+GLOBAL, LOCAL, GLOBAL_LOCAL, FLANKED = range(4)
 # Columns of `Side.gaps`: the residue is the first space of a gap, or a later one; then the same for
 # the other sequence's residues opposite the place. A space weighs the product of its two terms.
 FIRST, LATER, FIRST_OPPOSITE, LATER_OPPOSITE = range(4)
@@ -71,11 +71,11 @@ class _Work(NamedTuple):
     pairs: Numbers
     a: Side
     b: Side
-    free_ends: bool
+    corners: bool  # a trace may begin in the first cell and end in the last
+    free_ends: bool  # it may begin and end at any pair
     table: Numbers
     scales: Numbers
     overhangs: Numbers  # by column: the weights of leaving b unpaired up to it, and after it
-    spaces: Numbers  # by kind of column: the first and later space of B, and those of C
     rows: Numbers  # the neighbouring row: C going backward; all states, A and C going forward
 
 
@@ -85,6 +85,7 @@ def sweep(
     a: Side,
     b: Side,
     mode: int,
+    flank: Numbers,
     table: Numbers,
     scales: Numbers,
     usage: Any,
@@ -92,6 +93,7 @@ def sweep(
 ) -> None:
     """Fill `table`, of shape (m + 1, n + 1), with the pair probabilities, from (1, 1) on.
 
+    `flank` is one number: in the mode `FLANKED`, the weight of beginning or ending at any pair.
     `scales` has m + 3 numbers. Z is the product of all but the last, which bounds the error of
     any probability, up to a small factor; it is NaN after an overflow.
 
@@ -99,19 +101,22 @@ def sweep(
     table, which saves two passes over memory.
     """
     overhangs = np.empty((len(b.kinds), 2), table.dtype)
-    spaces, rows = np.empty((len(b.gaps), 4), table.dtype), np.empty((len(b.kinds), 3), table.dtype)
-    _weigh_overhangs(a, b, mode, overhangs)
-    work = _Work(pairs, a, b, mode != GLOBAL, table, scales, overhangs, spaces, rows)
+    rows = np.empty((len(b.kinds), 3), table.dtype)
+    _weigh_overhangs(a, b, mode, flank, overhangs)
+    corners = mode in (GLOBAL, FLANKED)
+    work = _Work(pairs, a, b, corners, mode != GLOBAL, table, scales, overhangs, rows)
     _backward(work, usage)
     _forward(work, usage, decoder)
 
 
 @_inner
-def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Numbers) -> None:
-    _, one, _ = constants(overhangs)
+def _weigh_overhangs(a: Side, b: Side, mode: int, flank: Numbers, overhangs: Numbers) -> None:
+    zero, one, _ = constants(overhangs)
     n = len(b.kinds) - 1
     for j in range(2 * n + 2):
-        store(overhangs, j, one)
+        store(overhangs, j, load(flank, 0) if mode == FLANKED else one)
+    if mode == FLANKED:
+        store(overhangs, 2 * n, zero)  # the empty trace runs from corner to corner
     if mode != GLOBAL_LOCAL:
         return
     start, end = 4 * a.kinds[0] + FIRST_OPPOSITE, 4 * a.kinds[-1] + FIRST_OPPOSITE
@@ -126,16 +131,11 @@ def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Numbers) -> None:
         rest *= load(b.gaps, 4 * b.kinds[j] + LATER) * load(a.gaps, end + LATER)
 
 
-@_inner
-def _weigh_spaces(work: _Work, row_b: int, row_c: int, scale: Any) -> None:
-    """Weigh the spaces that enter B in one row and C in another; those of C take the scale too."""
-    a, b = work.a, work.b
-    for term in (FIRST, LATER):
-        opposite = load(a.gaps, 4 * a.kinds[row_b] + FIRST_OPPOSITE + term)
-        own = load(a.gaps, 4 * a.kinds[row_c] + term) * scale
-        for at in range(term, work.spaces.size, 4):
-            store(work.spaces, at, load(b.gaps, at) * opposite)
-            store(work.spaces, at + 2, load(b.gaps, at + FIRST_OPPOSITE) * own)
+@kernel(inline="always")
+def _terms(side: Side, position: int, first: int) -> tuple[Any, Any]:
+    """The weights of a first and of a later space, from the columns `first` and `first + 1`."""
+    at = 4 * side.kinds[position] + first
+    return load(side.gaps, at), load(side.gaps, at + 1)
 
 
 @_inner
@@ -159,25 +159,28 @@ def _backward(work: _Work, usage: Any) -> None:
         store(work.scales, i, total)
         scale = one / total
         unit, begun = unit * scale, begun * scale
-    store(work.scales, m + 1, begun if work.free_ends else load(work.table, 0) * scale)
+    store(work.scales, m + 1, begun + load(work.table, 0) * scale if work.corners else begun)
 
 
 @_inner
 def _backward_row(work: _Work, i: int, scale: Any, usage: Any) -> Any:
-    table, rows, spaces, b = work.table, work.rows, work.spaces, work.b
+    table, rows, b = work.table, work.rows, work.b
     zero, one, floor = constants(table)
     height, width = table.shape
-    _weigh_spaces(work, i, min(i + 1, height - 1), scale)
+    place_first, place_later = _terms(work.a, i, FIRST_OPPOSITE)
+    own_first, own_later = _terms(work.a, min(i + 1, height - 1), FIRST)
+    own_first, own_later = own_first * scale, own_later * scale
     letter = work.a.letters[i + 1] * work.pairs.shape[1]
     row, below = i * width, min(i + 1, height - 1) * width
-    paired = one if i == height - 1 and not work.free_ends else zero
+    paired = one if i == height - 1 and work.corners else zero
     total = b_first = b_later = zero
     for j in range(width - 1, -1, -1):
         kind, c_below = 4 * b.kinds[np.uint64(j)], load(rows, j)
         either, in_b = paired + b_first, paired + b_later
-        in_a = either + load(spaces, kind + 2) * c_below
-        in_c = either + load(spaces, kind + 3) * c_below
-        b_first, b_later = load(spaces, kind) * in_b, load(spaces, kind + 1) * in_b
+        in_a = either + load(b.gaps, kind + FIRST_OPPOSITE) * own_first * c_below
+        in_c = either + load(b.gaps, kind + LATER_OPPOSITE) * own_later * c_below
+        b_first = load(b.gaps, kind + FIRST) * place_first * in_b
+        b_later = load(b.gaps, kind + LATER) * place_later * in_b
         weight = load(work.pairs, letter + b.letters[np.uint64(j)])
         paired = weight * load(table, below + j) * scale + floor
         prefetch(table, row + j - _AHEAD)
@@ -235,17 +238,20 @@ def _forward(work: _Work, usage: Any, decoder: Any) -> None:
 @_inner
 def _forward_row(work: _Work, i: int, target: int, scale: Any, share: Any, usage: Any) -> Any:
     """Sum row i, write its probabilities to row `target` of the table, and return its total."""
-    table, rows, spaces, b = work.table, work.rows, work.spaces, work.b
+    table, rows, b = work.table, work.rows, work.b
     zero, one, floor = constants(table)
-    _weigh_spaces(work, i, i, scale)
+    place_first, place_later = _terms(work.a, i, FIRST_OPPOSITE)
+    own_first, own_later = _terms(work.a, i, FIRST)
+    own_first, own_later = own_first * scale, own_later * scale
     letter, row = work.a.letters[i] * work.pairs.shape[1], i * table.shape[1]
     total = a_or_c = in_b = zero
-    in_a = one if i == 0 and not work.free_ends else zero
+    in_a = one if i == 0 and work.corners else zero
     for j in range(table.shape[1]):
         kind = 4 * b.kinds[np.uint64(j)]
-        b_first, b_later = load(spaces, kind) * a_or_c, load(spaces, kind + 1) * in_b
-        c_first = load(spaces, kind + 2) * load(rows, 3 * j + 1)
-        c_later = load(spaces, kind + 3) * load(rows, 3 * j + 2)
+        b_first = load(b.gaps, kind + FIRST) * place_first * a_or_c
+        b_later = load(b.gaps, kind + LATER) * place_later * in_b
+        c_first = load(b.gaps, kind + FIRST_OPPOSITE) * own_first * load(rows, 3 * j + 1)
+        c_later = load(b.gaps, kind + LATER_OPPOSITE) * own_later * load(rows, 3 * j + 2)
         in_b, in_c = b_first + b_later, c_first + c_later
         a_or_c = in_a + in_c
         store(table, target * table.shape[1] + j, in_a * (load(table, row + j) * share))

@@ -1,8 +1,8 @@
-"""Three kinds of non-negative number that one kernel body can add, multiply and divide.
+"""Four kinds of non-negative number that one kernel body can add, multiply and divide.
 
 An array's dtype says which kind it holds: `PLAIN` floats, `LOGS`, which never leave their range,
-or `LANES`, one float for each of several parameter sets. A lane is rounded exactly as a plain
-float is, because nothing here is reordered or fused.
+`LANES`, one float for each of several parameter sets, or `SINGLES`, such lanes in single precision.
+One of `LANES` is rounded exactly as a plain float is, because nothing here is reordered or fused.
 """
 
 import math
@@ -22,20 +22,25 @@ WIDTH = 8  # with AVX2 that is two registers, which hides the latency of a sum a
 PLAIN = np.dtype(np.float64)
 LOGS = np.dtype([("log", np.float64)])
 LANES = np.dtype([("lanes", np.float64, WIDTH)])
+SINGLES = np.dtype([("singles", np.float32, WIDTH)])
 # Added to floats that might otherwise sink into denormals, which are slow, and then to zero.
-FLOOR = 1e-250
+FLOOR, SINGLE_FLOOR = 1e-250, 1e-18
 
 
 def from_logs(
     logs: NDArray[np.float64], kind: np.dtype, out: NDArray[np.float64] | None = None
 ) -> NDArray[Any]:
-    """The numbers with these logarithms. For `LANES` the last axis runs over the lanes."""
-    numbers = np.empty(logs.shape) if out is None else out
+    """The numbers with these logarithms. For lanes, the last axis runs over them."""
+    numbers = np.empty(logs.shape, _float_of(kind)) if out is None else out
     numbers[...] = logs  # numpy may round the exponentials of a strided array differently
     if kind != LOGS:
         with np.errstate(over="ignore"):
             np.exp(numbers, out=numbers)
-    return numbers.view(kind)[..., 0] if kind == LANES else numbers.view(kind)
+    return numbers.view(kind)[..., 0] if kind in (LANES, SINGLES) else numbers.view(kind)
+
+
+def _float_of(kind: np.dtype) -> type:
+    return np.float32 if kind == SINGLES else np.float64
 
 
 def to_floats(numbers: NDArray[Any]) -> NDArray[np.float64]:
@@ -48,7 +53,7 @@ class _Log(types.Type):
     """The numba type of a number held as its logarithm."""
 
 
-_LOG = _Log("log_weight")
+_LOG, _SINGLE = _Log("log_weight"), Vector(types.float32, WIDTH)
 
 
 @register_model(_Log)
@@ -60,7 +65,9 @@ class _LogModel(models.PrimitiveModel):
 def _kind(array: Any) -> Any:
     if array.dtype == types.float64:
         return types.float64
-    return _LOG if "log" in array.dtype.fields else Vector(types.float64, WIDTH)
+    if "log" in array.dtype.fields:
+        return _LOG
+    return _SINGLE if "singles" in array.dtype.fields else Vector(types.float64, WIDTH)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -90,7 +97,7 @@ def store(_: Any, array: Any, index: Any, number: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """For `LANES`, start to fetch a number into the cache. The index may lie outside the array."""
+    """For lanes, start to fetch a number into the cache. The index may lie outside the array."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         if isinstance(_kind(array), Vector):
@@ -107,13 +114,25 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 def constants(_: Any, array: Any) -> Any:
     """Zero, one and the floor (see `FLOOR`), of the kind that the array holds."""
     kind = _kind(array)
-    numbers = (-math.inf, 0.0, -math.inf) if kind == _LOG else (0.0, 1.0, FLOOR)
+    floor = SINGLE_FLOOR if kind == _SINGLE else FLOOR
+    numbers = (-math.inf, 0.0, -math.inf) if kind == _LOG else (0.0, 1.0, floor)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values = [ir.Constant(context.get_value_type(kind), number) for number in numbers]
         return context.make_tuple(builder, signature.return_type, values)
 
     return types.UniTuple(kind, 3)(array), emit
+
+
+@intrinsic
+def doubled(_: Any, x: Any) -> Any:
+    """The same number in double precision."""
+    wide = Vector(types.float64, WIDTH) if x == _SINGLE else x
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return args[0] if wide == x else builder.fpext(args[0], context.get_value_type(wide))
+
+    return wide(x), emit
 
 
 @intrinsic

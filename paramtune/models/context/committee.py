@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from math import inf
 from pathlib import Path
 
 import numpy as np
@@ -18,27 +19,32 @@ from paramtune.scoring.tape import Rows, Tape, Weights
 from paramtune.sequences.sequence import Sequence
 
 MAX_NETWORKS = 32
-_KIND, _VERSION = "context", 1
+_KIND, _VERSION = "context", 2
 _LARGEST_WEIGHT = 100  # trained ones stay far below; much larger ones would overflow
 _CACHE_BYTES = 256 << 20
 
 
 @dataclass(frozen=True, eq=False)
 class Committee:
-    """Networks whose terms are averaged, and the sequences that they were trained on."""
+    """Networks whose terms are averaged, and the sequences that they were trained on.
+
+    `flank` is the cost with which they learnt to begin and to end at any pair, if they did.
+    """
 
     networks: tuple[Weights, ...]
     fingerprints: Fingerprints = field(default_factory=Fingerprints.of)
+    flank: float = inf
     _outputs: ArrayCache = field(default_factory=lambda: ArrayCache(_CACHE_BYTES), init=False)
 
     @classmethod
-    def rounded(cls, networks: Iterable[Weights]) -> Committee:
+    def rounded(cls, networks: Iterable[Weights], flank: float = inf) -> Committee:
         """A copy of the networks in the precision that their file keeps."""
         return cls(
             tuple(
                 {name: weights[name].astype(np.float16).astype(np.float32) for name in SHAPES}
                 for weights in networks
-            )
+            ),
+            flank=flank,
         )
 
     @classmethod
@@ -51,15 +57,21 @@ class Committee:
             if np.abs(stack).max() > _LARGEST_WEIGHT:
                 raise file.damaged(f"{name!r} holds weights beyond ±{_LARGEST_WEIGHT}")
         networks = tuple({name: stacks[name][k].copy() for name in SHAPES} for k in range(count))
-        return cls(networks, Fingerprints.unpacked(file))
+        flank = float(file.array("flank", ())) if file.version > 1 else inf
+        if file.version > 1 and not 0 <= flank <= _LARGEST_WEIGHT:
+            raise file.damaged(f"it claims that a flank costs {flank:g}")
+        return cls(networks, Fingerprints.unpacked(file), flank)
 
     def save(self, path: Path) -> None:
         stacks = {
             name: np.array([weights[name] for weights in self.networks], np.float16)
             for name in SHAPES
         }
-        count, seen = len(self.networks), self.fingerprints.packed()
-        write_model_file(path, _KIND, _VERSION, {"networks": count, "fingerprints": seen, **stacks})
+        arrays = {"networks": len(self.networks), "fingerprints": self.fingerprints.packed()}
+        if self.flank < inf:
+            write_model_file(path, _KIND, _VERSION, {**arrays, **stacks, "flank": self.flank})
+        else:  # version 1 knows no flanks
+            write_model_file(path, _KIND, 1, {**arrays, **stacks})
 
     def terms(self, a: Sequence, b: Sequence) -> Terms:
         """The pair scores and gap costs, in nats."""
@@ -80,5 +92,5 @@ class Committee:
 
 
 @cache
-def bundled() -> Committee:
-    return Committee.load(Path(__file__).with_name("weights.npz"))
+def bundled(edition: int) -> Committee:
+    return Committee.load(Path(__file__).with_name(f"weights-{edition}.npz"))

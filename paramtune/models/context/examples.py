@@ -16,18 +16,23 @@ _STRETCH, _MARGIN = 180, 80  # its aligned pairs, and the unpaired residues kept
 _LONGEST_CHAIN = 400
 _UNRELIABLE = 0.3  # the weight of an aligned pair outside the core
 # References are mostly cut to their domains, and users' sequences are not. So an end sometimes
-# gains a piece of another sequence.
-_FLANK_RATE, _FLANK_LENGTH = 0.08, 35
+# gains a piece of another sequence, and in some examples every other end gains a domain's worth.
+_PIECE_RATE, _PIECE_LENGTH = 0.08, 35
+_DOMAIN_RATE, _DOMAIN_LENGTHS = 0.5, (20, 250)
 
 
 class Example(NamedTuple):
-    """Two sequences, the positions of their aligned pairs, and each pair's weight."""
+    """Two sequences, the positions of their aligned pairs, and each pair's weight.
+
+    `related` is the part of each sequence that lies between the domains that were added to it.
+    """
 
     a: Letters
     b: Letters
     i: NDArray[np.intp]
     j: NDArray[np.intp]
     weights: NDArray[np.float64]
+    related: tuple[slice, slice] = slice(None), slice(None)
 
 
 class Chain(NamedTuple):
@@ -38,10 +43,15 @@ class Chain(NamedTuple):
 
 
 class Examples:
-    """A family is drawn in proportion to the square root of its number of pairs."""
+    """A family is drawn in proportion to the square root of its number of pairs.
 
-    def __init__(self, pairs: Iterable[Pair], structures: Iterable[Sequence] = ()) -> None:
-        self._pairs = list(pairs)
+    `flanked` is the share of the examples whose ends may gain unrelated domains.
+    """
+
+    def __init__(
+        self, pairs: Iterable[Pair], structures: Iterable[Sequence] = (), flanked: float = 0.0
+    ) -> None:
+        self._pairs, self._flanked = list(pairs), flanked
         self._chains = [_chain(sequence) for sequence in structures]
         sizes = Counter(pair.family for pair in self._pairs)
         self._bounds = np.cumsum([sizes[pair.family] ** -0.5 for pair in self._pairs])
@@ -51,7 +61,7 @@ class Examples:
         return bool(self._chains)
 
     def pairs(self, count: int, random: np.random.Generator) -> list[Example]:
-        return [self._flanked(_stretch(self._pair(random), random), random) for _ in range(count)]
+        return [self._example(random) for _ in range(count)]
 
     def chains(self, count: int, random: np.random.Generator) -> list[Chain]:
         chosen = random.integers(len(self._chains), size=count) if self._chains else ()
@@ -60,16 +70,33 @@ class Examples:
     def _pair(self, random: np.random.Generator) -> Pair:
         return self._pairs[self._bounds.searchsorted(random.random() * self._bounds[-1])]
 
-    def _flanked(self, example: Example, random: np.random.Generator) -> Example:
+    def _example(self, random: np.random.Generator) -> Example:
+        pair = self._pair(random)
+        example = _stretch(pair, random)
+        has_domains = self._flanked > 0 and random.random() < self._flanked
+
         def flank(*, leads: bool) -> Letters:
-            if random.random() >= _FLANK_RATE:
+            if random.random() >= (_DOMAIN_RATE if has_domains else _PIECE_RATE):
                 return example.a[:0]
-            codes, size = self._pair(random).b.codes, 1 + int(random.exponential(_FLANK_LENGTH))
-            return letters_of(codes[:size] if leads else codes[-size:])
+            if has_domains:
+                letters, size = self._stranger(pair, random), int(random.integers(*_DOMAIN_LENGTHS))
+            else:
+                letters = letters_of(self._pair(random).b.codes)
+                size = 1 + int(random.exponential(_PIECE_LENGTH))
+            return letters[:size] if leads else letters[-size:]
 
         a, b = ([flank(leads=True), own, flank(leads=False)] for own in (example.a, example.b))
         i, j = example.i + len(a[0]), example.j + len(b[0])
-        return Example(np.concatenate(a), np.concatenate(b), i, j, example.weights)
+        longer = Example(np.concatenate(a), np.concatenate(b), i, j, example.weights)
+        in_a, in_b = (slice(len(lead), len(lead) + len(own)) for lead, own, _ in (a, b))
+        return longer._replace(related=(in_a, in_b)) if has_domains else longer
+
+    def _stranger(self, pair: Pair, random: np.random.Generator) -> Letters:
+        """A whole chain if there are any, since those have natural ends and linkers."""
+        if self._chains:
+            return self._chains[random.integers(len(self._chains))].letters
+        other = self._pair(random)
+        return letters_of(other.b.codes)[:: -1 if other.family == pair.family else 1]
 
 
 def _stretch(pair: Pair, random: np.random.Generator) -> Example:

@@ -1,6 +1,6 @@
 """Teach several networks side by side, each from a random stream of its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -12,7 +12,6 @@ from paramtune.models.context.examples import Examples
 from paramtune.models.context.loss import loss_and_gradient
 from paramtune.models.context.network import HIDDEN
 from paramtune.scoring.optimiser import Optimiser
-from paramtune.scoring.tape import Weights
 
 PAIRS_A_STEP = 16
 _CHAINS_A_STEP, _CHAINS_ALONE = 6, 12
@@ -41,21 +40,21 @@ def prelude_of(steps: int, examples: Examples) -> int:
 
 
 def learn(
-    start: Sequence[Weights],
+    start: Committee,
     examples: Examples,
     schedule: Schedule,
     training: Training,
     rounds: int,
 ) -> Iterator[tuple[int, Committee]]:
     """The steps taken and the networks so far, at the end of each round."""
-    optimisers = [Optimiser(weights, HIDDEN, schedule.decay) for weights in start]
-    streams = np.random.default_rng(training.seed).spawn(len(start))
+    optimisers = [Optimiser(weights, HIDDEN, schedule.decay) for weights in start.networks]
+    streams = np.random.default_rng(training.seed).spawn(len(optimisers))
 
     def advance(optimiser: Optimiser, random: np.random.Generator, steps: range) -> None:
         for step in steps:
             pairs = examples.pairs(PAIRS_A_STEP if step >= 0 else 0, random)
             chains = examples.chains(_CHAINS_A_STEP if pairs else _CHAINS_ALONE, random)
-            _, gradient = loss_and_gradient(optimiser.weights, pairs, chains, random)
+            _, gradient = loss_and_gradient(optimiser.weights, pairs, chains, random, start.flank)
             optimiser.step(gradient, schedule.rate_at(step))
 
     done = -schedule.prelude
@@ -63,8 +62,8 @@ def learn(
         for end in sorted({-(-schedule.steps * k // rounds) for k in range(1, rounds + 1)}):
             while done < end:
                 steps = range(done, min(done + _STEPS_A_REPORT, end))
-                list(pool.map(advance, optimisers, streams, [steps] * len(start)))
+                list(pool.map(advance, optimisers, streams, [steps] * len(optimisers)))
                 done = steps.stop
                 if training.progress:
                     training.progress(schedule.prelude + done, schedule.prelude + schedule.steps)
-            yield done, Committee.rounded([optimiser.averaged for optimiser in optimisers])
+            yield done, Committee.rounded([each.averaged for each in optimisers], start.flank)

@@ -2,11 +2,12 @@
 
 A pair's loss is ln Z less ln Z with a reward on each reference pair. With an infinite reward that
 is the reference's negative log-probability; a finite one lets the model overrule a reference that
-is wrong here and there, and asks nothing of the residues that the reference leaves open. Two side
-losses teach the network more than alignments alone can: the partner's letter, and the secondary
-structure.
+is wrong here and there, and asks nothing of the residues that the reference leaves open. Pairs in
+flanks that are known to be unrelated are fined instead. Two side losses teach the network more than
+alignments alone can: the partner's letter, and the secondary structure.
 """
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ from paramtune.models.context.network import (
 from paramtune.models.context.terms import Reading, Terms, pair_gradient, pair_terms
 from paramtune.scoring.tape import Rows, Tape, Weights
 
-_REWARD = 4.0  # nats
+_REWARD, _FINE = 4.0, 1.0  # nats
 _PARTNER_WEIGHT, _STRUCTURE_WEIGHT = 0.5, 0.5
 _USUAL_PAIRS = 130
 _MASKED = 0.07  # the share of letters that the network sees as X
@@ -35,7 +36,11 @@ _DROPPED = 32  # of 256 units
 
 
 def loss_and_gradient(
-    weights: Weights, examples: list[Example], chains: list[Chain], random: np.random.Generator
+    weights: Weights,
+    examples: list[Example],
+    chains: list[Chain],
+    random: np.random.Generator,
+    flank: float = inf,
 ) -> tuple[float, dict[str, NDArray[Any]]]:
     """The loss of a batch, under masks and dropout drawn from `random`."""
     sides = [letters for example in examples for letters in (example.a, example.b)]
@@ -49,7 +54,7 @@ def loss_and_gradient(
         share = (_USUAL_PAIRS * (example.weights.sum() + 10)) ** -0.5 / len(examples)
         a = Reading(example.a, outputs[None, in_a, SCORING])
         b = Reading(example.b, outputs[None, in_b, SCORING])
-        own, by_terms = _alignment_loss(pair_terms(weights, a, b), example)
+        own, by_terms = _alignment_loss(pair_terms(weights, a, b), example, flank)
         by_a, by_b, by_weights = pair_gradient(weights, a, b, by_terms)
         slopes[in_a, SCORING], slopes[in_b, SCORING] = share * by_a, share * by_b
         for name, gradient in by_weights.items():
@@ -68,10 +73,13 @@ def loss_and_gradient(
     return loss, tape.gradient(slopes) | direct
 
 
-def _alignment_loss(terms: Terms, example: Example) -> tuple[float, Terms]:
-    free = forward_backward(*terms, gradient=True)
+def _alignment_loss(terms: Terms, example: Example, flank: float) -> tuple[float, Terms]:
+    free = forward_backward(*terms, flank=flank, gradient=True)
+    fines = np.full(terms.scores.shape, _FINE)
+    fines[example.related] = 0
+    terms.scores[...] -= fines
     terms.scores[example.i, example.j] += _REWARD * example.weights
-    guided = forward_backward(*terms, gradient=True)
+    guided = forward_backward(*terms, flank=flank, gradient=True)
     by_gaps = [
         Gaps(*map(np.subtract, more, less))
         for more, less in ((guided.uses_a, free.uses_a), (guided.uses_b, free.uses_b))

@@ -1,15 +1,17 @@
 """Posterior decoding under scores and gap costs that networks read from each residue's context."""
 
+from math import inf
 from typing import Any
 
 import numpy as np
 
-from paramtune.dp.posterior.decoding import decode
-from paramtune.dp.posterior.partition import Floats, Gaps, Posteriors, forward_backward
+from paramtune.dp.posterior.partition import Floats, Posteriors
 from paramtune.errors import InputError
 from paramtune.models.base import Counts, Setup, Training
-from paramtune.models.confidence import DecodingModel, check_table_size
+from paramtune.models.confidence import DecodingModel, check_table_size, counted
+from paramtune.models.context.batch import BatchDecoder, sums
 from paramtune.models.context.committee import Committee, bundled
+from paramtune.models.context.terms import Terms
 from paramtune.models.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
@@ -27,7 +29,8 @@ class Context(DecodingModel):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.committee = Committee.load(setup.model_file) if setup.model_file else bundled()
+        file = setup.model_file
+        self.committee = Committee.load(file) if file else bundled(setup.edition)
 
     def declare(self) -> list[Parameter]:
         is_local = self.setup.mode == "local"
@@ -35,7 +38,7 @@ class Context(DecodingModel):
         # In global mode a bias is the same as a change of both extension costs.
         bias = None if self.setup.mode == "global" else (-0.3, 0.3, 0.01)
         # The defaults come from studies/context.toml.
-        return [
+        parameters = [
             Parameter("temperature", 1.0 if is_local else 1.05, "T", (0.7, 1.5, 0.05), (1e-3, 1e6)),
             Parameter(
                 "threshold", 0.25 if is_local else 0.0, search=(0, 0.5, 0.01), allowed=(0, 1)
@@ -46,20 +49,16 @@ class Context(DecodingModel):
             Parameter("end_extend_offset", 0.0, search=end_extend, allowed=_OFFSETS),
             Parameter("bias", 0.0 if is_local else -0.04, search=bias, allowed=_OFFSETS),
         ]
+        if self.setup.mode == "global" and (flank := self.committee.flank) < inf:
+            parameters.append(Parameter("flank_cost", flank, search=(0, 8, 0.5), allowed=(0, 1000)))
+        return parameters
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
-        # Parameter sets that differ only in their threshold share their probabilities.
-        alike: dict[tuple[Any, ...], list[int]] = {}
-        for row, values in enumerate(batch):
-            key = tuple(values[name] for name in self.parameters if name != "threshold")
-            alike.setdefault(key, []).append(row)
         counts = np.zeros((2, len(batch), len(pairs)), np.int32)
-        for column, pair in enumerate(pairs):
-            for rows in alike.values():
-                probabilities = self.probabilities(pair.a, pair.b, batch[rows[0]])
-                for row in rows:
-                    partner = decode(probabilities, batch[row]["threshold"])
-                    counts[:, row, column] = pair.count(partner)
+        decoder = BatchDecoder(batch, self.setup.mode, singles=self.setup.edition > 1)
+        # The largest pair comes first, so that the decoder's tables are allocated once.
+        for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
+            counts[:, :, column] = counted(pair, decoder.partners(self._terms(pair.a, pair.b)))
         return Counts(counts[0], counts[1] if claimed else None)
 
     def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
@@ -81,18 +80,8 @@ class Context(DecodingModel):
         return train(training)
 
     def _sums(self, a: Sequence, b: Sequence, values: Values) -> Posteriors:
+        return sums(self._terms(a, b), values, self.setup.mode)
+
+    def _terms(self, a: Sequence, b: Sequence) -> Terms:
         check_table_size(a, b)
-        scores, gaps_a, gaps_b = self.committee.terms(a, b)
-        scores += values["bias"]
-        scores *= 1 / values["temperature"]
-        gaps = _adjusted(gaps_a, values), _adjusted(gaps_b, values)
-        return forward_backward(scores, *gaps, mode=self.setup.mode)
-
-
-def _adjusted(gaps: Gaps, values: Values) -> Gaps:
-    """The costs with the offsets, over the temperature."""
-    offsets = np.empty((len(gaps.open_opposite), 2))
-    offsets[:] = values["gap_open_offset"], values["gap_extend_offset"]
-    offsets[[0, -1]] = values["end_open_offset"], values["end_extend_offset"]
-    opposite = gaps.open_opposite + offsets[:, 0], gaps.extend_opposite + offsets[:, 1]
-    return Gaps(*(costs / values["temperature"] for costs in (gaps.open, gaps.extend, *opposite)))
+        return self.committee.terms(a, b)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,18 +14,20 @@ from paramtune.models.context.committee import MAX_NETWORKS, Committee
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.learning import PAIRS_A_STEP, Schedule, learn, prelude_of
 from paramtune.models.context.network import untrained
-from paramtune.models.context.validation import Figures, interval, measure, sample
+from paramtune.models.context.validation import Figures, measure, sample
 from paramtune.models.parameter import Parameter
 from paramtune.models.training_options import checked_options, checked_output
 from paramtune.phrases import counted
+from paramtune.references.splitting.interval import NO_INTERVAL, student
 from paramtune.references.splitting.splits import Split, holdout_split
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.sequences.pair import Pair
 
 _ROUNDS, _PATIENCE = 10, 3  # validations in all, and in a row without a new best
-_DECAY = 0.15
+_FLANK = 3.0  # nats, to begin or to end at any pair
 _SHOWINGS = 3  # of each pair to each network, unless `steps` is set
 _USUAL_STEPS = 100, 3000
+_ALLOWED = {"rate": (1e-4, 0.02), "decay": (0, 1), "flanked": (0, 1), "holdout": (0, 0.9)}
 
 
 class _Data(NamedTuple):
@@ -46,15 +49,18 @@ def train(training: Training) -> dict[str, Any]:
     """Train from random weights, and keep those that did best on the held-out side."""
     output = _output(training)
     networks = Parameter("networks", 3, allowed=(1, MAX_NETWORKS))
-    options = _options(training, networks, steps=0, rate=0.005, holdout=0.1)
-    data = _data(training, options["holdout"])
+    options = _options(
+        training, networks, steps=0, rate=0.005, decay=0.15, flanked=0.35, holdout=0.1
+    )
+    data = _data(training, options)
     pairs = len(data.split.train.pairs)
     steps = options["steps"] or int(np.clip(_SHOWINGS * pairs // PAIRS_A_STEP, *_USUAL_STEPS))
-    schedule = Schedule(steps, options["rate"], _DECAY, prelude_of(steps, data.examples))
+    schedule = Schedule(steps, options["rate"], options["decay"], prelude_of(steps, data.examples))
     random = np.random.default_rng([training.seed, 1])
-    start = [untrained(random) for _ in range(options["networks"])]
+    fresh = tuple(untrained(random) for _ in range(options["networks"]))
+    start = Committee(fresh, flank=_FLANK if options["flanked"] else inf)
     rounds = learn(start, data.examples, schedule, training, _ROUNDS if data.held_out else 1)
-    summary = f"Trained {counted(len(start), 'network')} on {counted(pairs, 'pair')}. "
+    summary = f"Trained {counted(len(fresh), 'network')} on {counted(pairs, 'pair')}. "
     summary += data.split.description
     account: dict[str, Any] = {}
     if data.held_out:
@@ -73,10 +79,11 @@ def train(training: Training) -> dict[str, Any]:
 def adapt(before: Committee, training: Training) -> dict[str, Any]:
     """Train on for a fixed number of steps, so that the held-out side steers nothing."""
     output = _output(training)
-    options = _options(training, steps=60, rate=0.006, holdout=0.25)
-    data = _data(training, options["holdout"])
-    schedule = Schedule(options["steps"], options["rate"], decay=0)
-    ((steps, after),) = learn(before.networks, data.examples, schedule, training, rounds=1)
+    options = _options(training, steps=60, rate=0.006, decay=0, flanked=0, holdout=0.25)
+    data = _data(training, options)
+    schedule = Schedule(options["steps"], options["rate"], options["decay"])
+    start = replace(before, flank=min(before.flank, _FLANK)) if options["flanked"] else before
+    ((steps, after),) = learn(start, data.examples, schedule, training, rounds=1)
     verdict, account = _verdict(before, after, data, training.jobs)
     replace(after, fingerprints=before.fingerprints | data.seen).save(output)
     pairs = counted(len(data.split.train.pairs), "pair")
@@ -91,14 +98,13 @@ def _output(training: Training) -> Path:
 
 
 def _options(
-    training: Training, *others: Parameter, steps: int, rate: float, holdout: float
+    training: Training, *others: Parameter, steps: int, **defaults: float
 ) -> dict[str, Any]:
     counts = Parameter("steps", steps, allowed=(min(steps, 1), 1e6)), *others
     options = checked_options(
         training.options,
         *counts,
-        Parameter("rate", rate, allowed=(1e-4, 0.02)),
-        Parameter("holdout", holdout, allowed=(0, 0.9)),
+        *(Parameter(name, default, allowed=_ALLOWED[name]) for name, default in defaults.items()),
     )
     for count in counts:
         if options[count.name] % 1:
@@ -107,18 +113,18 @@ def _options(
     return options
 
 
-def _data(training: Training, holdout: float) -> _Data:
+def _data(training: Training, options: dict[str, Any]) -> _Data:
     if any(not chain.residues.strip("X") for chain in training.structures):
         raise InputError(
             "to train, --structures needs each chain's residues as well: a table with the columns "
             "id, sequence and secondary_structure"
         )
-    split = holdout_split(training.references, holdout, training.seed)
+    split = holdout_split(training.references, options["holdout"], training.seed)
     held_out = sample(split.test.pairs, training.seed) if split.test else []
     hidden = Fingerprints.of(side for pair in held_out for side in (pair.a, pair.b))
     chains = [chain for chain in training.structures if chain not in hidden]
     sides = [side for pair in split.train.pairs for side in (pair.a, pair.b)]
-    examples = Examples(split.train.pairs, chains)
+    examples = Examples(split.train.pairs, chains, options["flanked"])
     return _Data(examples, Fingerprints.of(sides + chains), split, held_out)
 
 
@@ -141,17 +147,18 @@ def _verdict(
     if not (pairs := data.held_out):
         return "So there is no telling whether it helped.", {"helped": None}
     old, new = (measure(committee, pairs, jobs).recall for committee in (before, after))
-    low, high = interval(new - old, data.split.groups(pairs))
+    (low, high), _ = student(new - old, data.split.groups(pairs))
     if low > 0:
         verdict = "It helped"
     elif high < 0:
         verdict = "It did harm, so keep the earlier weights"
     else:
         verdict = "It is not shown to help"
-    verdict += (
-        f": held-out recall went from {old.mean():.3f} to {new.mean():.3f} "
-        f"(95% interval of the gain: {100 * low:+.1f} to {100 * high:+.1f} points)."
-    )
+    verdict += f": held-out recall went from {old.mean():.3f} to {new.mean():.3f}"
+    if [low, high] == NO_INTERVAL:
+        verdict += ", in too few independent groups to tell."
+    else:
+        verdict += f" (95% interval of the gain: {100 * low:+.1f} to {100 * high:+.1f} points)."
     if known := sum(p.a in before.fingerprints or p.b in before.fingerprints for p in pairs):
         verdict += f" The earlier weights had seen a sequence of {known:,} of those pairs."
     figures = {"recall_before": float(old.mean()), "recall_after": float(new.mean())}

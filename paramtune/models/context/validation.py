@@ -7,7 +7,6 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.partition import Floats, forward_backward
@@ -38,22 +37,11 @@ def sample(pairs: Sequence[Pair], seed: int) -> list[Pair]:
 
 def measure(committee: Committee, pairs: list[Pair], jobs: int) -> Figures:
     def figures(pair: Pair) -> tuple[float, float]:
-        probabilities = forward_backward(*committee.terms(pair.a, pair.b)).probabilities
+        terms = committee.terms(pair.a, pair.b)
+        probabilities = forward_backward(*terms, flank=committee.flank).probabilities
         core = np.flatnonzero(pair.core_partner >= 0)
         loss = -np.log(probabilities[core, pair.partner[core]] + _HOPELESS).mean()
         return pair.count(decode(probabilities))[0] / pair.core_pairs, loss
 
     with ThreadPoolExecutor(jobs) as pool:
         return Figures(*np.transpose(list(pool.map(figures, pairs))))
-
-
-def interval(gains: Floats, groups: NDArray[np.int64]) -> tuple[float, float]:
-    """A 95% interval of the mean gain, by the jackknife over the groups of shape (pairs, 2)."""
-    from scipy.special import stdtrit
-
-    others = [gains[(groups != group).all(axis=1)] for group in np.unique(groups)]
-    if not all(map(len, others)):  # one group is in every pair
-        return -1.0, 1.0
-    freedom = len(others) - 1
-    half = stdtrit(freedom, 0.975) * np.sqrt(freedom * np.var([rest.mean() for rest in others]))
-    return max(-1.0, float(gains.mean() - half)), min(1.0, float(gains.mean() + half))

@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 from paramtune.dp.posterior import partition
 from paramtune.dp.posterior.partition import Gaps, forward_backward, uniform_gaps
-from tests.traces import scored_traces
+from tests.traces import gap_cost, scored_traces
 
 MODES = list(partition.MODES)
 
@@ -37,17 +37,36 @@ def test_sums_equal_enumeration(mode, m, n, seed, spread):
     np.testing.assert_allclose(result.probabilities, expected, atol=1e-9)
 
 
-@pytest.mark.parametrize("mode", MODES)
+@given(st.integers(0, 4), st.integers(0, 4), st.integers(0, 999), st.sampled_from([1, 30, 1000]))
+def test_with_a_flank_each_end_sums_its_gaps_and_the_flank(m, n, seed, spread):
+    scores, a, b = problem = random_problem(m, n, seed, spread)
+    flank, traces = 0.7 * spread, scored_traces(*problem, "global")
+    for trace in filter(None, traces):
+        (i, j), (k, h) = trace[0], trace[-1]
+        lead = gap_cost(a, b, range(i), 0) + gap_cost(b, a, range(j), i)
+        tail = gap_cost(a, b, range(k + 1, m), h + 1) + gap_cost(b, a, range(h + 1, n), m)
+        traces[trace] += np.logaddexp(0, lead - flank) + np.logaddexp(0, tail - flank)
+    log_z = logsumexp(list(traces.values()))
+    expected = np.zeros(scores.shape)
+    for trace, score in traces.items():
+        for pair in trace:
+            expected[pair] += math.exp(score - log_z)
+    result = forward_backward(*problem, flank=flank)
+    assert result.log_z == pytest.approx(log_z, abs=1e-9)
+    np.testing.assert_allclose(result.probabilities, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("ends", [*({"mode": mode} for mode in MODES), {"flank": 1.0}], ids=str)
 @pytest.mark.parametrize("max_error", [partition.MAX_ERROR, 0.0], ids=["floats", "logarithms"])
 @pytest.mark.parametrize("shape", [(4, 6), (5, 2), (1, 1), (0, 2)])
-def test_gap_uses_are_the_gradient(mode, max_error, shape, monkeypatch):
+def test_gap_uses_are_the_gradient(ends, max_error, shape, monkeypatch):
     monkeypatch.setattr(partition, "MAX_ERROR", max_error)
     scores, *gaps = random_problem(*shape, seed=1)
-    result = forward_backward(scores, *gaps, mode=mode, gradient=True)
+    result = forward_backward(scores, *gaps, **ends, gradient=True)
     for costs, uses in zip([*gaps[0], *gaps[1]], [*result.uses_a, *result.uses_b], strict=True):
         for index in range(len(costs)):
             costs[index] += 1e-6
-            slope = (forward_backward(scores, *gaps, mode=mode).log_z - result.log_z) / 1e-6
+            slope = (forward_backward(scores, *gaps, **ends).log_z - result.log_z) / 1e-6
             costs[index] -= 1e-6
             assert uses[index] == pytest.approx(-slope, abs=1e-5)
 

@@ -49,12 +49,17 @@ def test_packed_sequences_do_not_see_each_other(networks):
         assert together[place] == pytest.approx(read(Tape(weights), alone)[own], abs=1e-5)
 
 
-def test_the_file_keeps_the_terms_exactly(networks, tmp_path):
-    committee = Committee(Committee.rounded(networks).networks, Fingerprints.of([A]))
+@pytest.mark.parametrize(("flank", "version"), [(np.inf, 1), (2.5, 2)])
+def test_the_file_keeps_the_terms_exactly(networks, tmp_path, flank, version):
+    committee = Committee(Committee.rounded(networks).networks, Fingerprints.of([A]), flank)
     committee.save(tmp_path / "file")
     loaded = Committee.load(tmp_path / "file")
     assert np.array_equal(flat(loaded.terms(A, B)), flat(committee.terms(A, B)))
     assert (A in loaded.fingerprints, B in loaded.fingerprints) == (True, False)
+    assert (loaded.flank, read_model_file(tmp_path / "file", "context", 2).version) == (
+        flank,
+        version,
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,10 +69,11 @@ def test_the_file_keeps_the_terms_exactly(networks, tmp_path):
         ({"networks": 3}, "shape"),
         ({"matrix": np.full((2, 21, 21), 1e4)}, "beyond"),
         ({"fingerprints": np.zeros(3, np.uint8)}, "fingerprints"),
+        ({"flank": -1.0}, "a flank costs -1"),
     ],
 )
 def test_a_file_that_makes_no_model_is_refused(networks, tmp_path, change, message):
-    Committee.rounded(networks).save(path := tmp_path / "file")
-    write_model_file(path, "context", 1, {**read_model_file(path, "context", 1).arrays, **change})
+    Committee.rounded(networks, 3.0).save(path := tmp_path / "file")
+    write_model_file(path, "context", 2, {**read_model_file(path, "context", 2).arrays, **change})
     with pytest.raises(InputError, match=message):
         Committee.load(path)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paramtune.models.context.examples import Examples
+from paramtune.models.context.network import letters_of
 from paramtune.sequences.pair import Pair
 from tests.datasets import AMINO_ACIDS
 from tests.families import msa_of
@@ -24,6 +25,17 @@ def test_cut_and_flanked_examples_keep_their_pairs_and_stay_small(sizes, seed):
         assert len(example.i) == len(example.weights) > 0
         assert np.array_equal(example.a[example.i], example.b[example.j])
         assert max(len(example.a), len(example.b)) < 900
+
+
+def test_added_domains_lie_outside_the_related_part_and_are_no_relatives():
+    pair = pair_of("ACDEFGHIKL", "ACDEFGHIKL")
+    own = letters_of(pair.a.codes).tolist()
+    drawn = Examples([pair], flanked=1).pairs(40, np.random.default_rng(0))
+    for example in drawn:
+        for letters, part, paired in zip(example[:2], example.related, example[2:4], strict=True):
+            assert letters[part].tolist() == letters[paired].tolist() == own
+            assert letters[: part.start].tolist() in ([], own[::-1])
+    assert {len(example.a) for example in drawn} == {10, 20, 30}
 
 
 def test_a_family_of_100_pairs_is_drawn_ten_times_as_often_as_one_of_1():

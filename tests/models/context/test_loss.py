@@ -13,7 +13,7 @@ from tests.families import msa_of
 def batch():
     rows = msa_of("MKV--LAWHCEEGPD", "-KIGSLAW--DEG--", "---ALXW-HCQ-GPU").rows
     pairs = [Pair.from_rows("family", rows[0], other) for other in rows[1:]]
-    examples = Examples(pairs, [Sequence("chain", "ADELLKKGVTV", "CHHHHHHCEEE")])
+    examples = Examples(pairs, [Sequence("chain", "ADELLKKGVTV", "CHHHHHHCEEE")], flanked=0.6)
     random = np.random.default_rng(0)
     return examples.pairs(3, random), examples.chains(2, random)
 
@@ -25,7 +25,7 @@ def test_the_gradient_equals_finite_differences(batch, name):
 
     def at(change):
         moved = weights | {name: weights[name] + change}
-        return loss_and_gradient(moved, *batch, np.random.default_rng(2))
+        return loss_and_gradient(moved, *batch, np.random.default_rng(2), flank=1.0)
 
     gradient = at(0)[1][name]
     for direction in 1e-7 * random.normal(size=(3, *SHAPES[name])):

@@ -44,7 +44,7 @@ def price(trace, terms, values):
 
 @pytest.mark.parametrize("given", [{}, CHANGED])
 def test_probabilities_and_score_equal_a_sum_over_all_traces(given):
-    model = Context(Setup())
+    model = Context(Setup(edition=1))  # which has no flanks
     values, terms = model.complete(given), model.committee.terms(A, B)
     expected, total = np.zeros((len(A), len(B))), 0.0
     for trace in traces(len(A), len(B)):
@@ -71,13 +71,13 @@ def test_odd_letters_stand_for_their_nearest():
     assert np.array_equal(odd, plain)
 
 
-def test_thresholds_that_share_probabilities_count_apart(data):
+def test_each_set_of_a_batch_has_its_own_threshold(data):
     model = Context(Setup())
     pairs = list(paramtune.read_references(data / "balibase3/RV11/BB11001.xml").pairs)
-    batch = [model.complete({"threshold": threshold}) for threshold in (0, 0.9)]
+    batch = [model.complete({"threshold": threshold}) for threshold in (0, 0.9, 0.2, 0.4)]
     claimed = model.evaluate(pairs, batch, claimed=True).claimed
     assert claimed[1].sum() < claimed[0].sum()
-    assert np.array_equal(claimed[1:], model.evaluate(pairs, batch[1:], claimed=True).claimed)
+    assert np.array_equal(claimed[1:2], model.evaluate(pairs, batch[1:2], claimed=True).claimed)
 
 
 def test_nucleotides_and_oversized_pairs_are_refused(monkeypatch):

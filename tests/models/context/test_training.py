@@ -6,7 +6,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Setup
 from paramtune.models.context import training
 from paramtune.models.context.model import Context
-from paramtune.models.context.validation import Figures, interval
+from paramtune.models.context.validation import Figures
 from paramtune.references.splitting.splits import holdout_split
 from tests.datasets import AMINO_ACIDS, write_fasta, write_one_family
 
@@ -102,19 +102,6 @@ def test_adapting_says_that_it_helped_only_when_it_did(tmp_path):
     blind = adapt(write_code(tmp_path / "two.fasta", 0, members=2), steps=1)
     assert blind["helped"] is None
     assert "no telling" in blind["summary"]
-
-
-def test_the_interval_is_students_for_independent_pairs_and_wider_for_linked_ones():
-    from scipy.stats import ttest_1samp
-
-    gains, alone = (
-        np.random.default_rng(0).normal(0, 0.1, 12),
-        np.arange(12).repeat(2).reshape(-1, 2),
-    )
-    low, high = interval(gains, alone)
-    assert (low, high) == pytest.approx(ttest_1samp(gains, 0).confidence_interval())
-    assert interval(gains.repeat(5), alone.repeat(5, axis=0)) == pytest.approx((low, high))
-    assert interval(gains, np.column_stack([np.zeros(12, int), np.arange(12)])) == (-1, 1)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,104 @@
+"""The networks' terms under a user's parameters: one set alone, or several in vector lanes."""
+
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.posterior.decoding import decode
+from paramtune.dp.posterior.exponentials import MAX_EXPONENT
+from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Tables
+from paramtune.dp.posterior.partition import (
+    Floats,
+    Gaps,
+    Posteriors,
+    forward_backward,
+    side_of,
+    sweep_mode,
+)
+from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE, Side
+from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH, from_logs
+from paramtune.models.context.terms import Terms
+from paramtune.models.parameter import Values
+
+_FEWEST_IN_LANES = 4  # so the few sets whose figures a study reports go as in `align`
+_MAX_CELLS = MAX_CELLS // 3  # there are two tables of each kind
+
+
+def sums(terms: Terms, values: Values, mode: str) -> Posteriors:
+    scores = terms.scores + values["bias"]
+    scores *= 1 / values["temperature"]
+    gaps = _adjusted(terms.gaps_a, values), _adjusted(terms.gaps_b, values)
+    return forward_backward(scores, *gaps, mode=mode, flank=_flank(values))
+
+
+class BatchDecoder:
+    """Decodes pair after pair under one batch. It owns tables, so one thread uses it.
+
+    A set that leaves the range of one kind of lanes goes on to the next, and in the end to `sums`.
+    Single precision is twice as fast, but may break a near tie the other way.
+    """
+
+    def __init__(self, batch: list[Values], mode: str, *, singles: bool) -> None:
+        self._batch, self._mode = batch, mode
+        self._tables = [Tables(kind) for kind in ((SINGLES, LANES) if singles else (LANES,))]
+        self._factors, self._biases, self._thresholds, self._flanks = np.array(
+            [(1 / v["temperature"], v["bias"], v["threshold"], _flank(v)) for v in batch]
+        ).T
+        # What the offsets add to the logarithms of `Side.gaps`, at inner places and at the ends.
+        self._inner, self._ends = np.zeros((2, 4, len(batch)))
+        for added, kind in (self._inner, "gap"), (self._ends, "end"):
+            opens, extends = ([v[f"{kind}_{x}_offset"] for v in batch] for x in ("open", "extend"))
+            added[FIRST_OPPOSITE:] = -np.add(opens, extends), np.negative(extends)
+        offsets = np.vstack([self._inner, self._ends, abs(self._biases)])
+        self._largest_offsets = offsets.max(axis=0)
+
+    def partners(self, terms: Terms) -> NDArray[np.int32]:
+        """Shape (parameter sets, residues): the partners of the first sequence."""
+        scores, partners = terms.scores, np.empty((len(self._batch), len(terms.scores)), np.int32)
+        is_open = np.ones(len(self._batch), np.bool_)
+        if len(self._batch) >= _FEWEST_IN_LANES and 0 < scores.size <= _MAX_CELLS:
+            sides = side_of(terms.gaps_a), side_of(terms.gaps_b)
+            largest = max(scores.max(), -scores.min(), *(side.gaps.max() for side in sides))
+            fits = (largest + self._largest_offsets) * self._factors <= MAX_EXPONENT
+            for tables in self._tables:
+                rows = np.flatnonzero(is_open & fits)
+                for start in range(0, len(rows) if len(rows) >= _FEWEST_IN_LANES else 0, WIDTH):
+                    block = np.resize(rows[start : start + WIDTH], WIDTH)
+                    decoded = self._on_lanes(scores, sides, block, tables)
+                    partners[block], is_open[block] = decoded.partners, ~decoded.is_exact
+        for row in np.flatnonzero(is_open):
+            probabilities = sums(terms, self._batch[row], self._mode).probabilities
+            partners[row] = decode(probabilities, self._thresholds[row])
+        return partners
+
+    def _on_lanes(
+        self, scores: Floats, sides: tuple[Side, Side], block: NDArray[np.intp], tables: Tables
+    ) -> Decoded:
+        factors, flanks = self._factors[block], self._flanks[block]
+        spread = (np.eye(4)[..., None] * factors).reshape(4, -1)  # gives each lane its multiples
+        inner, ends = ((added[:, block] * factors).ravel() for added in (self._inner, self._ends))
+
+        def in_lanes(side: Side) -> Side:
+            logs = side.gaps @ spread
+            logs[1:-1] += inner
+            logs[[0, -1]] += ends
+            return side._replace(gaps=from_logs(logs.reshape(-1, 4, WIDTH), tables.kind))
+
+        a, b = map(in_lanes, sides)
+        weights = tables.weights(scores, self._biases[block], factors)
+        mode, flank = sweep_mode(self._mode, flanks[0]), from_logs(-flanks[None], tables.kind)
+        return tables.decode(weights, a, b, mode, flank, self._thresholds[block])
+
+
+def _flank(values: Values) -> float:
+    return float(values.get("flank_cost", inf) / values["temperature"])
+
+
+def _adjusted(gaps: Gaps, values: Values) -> Gaps:
+    """The costs with the offsets, over the temperature."""
+    offsets = np.empty((len(gaps.open_opposite), 2))
+    offsets[:] = values["gap_open_offset"], values["gap_extend_offset"]
+    offsets[[0, -1]] = values["end_open_offset"], values["end_extend_offset"]
+    opposite = gaps.open_opposite + offsets[:, 0], gaps.extend_opposite + offsets[:, 1]
+    return Gaps(*(costs / values["temperature"] for costs in (gaps.open, gaps.extend, *opposite)))
