@@ -112,10 +112,10 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
     yield f"Align the family with {study['model']}", command
     if outside := next((method for method in study["methods"] if "command" in method), None):
         export = shlex.join(["paramtune", "export", "--to", outside["model"], *storage, *name])
-        yield (
-            f"The best outside program on the training side is {outside['model']}",
-            outside["command"] or export,
-        )
+        what = f"The best outside program on the training side is {outside['model']}"
+        if outside["model"] == study["model"]:
+            what = f"Or run {study['model']} yourself"
+        yield what, outside["command"] or export
 
 
 def _can_be_aligned(source: Path) -> bool:
@@ -159,6 +159,8 @@ def _table(study: Study) -> str:
         cells = [_cell(method[key], 3) for key in keys] + [_cell(method["seconds"], 2)]
         lines.append(f"{name:{width}}{''.join(cells)}")
     lines.append("Ranked on the training side. Seconds are for aligning the held-out side.")
+    if any(method["model"] == FAMILY_MODEL for method in methods):
+        lines.append(f"Only {FAMILY_MODEL} aligns with the help of the family's known alignment.")
     if any(method["overlap"] for method in methods):
         lines.append("* Its weights were trained on some of these sequences, which may flatter it.")
     return "\n".join(lines)
