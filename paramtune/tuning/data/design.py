@@ -14,6 +14,7 @@ from paramtune.references.splitting.splits import Split, fold_splits, given_spli
 from paramtune.tuning.settings import Settings
 
 DEFAULT_FOLDS = 3, 2  # the first that the data allow; each fold costs a search
+_CHEAP_CELLS = 50_000_000  # of all pairs' tables; the folds of more take many seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +52,11 @@ def design_of(
     else:
         main = holdout_split(references, settings.held_out_share, settings.seed, kinship)
         name = f"holdout {settings.held_out_share:g}"
-        if is_free(settings, edition):
-            folds = _folds_instead(references, main, settings.seed)
+        if is_free(settings, edition) and _groups([main]) < ENOUGH_CLUSTERS:
+            if cheaper := _cheaper_than_folds(references, main, settings.seed):
+                main, name = cheaper, name if cheaper is main else "holdout 0.5"
+            else:
+                folds = _folds_instead(references, _groups([main]), settings.seed)
     if folds:
         why = "" if settings.folds else ", as one held-out part would be too small to decide"
         how = f"{len(folds)}-fold cross-validation by {folds[0].by}{why}"
@@ -71,13 +75,20 @@ def design_of(
     return Design(main, folds, name, facts)
 
 
-def _folds_instead(references: References, holdout: Split, seed: int) -> list[Split]:
-    if (held_out := _groups([holdout])) < ENOUGH_CLUSTERS:
-        for count in DEFAULT_FOLDS:
-            with suppress(InputError):  # too little data for so many folds
-                folds = fold_splits(references, count, seed)
-                if decides_better(_groups(folds), held_out):
-                    return folds
+def _cheaper_than_folds(references: References, holdout: Split, seed: int) -> Split | None:
+    """For few families of long sequences: the holdout or one of half, if that can decide."""
+    if holdout.by != "cluster" or sum(pair.cells for pair in references.pairs) <= _CHEAP_CELLS:
+        return None
+    split = holdout if _groups([holdout]) >= FEWEST_GROUPS else holdout_split(references, 0.5, seed)
+    return split if _groups([split]) >= FEWEST_GROUPS else None
+
+
+def _folds_instead(references: References, held_out: int, seed: int) -> list[Split]:
+    for count in DEFAULT_FOLDS:
+        with suppress(InputError):  # too little data for so many folds
+            folds = fold_splits(references, count, seed)
+            if decides_better(_groups(folds), held_out):
+                return folds
     return []
 
 

@@ -130,6 +130,11 @@ def test_small_families_of_pairwise_references_can_decide(count, rows):
     assert data.family is None
 
 
+def test_a_family_of_long_sequences_holds_out_more_instead_of_searching_four_times():
+    data = data_of([msa_of(related_rows(16, 0, length=800))])
+    assert (data.folds, held_out_groups(data), data.identity["split"]) == ([], 8, "holdout 0.5")
+
+
 def test_few_probes_are_cross_validated(tmp_path):
     chosen = Settings.of({"references": write_fold_recognition(tmp_path / "folds")})
     assert [held_out_groups(probe_data(chosen, edition=edition)) for edition in (1, 2)] == [4, 16]
