@@ -67,17 +67,20 @@ class Round:
         """A search flatters its own figure, and the more so the more it may try.
 
         So a contest takes the untuned figure, which nothing was fitted to, and adds what the
-        tuned values gain on the items that the search did not see.
+        tuned values gain on the items that the search did not see. More than the search itself
+        gained would be luck again.
         """
         best = finished_winner(self.own(model))
         if not self.plan.settings.is_contest:
             return Standing(best.value, best.raw)
         defaults, values = self.untuned(model).values, self.tuned(model).values
-        total, gain = self._untuned_figure(model) * len(self.tuning), 0.0
+        searched = self._untuned_figure(model)
+        total, gain = searched * len(self.tuning), 0.0
         if self.ranking:
             batch: list[Values] = [defaults] if values == defaults else [defaults, values]
             figures = self._figures(model, self.ranking, batch)
-            total, gain = total + figures[0].sum(), figures[-1].mean() - figures[0].mean()
+            total += figures[0].sum()
+            gain = min(figures[-1].mean() - figures[0].mean(), best.raw - searched)
         untuned = float(total) / len(self.tuning + self.ranking)
         tuned = min(max(untuned + float(gain), 0.0), 1.0)
         return Standing(tuned, tuned, untuned)
