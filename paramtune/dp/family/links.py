@@ -49,7 +49,7 @@ def joined(parts: list[Entries]) -> Entries:
 
 
 def linked(first: NDArray[np.int64], entries: Entries) -> Links:
-    """`entries` has each pair once, the lower residue left, and those of a right one ascending."""
+    """`entries` has the lower residue left. `vote` needs those of a right one to ascend."""
     owner = np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
     return Links(first, owner, *_both_ways(len(owner), *entries))
 

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.posterior.partition import Floats
 from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES
 from paramtune.models.consistency import outskirts, sizes
@@ -76,11 +75,3 @@ def rows_of(members: list[Member], width: int) -> list[str]:
         return letters.tobytes().decode()
 
     return [*map(row, members)]
-
-
-def confidence_of(members: list[Member], width: int) -> Floats:
-    """For each column, the expected share of its residue pairs that are right; 0 without any."""
-    columns = np.concatenate([member.columns for member in members])
-    counts = np.bincount(columns, minlength=width)
-    sums = np.bincount(columns, np.concatenate([member.support for member in members]), width)
-    return np.where(counts > 1, sums / counts.clip(1), 0).clip(0, 1)

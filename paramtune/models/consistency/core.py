@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paramtune.dp.family.links import Entries, Links, Numbers, linked
-from paramtune.dp.family.merging import support
+from paramtune.dp.family.links import Entries, Numbers, linked
 from paramtune.dp.posterior.partition import Floats
+from paramtune.models.consistency.confidence import chances, column_evidence
 from paramtune.models.consistency.layout import Member
 from paramtune.models.consistency.progressive import columns_of
 from paramtune.models.consistency.votes import offsets, sequence_weights, similarities, voted
@@ -32,19 +32,23 @@ class Core:
 
     def aligned(self, values: Values, work: Work, given: Numbers | None = None) -> list[Member]:
         """`given` holds the column of every residue, if only their support is wanted."""
+        column, terms = self.solved(values, work, given)
+        cuts = offsets([*map(len, self.sequences)])[1:-1]
+        return [
+            *map(Member, self.sequences, np.split(column, cuts), np.split(chances(terms), cuts))
+        ]
+
+    def solved(
+        self, values: Values, work: Work, column: Numbers | None = None
+    ) -> tuple[Numbers, Floats]:
+        """Each residue's column, and the evidence for it."""
         links = linked(offsets([*map(len, self.sequences)]), self.entries)
         similarity = similarities(links)
-        weights = sequence_weights(similarity, values)
-        if self.fixed:
-            weights[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
-        links = voted(links, similarity, weights, values, work)
-        column = (
-            columns_of(links, similarity, weights, values, self.fixed) if given is None else given
-        )
-        parts = (np.split(each, links.first[1:-1]) for each in (column, _support(links, column)))
-        return [*map(Member, self.sequences, *parts)]
-
-
-def _support(links: Links, column: Numbers) -> Floats:
-    others = np.bincount(column)[column] - 1
-    return support(links, column) / others.clip(1)
+        weights = sequence_weights(similarity, values["redundancy"])
+        if column is None:
+            say = weights.copy()
+            if self.fixed:
+                say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
+            agreed = voted(links, similarity, say, values, work)
+            column = columns_of(agreed, similarity, say, values, self.fixed)
+        return column, column_evidence(links, weights, column)

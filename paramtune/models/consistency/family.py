@@ -9,10 +9,10 @@ from paramtune.dp.posterior.partition import Floats
 from paramtune.errors import InputError
 from paramtune.models.base import Model, Progress, Setup, Spread
 from paramtune.models.consistency import sizes
-from paramtune.models.consistency.assembly import assembled, confidence_of, distinct, rows_of
+from paramtune.models.consistency.assembly import assembled, distinct, rows_of
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.known import Placer
-from paramtune.models.consistency.layout import Member, width_of, with_insertions
+from paramtune.models.consistency.layout import Member, column_means, width_of, with_insertions
 from paramtune.models.consistency.model import Consistency
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.votes import all_pairs
@@ -76,7 +76,7 @@ def align(
     ordered = done[1 : len(old)] + [done[places[sequence.residues]] for sequence in sequences]
     width = width_of(done)
     work.finish()
-    return Aligned(rows_of(ordered, width), confidence_of(ordered, width), source.method)
+    return Aligned(rows_of(ordered, width), column_means(ordered, width)[0], source.method)
 
 
 def _default(model: Model) -> Consistency:
@@ -114,5 +114,5 @@ def _judged(model: Model, values: Values, sequences: list[Sequence], work: Work)
     ordered = [by_residues[sequence.residues] for sequence in sequences]
     width = width_of(members)
     work.finish()
-    confidence = confidence_of(ordered, width) if affordable else None
+    confidence = column_means(ordered, width)[0] if affordable else None
     return Aligned(rows_of(ordered, width), confidence, f"the program {model.name}")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paramtune.dp.family.links import Numbers
 from paramtune.dp.family.merging import best_chain, summed
@@ -25,7 +26,7 @@ class Member(NamedTuple):
     columns
         Of each residue; -1 for an inserted one that has none yet.
     support
-        Each residue's mean probability of pairing with another of its column.
+        The chance that each residue is rightly paired with another of its column.
     """
 
     sequence: Sequence
@@ -35,6 +36,14 @@ class Member(NamedTuple):
 
 def width_of(members: list[Member]) -> int:
     return 1 + max(int(member.columns.max(initial=-1)) for member in members)
+
+
+def column_means(members: list[Member], width: int) -> tuple[Floats, NDArray[np.intp]]:
+    """Each column's confidence, which is 0 without a pair of residues, and its residues."""
+    columns = np.concatenate([member.columns for member in members])
+    counts = np.bincount(columns, minlength=width)
+    sums = np.bincount(columns, np.concatenate([member.support for member in members]), width)
+    return np.where(counts > 1, sums / counts.clip(1), 0), counts
 
 
 def with_insertions(members: list[Member], alphabet: Alphabet) -> list[Member]:

@@ -1,20 +1,19 @@
 """Place the rest of a large family on the columns of its core, one sequence at a time."""
 
-from functools import partial
-
 import numpy as np
+from numpy.typing import NDArray
 
 from paramtune.dp.family.merging import best_chain, summed
-from paramtune.models.consistency.layout import Member, width_of
-from paramtune.models.consistency.sources.base import Source
+from paramtune.models.consistency.confidence import chances, evidence
+from paramtune.models.consistency.layout import Member, column_means, width_of
+from paramtune.models.consistency.sources.base import Source, Track
 from paramtune.models.consistency.votes import offsets
 from paramtune.models.consistency.words import words_of
 from paramtune.models.consistency.work import Work
 from paramtune.sequences.sequence import Alphabet, Sequence
 
 NEAREST = 16  # members of the core that a sequence is compared with
-_BATCH = 50
-FOCUS = 2
+_BATCH = 25
 
 
 def placed(
@@ -24,8 +23,8 @@ def placed(
     batches = [rest[start : start + _BATCH] for start in range(0, len(rest), _BATCH)]
     usual = NEAREST * np.mean([len(member.sequence) for member in core])
     costs = [usual * sum(map(len, batch)) for batch in batches]
-    place = partial(in_order, _Anchors(source, core, alphabet))
-    return [member for part in work.map(place, batches, costs) for member in part]
+    parts = work.map(_Anchors(source, core, alphabet).place, batches, costs)
+    return [member for part in parts for member in part]
 
 
 class _Anchors:
@@ -35,21 +34,22 @@ class _Anchors:
         self.tracks, self.words = source.read(sequences), words_of(sequences, alphabet)
         self.first = offsets([*map(len, sequences)])
         self.columns = np.concatenate([member.columns for member in core])
-        self.support = np.concatenate([member.support for member in core])
+        self.confidence, self.counts = column_means(core, self.width)
 
+    def place(self, batch: list[Sequence]) -> list[Member]:
+        nearness = words_of(batch, self.alphabet) @ self.words.T
+        nearest = np.sort(np.argsort(-nearness, kind="stable")[:, :NEAREST])
+        return [*map(self._place, self.source.read(batch), nearest)]
 
-def in_order(anchors: _Anchors, batch: list[Sequence]) -> list[Member]:
-    nearness = words_of(batch, anchors.alphabet) @ anchors.words.T
-    nearest = np.sort(np.argsort(-nearness, kind="stable")[:, :NEAREST])
-    members = []
-    for track, near in zip(anchors.source.read(batch), nearest, strict=True):
-        sizes = len(track.sequence), anchors.width
-        (found,) = anchors.source.compare([track], [anchors.tracks[k] for k in near], [0])
-        weights = (np.bincount(found.other, found.values**2, len(near)) + 1e-6) ** FOCUS
+    def _place(self, track: Track, near: NDArray[np.intp]) -> Member:
+        """A neighbour weighs the square of the pairs that it is expected to get right."""
+        sizes = len(track.sequence), self.width
+        (found,) = self.source.compare([track], [self.tracks[k] for k in near], [0])
+        weights = (np.bincount(found.other, found.values**2, len(near)) + 1e-6) ** 2
         gains = found.values * (weights / weights.sum()).astype(np.float32)[found.other]
-        residues = anchors.first[near][found.other] + found.position
-        columns = best_chain(*summed(found.own, anchors.columns[residues], gains, *sizes), *sizes)
-        is_met = columns[found.own] == anchors.columns[residues]
-        support = np.bincount(found.own, gains * is_met * anchors.support[residues], sizes[0])
-        members.append(Member(track.sequence, columns, support))
-    return members
+        targets = self.columns[self.first[near][found.other] + found.position]
+        columns = best_chain(*summed(found.own, targets, gains, *sizes), *sizes)
+        means = np.bincount(found.own, gains * (columns[found.own] == targets), sizes[0])
+        own = chances(evidence(means, np.sqrt(self.counts[columns])))
+        ceiling = np.where(self.counts[columns] > 1, self.confidence[columns], 1)
+        return Member(track.sequence, columns, np.minimum(own, ceiling) * (columns >= 0))

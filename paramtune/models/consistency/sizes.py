@@ -9,7 +9,7 @@ MAX_CELLS = 150_000_000  # the product of the two greatest lengths
 # Up to both of these sizes, all pairs are compared.
 WHOLE_SEQUENCES, WHOLE_RESIDUES = 160, 80_000
 # Past them a core of this size is, and the other sequences are placed on it.
-CORE_SEQUENCES, CORE_RESIDUES, SMALLEST_CORE = 100, 40_000, 8
+CORE_SEQUENCES, CORE_RESIDUES, SMALLEST_CORE = 80, 32_000, 8
 KNOWN_VOTERS = 30  # rows of a known alignment
 
 

@@ -13,6 +13,7 @@ from paramtune.models.parameter import Values
 
 _BLOCK = 16  # sequences that a task compares with those before them; a multiple of any lane count
 _KEPT, _FAINTEST = 0.02, 0.05  # the least probability that a round keeps, and that it passes on
+_LIKELY = 0.4
 
 
 def offsets(lengths: list[int]) -> NDArray[np.int64]:
@@ -53,24 +54,38 @@ def similarities(links: Links) -> Floats:
     return shares.clip(1e-3, 1)
 
 
-def sequence_weights(similarity: Floats, values: Values) -> Floats:
+def sequence_weights(similarity: Floats, redundancy: float) -> Floats:
     """Near copies share one vote."""
-    return 1 / (similarity ** values["redundancy"]).sum(axis=1)
+    return 1 / (similarity**redundancy).sum(axis=1)
 
 
 def voted(links: Links, similarity: Floats, weights: Floats, values: Values, work: Work) -> Links:
     """A third sequence has a say on a pair as far as it resembles both."""
     trust = similarity ** values["trust"]
     random = np.random.default_rng(0)
-    for _ in range(round(values["rounds"]) if len(weights) > 2 else 0):
+    sure = _sure(links)
+    for left in reversed(range(round(values["rounds"]) if len(weights) > 2 else 0)):
         say = _sampled(weights * trust * (1 - np.eye(len(weights))), values["voters"], random)
         own = values["pair_weight"] * np.add.outer(weights, weights) * trust
         heard = 1 / (own + say @ (1 - np.eye(len(weights))))
         tables = np.array([say, heard, own * heard], np.float32)
         costs = np.diff(links.starts[links.first]) * np.minimum(len(weights), values["voters"])
         parts = work.map(partial(_vote, links, tables), [*range(len(weights) - 1)], costs[:-1])
-        links = linked(links.first, joined(parts))
+        links = linked(links.first, joined(parts if left else [*parts, sure]))
     return links
+
+
+def _sure(links: Links) -> Entries:
+    """A faint copy of the likely pairs, which outlasts the votes.
+
+    Without it, an insertion that only two sequences share would be outvoted and stay unaligned.
+    """
+    at = np.flatnonzero(links.values > _LIKELY)
+    left = np.arange(len(links.owner), dtype=np.int32).repeat(
+        np.diff(at.searchsorted(links.starts))
+    )
+    right = links.partners[at].astype(np.int32)
+    return Entries(*(each[left < right] for each in (left, right, _KEPT * links.values[at])))
 
 
 def _vote(links: Links, tables: NDArray[np.float32], a: int) -> Entries:

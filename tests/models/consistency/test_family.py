@@ -126,7 +126,8 @@ def test_new_members_are_aligned_in_a_shared_insertion(path, reference):
 
 
 def test_fragments_and_a_giant_find_their_place(path, reference):
-    texts = texts_of(reference.rows[:6])
+    ancestor = reference.rows[0].sequence.residues
+    texts = [ancestor[:k] + "W" + ancestor[k + 2 :] for k in range(5, 60, 10)]
     noise = "".join(Random(0).choices("ACDEFGHIKLMNPQRSTVWY", k=3400))
     texts += [noise[:1500] + texts[0] + noise[1500:], texts[0][20:45], noise[:60][::-1]]
     aligned = align(texts)

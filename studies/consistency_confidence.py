@@ -1,0 +1,62 @@
+"""Fit the curve that turns the evidence for a column of `consistency` into its confidence.
+
+    python -m studies.consistency_confidence
+
+It learns from small families of SCOP's training folds, HOMSTRAD and BAliBASE RV11, in which every
+residue pair that shares a column counts, inside the core or not.
+"""
+
+import numpy as np
+from scipy.optimize import minimize
+
+import paramtune
+from paramtune.models.base import Setup, members_by_family
+from paramtune.models.consistency.assembly import distinct
+from paramtune.models.consistency.confidence import chances
+from paramtune.models.consistency.core import Core
+from paramtune.models.consistency.model import Consistency
+from paramtune.models.consistency.votes import all_pairs, offsets
+from paramtune.models.consistency.work import Work
+from studies.scop_split import data_folder, is_held_out
+
+MOST_RESIDUES = 4_000
+
+
+def training_families(data):
+    scop = paramtune.read_references(data / "scop40/pairs.tsv.gz")
+    folds = [fold for fold in scop.families if not is_held_out(fold)]
+    files = *sorted((data / "homstrad").iterdir())[::5], *sorted(data.glob("balibase3/RV11/BB1*"))
+    for references in scop.only(folds[::2]), paramtune.read_references(files):
+        for name, members in members_by_family(list(references.pairs)).items():
+            if len(members) > 2 and sum(map(len, members)) <= MOST_RESIDUES:
+                yield distinct(members), [pair for pair in references.pairs if pair.family == name]
+
+
+def observed(model, sequences, pairs):
+    """The residues' columns and evidence, and each column's wrong and right pairs."""
+    source = model.source(values := model.complete(), sequences)
+    core = Core(sequences, all_pairs(source, source.read(sequences), Work()))
+    column, terms = core.solved(values, Work())
+    parts = np.split(column, offsets([*map(len, sequences)])[1:-1])
+    columns = {sequence.residues: part for sequence, part in zip(sequences, parts, strict=True)}
+    tallies = np.zeros((2, column.max() + 1))
+    for pair in pairs:
+        sides = columns[pair.a.residues], columns[pair.b.residues]
+        shared, i, j = np.intersect1d(*sides, return_indices=True)
+        tallies[(pair.partner[i] == j).astype(int), shared] += 1
+    # A deep column is not as many independent observations as it has pairs.
+    return column, terms, tallies / np.sqrt(tallies.sum(axis=0).clip(1))
+
+
+def loss(curve, families):
+    total = 0.0
+    for column, terms, (wrong, right) in families:
+        stated = np.bincount(column, chances(terms, curve)) / np.bincount(column)
+        total -= right @ np.log(stated + 1e-9) + wrong @ np.log(1 - stated + 1e-9)
+    return total
+
+
+if __name__ == "__main__":
+    model = Consistency(Setup())
+    families = [observed(model, *family) for family in training_families(data_folder())]
+    print(len(families), "families:", minimize(loss, [0, 1, 1], (families,), "L-BFGS-B").x.round(2))
