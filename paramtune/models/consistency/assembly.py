@@ -8,7 +8,7 @@ from paramtune.limits import MAX_TABLE_BYTES
 from paramtune.models.consistency import outskirts, sizes
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.known import Placer, core_with
-from paramtune.models.consistency.layout import Member, width_of, with_insertions
+from paramtune.models.consistency.layout import Member, with_insertions
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.words import covering
@@ -45,7 +45,7 @@ def assembled(
     if placer:
         voters = _voters(old[1:], new, alphabet)
         work.total += 2 * residues * sum(len(voter.sequence) for voter in voters)
-        core = core_with(source, inner, voters, placer, width_of(old), values, work)
+        core = core_with(source, inner, voters, placer, work)
         *members, profile = core.aligned(values, work)
         old = [member._replace(columns=profile.columns[member.columns]) for member in old]
     else:

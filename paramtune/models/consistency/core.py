@@ -24,11 +24,14 @@ class Core:
     fixed
         The columns of the last sequences, if these come from a known alignment. The very last then
         stands for that alignment's profile, with a residue for each column.
+    is_rough
+        Whether those columns are too poor to guide the other sequences.
     """
 
     sequences: list[Sequence]
     entries: Entries
     fixed: list[Numbers] = field(default_factory=list)
+    is_rough: bool = False
 
     def aligned(self, values: Values, work: Work, given: Numbers | None = None) -> list[Member]:
         """`given` holds the column of every residue, if only their support is wanted."""
@@ -47,8 +50,8 @@ class Core:
         weights = sequence_weights(similarity, values["redundancy"])
         if column is None:
             say = weights.copy()
-            if self.fixed:
+            if self.fixed and not self.is_rough:
                 say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
             agreed = voted(links, similarity, say, values, work)
-            column = columns_of(agreed, similarity, say, values, self.fixed)
+            column = columns_of(agreed, similarity, say, values, self.fixed, self.is_rough)
         return column, column_evidence(links, weights, column)

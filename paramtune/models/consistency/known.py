@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from paramtune.dp.family.links import Entries, joined
+from paramtune.dp.family.links import Entries, Numbers, joined
 from paramtune.models.base import Model, Setup
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.layout import Member
@@ -18,7 +18,8 @@ from paramtune.models.profile.model import Profile
 from paramtune.models.profile.placement import Adjustment, place
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
-PLACEMENT_COST = 30  # of a column and a residue, in cells of a pair's table
+_PLACEMENT_COST = 30  # of a column and a residue, in cells of a pair's table
+_ROUGH = 0.5
 
 
 class Placer:
@@ -31,7 +32,7 @@ class Placer:
         rows = tuple(Row(each.sequence, each.columns, each.columns >= 0) for each in members)
         columns = Columns.of(Msa("", rows, width), profile_background(model.setup.alphabet))
         self._views = Views(columns, values["pseudocounts"]) if columns else None
-        self._networks = model.networks
+        self.width, self._networks = width, model.networks
         self._adjustment = Adjustment(*(values[name] for name in Adjustment._fields))
 
     def __call__(self, sequence: Sequence) -> Found:
@@ -45,34 +46,37 @@ class Placer:
 
 
 def core_with(
-    source: Source,
-    new: list[Sequence],
-    voters: list[Member],
-    placer: Placer,
-    width: int,
-    values: Values,
-    work: Work,
+    source: Source, new: list[Sequence], voters: list[Member], placer: Placer, work: Work
 ) -> Core:
-    """The voters' pairs are partly what their columns say, and partly what the source does."""
-    sequences = [*new, *(voter.sequence for voter in voters), Sequence("", "X" * width)]
+    """Two voters' residues pair if they share a column, unless the source finds the columns wrong."""
+    sequences = [*new, *(voter.sequence for voter in voters), Sequence("", "X" * placer.width)]
     first = offsets([*map(len, sequences)]).astype(np.int32)
     known, profile = first[len(new)], first[-2]
     entries = all_pairs(source, source.read(sequences[:-1]), work)
-    fixed = [*(voter.columns for voter in voters), np.arange(width, dtype=np.int32)]
-    residue_at = np.full((len(fixed), width), -1, np.int32)
-    for line, columns, start in zip(residue_at, fixed, first[len(new) :], strict=False):
-        line[columns] = start + np.arange(len(columns))
-    left, right = (residue_at[side].ravel() for side in np.triu_indices(len(fixed), 1))
-    left, right = np.array([left, right])[:, (left >= 0) & (right >= 0)]
-    doubt = values["doubt"]
-    entries.values[entries.left >= known] *= doubt
-    sure = Entries(left, right, np.where(right >= profile, 1, 1 - doubt).astype(np.float32))
-    costs = PLACEMENT_COST * width * np.diff(first)[: len(new)]
+    fixed = [*(voter.columns for voter in voters), np.arange(placer.width, dtype=np.int32)]
+    is_known = entries.left >= known
+    if _is_rough(Entries(*(each[is_known] for each in entries)), known, np.concatenate(fixed)):
+        return Core(sequences, entries, fixed, is_rough=True)
+    costs = _PLACEMENT_COST * placer.width * np.diff(first)[: len(new)]
     placed = work.map(partial(_placed, placer, profile), [*zip(new, first, strict=False)], costs)
-    every = joined([entries, sure, *placed])
-    order = np.argsort(every.left, kind="stable")
-    order = order[every.values[order] > 0]
-    return Core(sequences, Entries(*(each[order] for each in every)), fixed)
+    own = Entries(*(each[~is_known] for each in entries))
+    return Core(sequences, joined([own, *placed, _sharing(fixed, known)]), fixed)
+
+
+def _is_rough(entries: Entries, start: int, column: Numbers) -> bool:
+    """Whether the columns hold far fewer probable pairs than a sampled alignment would."""
+    shared = column[entries.left - start] == column[entries.right - start]
+    return bool(entries.values[shared].sum() < _ROUGH * (entries.values**2).sum())
+
+
+def _sharing(fixed: list[Numbers], start: int) -> Entries:
+    """The pairs of residues that share a column, if the residues are numbered from `start`."""
+    residue_at = np.full((len(fixed), len(fixed[-1])), -1, np.int32)
+    for line, columns, first in zip(residue_at, fixed, offsets([*map(len, fixed)]), strict=False):
+        line[columns] = start + first + np.arange(len(columns))
+    left, right = (residue_at[side].ravel() for side in np.triu_indices(len(fixed), 1))
+    both = (left >= 0) & (right >= 0)
+    return Entries(left[both], right[both], np.ones(both.sum(), np.float32))
 
 
 def _placed(placer: Placer, profile: int, item: tuple[Sequence, int]) -> Entries:

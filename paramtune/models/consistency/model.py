@@ -42,6 +42,7 @@ class Consistency(Model):
         self._entries = ArrayCache(_CACHE_BYTES)
 
     def declare(self) -> list[Parameter]:
+        # The defaults come from studies/consistency.toml and studies/consistency-rna.toml.
         return [
             Parameter("rounds", 2, search=(0, 3, 1), allowed=(0, 20)),
             Parameter("pair_weight", 1.0, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
@@ -51,9 +52,13 @@ class Consistency(Model):
             Parameter("threshold", 0.0, search=(0, 0.2, 0.01), allowed=(0, 1)),
             Parameter("voters", 12, allowed=(1, 1e6)),
             Parameter("refinements", 20, allowed=(0, 1e4)),
-            Parameter("temperature", 1.0, "T", allowed=(0.1, 10)),
+            Parameter(
+                "temperature",
+                1.0 if self.setup.alphabet == "protein" else 0.9,
+                "T",
+                allowed=(0.1, 10),
+            ),
             Parameter("profile_weight", 0.7, allowed=(0, 1e3)),
-            Parameter("doubt", 0.0, allowed=(0, 1)),
         ]
 
     def source(self, values: Values, family: list[Sequence]) -> Source:

@@ -12,21 +12,30 @@ from paramtune.models.parameter import Values
 
 
 def columns_of(
-    links: Links, similarity: Floats, weights: Floats, values: Values, fixed: list[Numbers]
+    links: Links,
+    similarity: Floats,
+    weights: Floats,
+    values: Values,
+    fixed: list[Numbers],
+    is_rough: bool,
 ) -> Numbers:
-    """The column of each residue. The last sequences stay aligned as `fixed` has them."""
-    count, free = len(weights), len(weights) - len(fixed)
+    """The column of each residue. The last sequences end up aligned as `fixed` has them.
+
+    If that `is_rough`, they are aligned afresh to guide the others, and only then put back.
+    """
+    count, held = len(weights), [] if is_rough else fixed
+    free = count - len(held)
     lengths = np.diff(links.first)
     worth = np.outer(weights, weights) * similarity ** values["closeness"]
     worth = worth.clip(1e-20).astype(np.float32)
-    column = np.concatenate([*map(np.arange, lengths[:free]), *fixed], dtype=np.int32)
+    column = np.concatenate([*map(np.arange, lengths[:free]), *held], dtype=np.int32)
 
     def join(one: list[int], other: list[int]) -> None:
         sides = np.full(count, -1, np.int8)
         sides[one], sides[other] = (0, 1) if len(one) <= len(other) else (1, 0)
         merge(links, sides, worth, values["threshold"], column)
 
-    units = [[k] for k in range(free)] + [[*range(free, count)]] * bool(fixed)
+    units = [[k] for k in range(free)] + [[*range(free, count)]] * bool(held)
     branches = _guide_tree(similarity, weights, units)
     for one, other in branches:
         join(one, other)
@@ -38,6 +47,10 @@ def columns_of(
             chosen = random.permutation(len(units))[: random.integers(1, len(units) // 2 + 1)]
             part = [k for at in chosen for k in units[at]]
         join(part, sorted({*range(count)} - {*part}))
+    if is_rough:
+        new = count - len(fixed)
+        column[links.first[new] :] = np.concatenate(fixed)
+        join([*range(new)], [*range(new, count)])
     return column
 
 

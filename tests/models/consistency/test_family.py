@@ -115,6 +115,16 @@ def test_a_known_alignment_helps(reference):
     assert recall(new, added) > recall(new, align(texts_of(new)).rows) + 0.03
 
 
+def test_known_rows_help_even_if_they_are_not_aligned_at_all(reference):
+    new, old = reference.rows[:3], texts_of(reference.rows[3:12])
+    lines = without_empty_columns(
+        [("-" * 7 * k + text).ljust(140, "-") for k, text in enumerate(old)]
+    )
+    rows = align(texts_of(new), known=msa_of(*lines)).rows
+    assert without_empty_columns(rows[:9]) == lines
+    assert recall(new, rows[9:]) > recall(new, align(texts_of(new)).rows)
+
+
 def test_new_members_are_aligned_in_a_shared_insertion(path, reference):
     texts = texts_of(reference.rows)
     inserts = "WHCYFMHWCP", "WHCYMHWCP"

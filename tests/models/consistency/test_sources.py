@@ -1,3 +1,4 @@
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -46,9 +47,13 @@ def fallbacks(monkeypatch):
     return calls
 
 
+FLANKED = Context(Setup())
+FLANKED.committee = replace(FLANKED.committee, flank=1.5)
+
+
 @given(
     st.lists(st.text(LETTERS, min_size=1, max_size=25), min_size=2, max_size=20),
-    st.sampled_from([(POSTERIOR, {"bias": 0.5}), (CONTEXT, {}), (CONTEXT, OFFSETS)]),
+    st.sampled_from([(POSTERIOR, {"bias": 0.5}), (FLANKED, {}), (CONTEXT, OFFSETS)]),
 )
 def test_lanes_give_the_probabilities_of_the_model(texts, case):
     model, given = case

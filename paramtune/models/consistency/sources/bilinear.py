@@ -1,5 +1,6 @@
 """Probabilities on float lanes, for scores that are a bilinear form of two residues' features."""
 
+import math
 from abc import abstractmethod
 
 import numpy as np
@@ -32,11 +33,11 @@ class Bilinear(Source):
     signs
         Two residues score the sum of their features' products, each times its sign.
     flank
-        The weight of beginning or ending at any pair; 0 for plain global alignment.
+        The cost of beginning or ending at any pair.
     """
 
     signs: Singles
-    flank = 0.0
+    flank = math.inf
 
     @abstractmethod
     def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
@@ -53,12 +54,13 @@ class Bilinear(Source):
         return [*map(gathered, found)]
 
     def table(self, a: Track, b: Track) -> Floats:
-        """All probabilities of one pair, in numbers of any range, and without flanks."""
+        """All probabilities of one pair, in numbers of any range."""
         lengths = np.array([len(a.numbers), len(b.numbers)])
         terms = self.pair_terms(lengths, lengths[::-1])
         scores = (a.numbers[:, GAP_TERMS:] * self.signs) @ b.numbers[:, GAP_TERMS:].T
         scores += terms[:, lanes.BIAS].sum()
-        return forward_backward(scores, _gaps(a, terms[0]), _gaps(b, terms[1])).probabilities
+        gaps = _gaps(a, terms[0]), _gaps(b, terms[1])
+        return forward_backward(scores, *gaps, flank=self.flank).probabilities
 
 
 class _Block:
@@ -101,7 +103,7 @@ class _Block:
         arrived = np.empty(WIDTH, np.float32)
         inputs = scores.reshape(m, n, WIDTH), gaps, self.gaps, self.lengths, terms
         outputs = self.places, self.values, arrived
-        count = lanes.sweep(*inputs, self.source.flank, SMALLEST, room, *outputs)
+        count = lanes.sweep(*inputs, math.exp(-self.source.flank), SMALLEST, room, *outputs)
         is_exact = (np.abs(arrived - 1) < _TOLERANCE) & (count >= 0)
         own, position, other = self.places[: max(count, 0)].T
         return Found(own, position, other, self.values[: len(own)]), is_exact

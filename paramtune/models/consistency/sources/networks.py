@@ -27,7 +27,7 @@ class Networks(Bilinear):
         family: list[Sequence],
     ) -> None:
         self.method = method
-        self.flank = float(np.exp(-values.get("flank_cost", np.inf) / values["temperature"]))
+        self.flank = values.get("flank_cost", np.inf) / values["temperature"]
         self._committee, self._values = committee, values
         matrix = committee._mean_weights["matrix"]
         count = len(committee.networks)
