@@ -12,6 +12,7 @@ CHOICES = {
     "posterior": {"model": "posterior"},
     "context": {"model": "context"},
     "affine, local": {"mode": "local"},
+    "affine, local, preset distant": {"mode": "local", "preset": "distant"},
     "anchors, local": {"model": "anchors"},
 }
 

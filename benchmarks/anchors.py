@@ -6,9 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.references.derived import leave_one_out
 from studies.papers.anchors import METHODS, paper_references
+
+# From studies/smith-waterman.toml: the data and the objective that gave `anchors` its defaults.
+TUNED = {"matrix": "GONNET", "gap_open": 13, "gap_extend": 0.2, "bias": 1.2}
+COMPARED = METHODS | {"Smith-Waterman, tuned": (Affine, TUNED)}
 
 
 def measure(method, pairs, repeats=5):
@@ -30,7 +35,7 @@ def main():
     print("| Task | Pairs | Method | Recall | Precision | µs a pair | Speed-up |")
     print("|---|---|---|---|---|---|---|")
     for task, pairs in ("Sequences", references.pairs), ("Profiles", leave_one_out(references)):
-        results = {name: measure(method, pairs) for name, method in METHODS.items()}
+        results = {name: measure(method, pairs) for name, method in COMPARED.items()}
         for name, (recall, precision, micros) in results.items():
             print(
                 f"| {task} | {len(pairs)} | {name} | {recall:.3f} | {precision:.3f} "

@@ -5,8 +5,8 @@ from unittest.mock import patch
 
 import paramtune
 from benchmarks.common import DATA, SCOP, first_pairs, run_study, scop_folds, study
+from paramtune.tuning.search.evaluator import Evaluator
 from paramtune.tuning.search.loop import Search
-from paramtune.tuning.search.parallel import Evaluator
 
 PAIRS = 1000
 
