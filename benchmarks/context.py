@@ -6,14 +6,13 @@ import time
 import numpy as np
 
 import paramtune
-from benchmarks.common import BALIBASE, scop_folds
+from benchmarks.common import BALIBASE, DATA, scop_folds
 from paramtune.models.base import Setup
 from paramtune.models.context.model import Context
+from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import STANDARD_LETTERS, Sequence
 
 CHOICES = {
-    "`affine`, BLOSUM62 11/1": {},
-    "`posterior`": {"model": "posterior"},
     "`context`": {"model": "context"},
     "`context`, threshold 0.5": {"model": "context", "params": {"threshold": 0.5}},
     "`context`, global-local": {"model": "context", "mode": "global-local"},
@@ -34,6 +33,39 @@ def accuracy():
     for label, choice in CHOICES.items():
         results = [paramtune.evaluate(references, **choice) for references in sets.values()]
         row(label, *(f"{result.recall:.3f} ({result.precision:.3f})" for result in results))
+
+
+def with_flanks(pair, others, random):
+    """Half of the four ends gain a whole domain of another fold."""
+    strangers = [other.b.residues for other in others if other.family != pair.family]
+    ends = [strangers[random.integers(len(strangers))] * int(random.integers(2)) for _ in range(4)]
+    a, b = ends[0] + pair.a.residues + ends[1], ends[2] + pair.b.residues + ends[3]
+    pad_a, pad_b = np.reshape(list(map(len, ends)), (2, 2))
+    moved = np.where(pair.partner >= 0, pair.partner + pad_b[0], -1).astype(np.int32)
+    partner = np.pad(moved, pad_a, constant_values=-1)
+    cores = np.pad(pair.core_a, pad_a), np.pad(pair.core_b, pad_b)
+    return Pair(pair.family, Sequence("a", a), Sequence("b", b), partner, *cores)
+
+
+def flanks():
+    domains, random = scop_folds(held_out=True).pairs, np.random.default_rng(0)
+    rv40 = sorted((DATA / "balibase3/all-fasta").glob("BB4*"))
+    sets = {
+        "Held-out SCOP folds": domains,
+        "The same with simulated flanks": [with_flanks(pair, domains, random) for pair in domains],
+        "BAliBASE RV11": paramtune.read_references(BALIBASE[0]).pairs,
+        "RV40": paramtune.read_references(rv40, pairs_per_family=8).pairs,
+    }
+    row("Recall (precision)", "Pairs", "Without flanks in training", "Bundled")
+    row(*["---"] * 4)
+    models = [Context(Setup(edition=edition)) for edition in (1, 2)]
+    for name, pairs in sets.items():
+        cells = []
+        for model in models:
+            found, claimed = model.evaluate(list(pairs), [model.complete()], claimed=True)
+            recall = np.mean(found / [pair.core_pairs for pair in pairs])
+            cells.append(f"{recall:.3f} ({np.mean(found / np.maximum(claimed, 1)):.3f})")
+        row(name, f"{len(pairs):,}", *cells)
 
 
 def columns(model, pair):
@@ -74,7 +106,7 @@ def speed():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, calibration, speed)}
+    parts = {part.__name__: part for part in (accuracy, flanks, calibration, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts)
     chosen = parser.parse_args().part

@@ -63,6 +63,17 @@ def test_a_domain_is_found_in_a_long_chain(mode):
     assert np.array_equal(alignment.partner[5000:5080], np.arange(80))
 
 
+def test_the_second_weights_do_better_between_unrelated_flanks(data, tmp_path):
+    from benchmarks.context import with_flanks
+
+    domains = paramtune.read_references(write_split(tmp_path, data)[1]).pairs
+    random = np.random.default_rng(0)
+    pairs = [with_flanks(pair, domains, random) for pair in domains[::6]]
+    models = [Context(Setup(edition=edition)) for edition in (1, 2)]
+    first, second = (model.evaluate(pairs, [model.complete()]).found.sum() for model in models)
+    assert second > 1.01 * first
+
+
 def test_odd_letters_stand_for_their_nearest():
     model = Context(Setup())
     odd, plain = (

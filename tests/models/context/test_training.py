@@ -70,6 +70,17 @@ def test_training_stops_early_and_keeps_the_best_round(family, tmp_path, monkeyp
     assert np.array_equal(saved["output"], seen[1].networks[0]["output"])
 
 
+def test_a_model_has_flanks_once_it_was_trained_on_them(family, tmp_path):
+    def has_flanks(output, **settings):
+        paramtune.train(family, output=tmp_path / output, **settings)
+        return "flank_cost" in Context(Setup(model_file=tmp_path / output)).parameters
+
+    brief, start = {"steps": 1, "holdout": 0}, {"adapt": True, "model_file": tmp_path / "bare"}
+    assert not has_flanks("bare", options=brief | {"networks": 1, "flanked": 0})
+    assert not has_flanks("adapted", options=brief, **start)
+    assert has_flanks("flanked", options=brief | {"flanked": 0.5}, **start)
+
+
 def test_structures_are_learnt_from_and_remembered(family, tmp_path):
     table, chain = tmp_path / "chains.tsv", "ADELLKKGVTVEWCPQ"
     table.write_text(f"id\tsequence\tsecondary_structure\nc\t{chain}\tCHHHHHHCEEEEECCC\n")
