@@ -1,4 +1,4 @@
-"""`--add-to` beside MAFFT, HMMER and its own two parts: half of a family is known, half is added."""
+"""`--add-to` beside MAFFT, HMMER and its own two parts: half of each family is known."""
 
 import argparse
 from pathlib import Path

@@ -149,7 +149,7 @@ def _compacted(
         numbers[at + 1] += numbers[at]
     for r in residues[:count]:
         column[r] = numbers[column[r]]
-    return residues[:count], np.int64(numbers[width])
+    return residues[:count], int(numbers[width])
 
 
 @kernel(no_cpython_wrapper=True)

@@ -5,13 +5,14 @@ from numpy.typing import NDArray
 
 from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES
-from paramtune.models.consistency import outskirts, sizes
+from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
-from paramtune.models.consistency.known import Placer, core_with
 from paramtune.models.consistency.layout import Member, with_insertions
+from paramtune.models.consistency.placing import outskirts
+from paramtune.models.consistency.placing.known import Placer, core_with
+from paramtune.models.consistency.placing.words import covering
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.votes import all_pairs
-from paramtune.models.consistency.words import covering
 from paramtune.models.consistency.work import Work
 from paramtune.models.parameter import Values
 from paramtune.sequences.sequence import Alphabet, Sequence

@@ -4,7 +4,10 @@ The mean of its pair probabilities is too modest, the more so the more independe
 on the column. A logistic curve of both corrects that.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from paramtune.dp.family.links import Links, Numbers
 from paramtune.dp.family.merging import support
@@ -19,7 +22,7 @@ def column_evidence(links: Links, weights: Floats, column: Numbers) -> Floats:
     return evidence(means, np.bincount(column, weights[links.owner])[column])
 
 
-def evidence(means: Floats, independent: Floats) -> Floats:
+def evidence(means: NDArray[Any], independent: NDArray[Any]) -> Floats:
     """The terms of the curve, of shape (residues, 3)."""
     odds = (means.clip(0, 1) + 0.01) / (1.01 - means.clip(0, 1))
     return np.column_stack([np.ones(len(means)), np.log(odds), np.log(independent.clip(1))])

@@ -11,9 +11,9 @@ from paramtune.models.base import Model, Progress, Setup, Spread
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.assembly import assembled, distinct, rows_of
 from paramtune.models.consistency.core import Core
-from paramtune.models.consistency.known import Placer
 from paramtune.models.consistency.layout import Member, column_means, width_of, with_insertions
 from paramtune.models.consistency.model import Consistency
+from paramtune.models.consistency.placing.known import Placer
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.work import Work, in_turn
@@ -61,6 +61,8 @@ def align(
     old_sequences = [row.sequence for row in known.rows] if known else []
     everyone = distinct(sequences + old_sequences)
     sizes.check_size(everyone)
+    if known:
+        sizes.check_size([everyone[0], Sequence("the known alignment", "X" * known.width)])
     if isinstance(model, Consistency):
         source, settings = model.source(values, everyone), values
     else:
@@ -87,7 +89,11 @@ def _members(known: Msa, alphabet: Alphabet, relatives: Msa | None) -> list[Memb
     """A frame that holds every column, and then the rows, whose columns are taken to be right."""
     every = np.arange(known.width, dtype=np.int32)
     members = [Member(Sequence("", "X" * known.width), every, np.zeros(known.width))] + [
-        Member(replace(row.sequence, relatives=relatives), row.columns, 1.0 * (row.columns >= 0))
+        Member(
+            replace(row.sequence, relatives=relatives),
+            row.columns,
+            (row.columns >= 0).astype(float),
+        )
         for row in known.rows
     ]
     return with_insertions(members, alphabet)
@@ -109,7 +115,9 @@ def _judged(model: Model, values: Values, sequences: list[Sequence], work: Work)
         members = core.aligned(judge.complete(), work, column)
     else:
         parts = np.split(column, np.cumsum([*map(len, new)])[:-1])
-        members = [Member(each, part, 0.0 * part) for each, part in zip(new, parts, strict=True)]
+        members = [
+            Member(each, part, np.zeros(len(part))) for each, part in zip(new, parts, strict=True)
+        ]
     by_residues = {member.sequence.residues: member for member in members}
     ordered = [by_residues[sequence.residues] for sequence in sequences]
     width = width_of(members)

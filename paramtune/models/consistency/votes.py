@@ -85,7 +85,8 @@ def _sure(links: Links) -> Entries:
         np.diff(at.searchsorted(links.starts))
     )
     right = links.partners[at].astype(np.int32)
-    return Entries(*(each[left < right] for each in (left, right, _KEPT * links.values[at])))
+    once = left < right
+    return Entries(left[once], right[once], np.float32(_KEPT) * links.values[at[once]])
 
 
 def _vote(links: Links, tables: NDArray[np.float32], a: int) -> Entries:

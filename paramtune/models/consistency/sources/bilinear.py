@@ -86,13 +86,13 @@ class _Block:
         self.values = np.empty(len(self.places), np.float32)
 
     def against(self, first: int, skip: int) -> Found:
-        a, parts, left = self.firsts[first], [], range(skip, len(self.others))
+        a, parts, left = self.firsts[first], [], [*range(skip, len(self.others))]
         if len(a.numbers) * len(self.gaps) <= _MAX_LANE_CELLS:
             found, is_exact = self._on_lanes(a, self.terms[first])
             is_exact[:skip] = is_exact[len(self.others) :] = False
-            kept = slice(None) if is_exact.all() else is_exact[found.other]
-            parts = [Found(*(field[kept].copy() for field in found))]
-            left = [k for k in left if not is_exact[k]]  # type: ignore[assignment]
+            kept = is_exact[found.other]
+            parts = [Found._make(field[kept] for field in found)]
+            left = [k for k in left if not is_exact[k]]
         return gathered(parts + [probable(self.source.table(a, self.others[k]), k) for k in left])
 
     def _on_lanes(self, a: Track, terms: Singles) -> tuple[Found, NDArray[np.bool_]]:

@@ -43,7 +43,8 @@ def covering(
     others = words if covered is candidates else words_of([covered[k] for k in targets], alphabet)
     # The root values a first relative above a closer one.
     nearness = np.sqrt((words @ others.T).clip(0))
-    best, taken = np.zeros(len(targets), np.float32), []
+    best = np.zeros(len(targets), np.float32)
+    taken: list[int] = []
     for _ in range(min(count, len(chosen))):
         totals = np.maximum(nearness, best).sum(axis=1)
         totals[taken] = -1

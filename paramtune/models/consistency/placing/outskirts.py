@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from paramtune.dp.family.merging import best_chain, summed
 from paramtune.models.consistency.confidence import chances, evidence
 from paramtune.models.consistency.layout import Member, column_means, width_of
+from paramtune.models.consistency.placing.words import words_of
 from paramtune.models.consistency.sources.base import Source, Track
 from paramtune.models.consistency.votes import offsets
-from paramtune.models.consistency.words import words_of
 from paramtune.models.consistency.work import Work
 from paramtune.sequences.sequence import Alphabet, Sequence
 

@@ -48,7 +48,7 @@ class Placer:
 def core_with(
     source: Source, new: list[Sequence], voters: list[Member], placer: Placer, work: Work
 ) -> Core:
-    """Two voters' residues pair if they share a column, unless the source finds the columns wrong."""
+    """Two voters' residues pair if they share a column, unless the columns look wrong."""
     sequences = [*new, *(voter.sequence for voter in voters), Sequence("", "X" * placer.width)]
     first = offsets([*map(len, sequences)]).astype(np.int32)
     known, profile = first[len(new)], first[-2]
