@@ -16,10 +16,17 @@ def code_cells(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def test_a_notebook_is_stored_without_outputs_and_uses_public_names_alone(path):
+def plots_of(notebook):
+    outputs = (output for cell in code_cells(notebook) for output in cell.outputs)
+    return [o for o in outputs if {"image/png", "image/svg+xml"} & o.get("data", {}).keys()]
+
+
+def test_a_notebook_is_stored_with_its_outputs_and_uses_public_names_alone(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
-    assert not any(cell.outputs or cell.execution_count for cell in code_cells(notebook))
+    cells = code_cells(notebook)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert len(plots_of(notebook)) >= 3
     code = "\n".join(cell.source for cell in code_cells(notebook))
     assert set(re.findall(r"\bparamtune\.(\w+)", code)) <= set(paramtune.__all__)
     assert not re.search(r"\._|from paramtune", code)
@@ -30,6 +37,5 @@ def test_a_notebook_runs_on_the_demo_data_and_draws_plots(path, workdir, monkeyp
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": workdir}}).execute()
     outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
-    plots = [o for o in outputs if {"image/png", "image/svg+xml"} & o.get("data", {}).keys()]
-    assert len(plots) >= 3
+    assert len(plots_of(notebook)) >= 3
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
