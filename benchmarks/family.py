@@ -40,8 +40,11 @@ def figures(family, rows):
     """Q, TC and the number of pairs."""
     references = family.references
     paired = {side for pair in references.pairs for side in (pair.a, pair.b)}
-    scored = [m for m in references.alignments if all(r.sequence in paired for r in m.rows)]
-    comparison = Comparison(scored or references.alignments, [as_msa(rows)])
+    scored = (
+        msa.select(k for k, row in enumerate(msa.rows) if row.sequence in paired)
+        for msa in references.alignments
+    )
+    comparison = Comparison([msa for msa in scored if msa.rows[1:]], [as_msa(rows)])
     found, _, core = np.transpose(list(map(comparison.tallies, references.pairs)))
     return np.mean(found / core), comparison.whole_columns(), len(core)
 
