@@ -36,7 +36,7 @@ SETS = [
 ]
 FEWEST_ROWS = 4
 MOST_TESTED = 20  # rows of a family
-# The defaults of hmmbuild serve searches. --symfrac 0 and --enone often align better.
+# The defaults of hmmbuild, which serve searches, and then with --enone, --symfrac 0 and both.
 HMMBUILD = [
     {"symfrac": share, "effective_number": weighting}
     for share in (0.5, 0.0)

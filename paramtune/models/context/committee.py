@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from math import inf
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -67,11 +68,12 @@ class Committee:
             name: np.array([weights[name] for weights in self.networks], np.float16)
             for name in SHAPES
         }
-        arrays = {"networks": len(self.networks), "fingerprints": self.fingerprints.packed()}
+        count, seen = len(self.networks), self.fingerprints.packed()
+        arrays: dict[str, Any] = {"networks": count, "fingerprints": seen, **stacks}
         if self.flank < inf:
-            write_model_file(path, _KIND, _VERSION, {**arrays, **stacks, "flank": self.flank})
+            write_model_file(path, _KIND, _VERSION, {**arrays, "flank": self.flank})
         else:  # version 1 knows no flanks
-            write_model_file(path, _KIND, 1, {**arrays, **stacks})
+            write_model_file(path, _KIND, 1, arrays)
 
     def terms(self, a: Sequence, b: Sequence) -> Terms:
         """The pair scores and gap costs, in nats."""
