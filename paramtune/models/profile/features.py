@@ -119,9 +119,11 @@ class Views:
         psic = np.log(smoothed(counts, model, self._pseudocounts) / model.frequencies)
         mean = frequencies @ _log_odds(model)
         conservation = (frequencies * mean).sum(axis=1)
-        letters = np.c_[conservation, _size(counts.sum(axis=1)), frequencies @ _kinds(model)]
+        letters = np.column_stack(
+            [conservation, _size(counts.sum(axis=1)), frequencies @ _kinds(model)]
+        )
         shares = np.transpose(rates)
-        features = np.c_[shares, np.log1p(5 * depth * shares) / 2, with_last_place(letters)]
+        features = np.hstack([shares, np.log1p(5 * depth * shares) / 2, with_last_place(letters)])
         return _Summary(features, [psic, mean], frequencies)
 
 

@@ -70,7 +70,7 @@ class Profile(Model):
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
         counts = np.zeros((2, len(batch), len(pairs)), np.int32)
         for column, pair in enumerate(pairs):
-            alone = self._alone(pair.a, pair.b)
+            alone = np.ascontiguousarray(self._alone(pair.a, pair.b))
             for row, values in enumerate(batch):
                 probabilities = self._with_family(pair.a, pair.b, alone, values)
                 counts[:, row, column] = pair.count(decode(probabilities, values["threshold"]))
