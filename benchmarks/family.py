@@ -21,7 +21,8 @@ from paramtune.formats.draft import Draft, build
 from paramtune.references.comparison import Comparison
 
 OURS = "paramtune"
-TOO_SLOW_FOR_1000 = ("MUSCLE 5", "MAFFT L-INS-i")
+# Too slow for so many sequences, and for proteins only.
+LEFT_OUT = {"balifam/1000": ("MUSCLE 5", "MAFFT L-INS-i"), "Rfam": ("FAMSA",)}
 BANDS = (0, 0.2, 0.4, 0.6, 0.8, 0.9)
 
 
@@ -59,7 +60,7 @@ def accuracy(options):
     for name in options.sets:
         members, cells = families(name, options.cells), []
         for method in methods:
-            if name == "balifam/1000" and method in TOO_SLOW_FOR_1000:
+            if method in LEFT_OUT.get(name, ()):
                 cells.append("")
                 continue
             rows, seconds = zip(
