@@ -19,13 +19,13 @@ from .errors import ParamtuneWarning as ParamtuneWarning
 from .formats.unaligned import read_sequences as read_sequences
 from .models.base import Counts as Counts
 from .models.base import Model as Model
-from .models.parameter import Parameter as Parameter
 from .models.suboptimal.ensemble import Ensemble as Ensemble
 from .programs.multiple.program import Program as Program
 from .references.collection import References as References
 from .references.fetch import fetch as fetch
 from .references.reading import read_references as read_references
 from .references.simulate import simulate as simulate
+from .scoring.parameter import Parameter as Parameter
 from .sequences.alignment import Alignment as Alignment
 from .sequences.pair import Pair as Pair
 from .sequences.sequence import Sequence as Sequence

@@ -27,4 +27,4 @@ def test_links_lead_to_files(page):
 def test_the_python_page_runs(workdir, capsys):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
     exec("\n".join(blocks), {})
-    assert capsys.readouterr().out.count("The tuned parameters") == 2
+    assert capsys.readouterr().out.count("points of held-out recall") == 2

@@ -8,9 +8,9 @@ from typing import Any, Self
 from paramtune.api.study import Study, result_of
 from paramtune.errors import InputError, unknown
 from paramtune.models.base import Model
-from paramtune.models.parameter import Values
 from paramtune.references.reading import read_profile
 from paramtune.scoring.matrix import load_matrix
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.alphabet import guess_alphabet
 from paramtune.sequences.sequence import Alphabet, Msa, Sequence
 from paramtune.tuning.aligner import Aligner

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Never
 from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model, Progress
-from paramtune.models.parameter import Value
 from paramtune.reporting.study_summary import summary_html, summary_text
+from paramtune.scoring.parameter import Value
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.result import Result
 from paramtune.tuning.runner import Interrupted, run

@@ -11,9 +11,9 @@ from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
 from paramtune.models.affine import Affine
 from paramtune.models.base import Model
-from paramtune.models.parameter import Values
 from paramtune.models.posterior import Posterior
 from paramtune.models.suboptimal.ensemble import Ensemble
+from paramtune.scoring.parameter import Values
 from paramtune.tuning.settings import Params, Settings, given_settings
 
 DEFAULT_MAX_DISTANCE = 100

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from paramtune.models.gaps import gap_parameters, weight_parameters
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Parameter, Values
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
 

@@ -16,9 +16,9 @@ from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES, MAX_TRACEBACK_CELLS
 from paramtune.models.base import Counts, Model
 from paramtune.models.optimal.model import refuse_past
-from paramtune.models.parameter import Parameter, Values
 from paramtune.scoring.fixed_point import UNIT, Integers, fixed_point
 from paramtune.scoring.matrix import Matrix
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.scoring.psic import profile_scores
 from paramtune.sequences.alignment import Alignment, trace_of
 from paramtune.sequences.pair import Pair

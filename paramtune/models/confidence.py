@@ -10,7 +10,7 @@ from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.partition import Posteriors, table_bytes
 from paramtune.errors import InputError
 from paramtune.models.base import Model
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.alignment import Alignment, trace_of
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence

@@ -2,7 +2,7 @@
 
 from paramtune.models.gaps import gap_parameters, weight_parameters
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Parameter
+from paramtune.scoring.parameter import Parameter
 
 
 class DontCare(OptimalModel):

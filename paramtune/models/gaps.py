@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from paramtune.dp.affine import costs as kinds
 from paramtune.models.base import Setup
-from paramtune.models.parameter import Parameter, Values
 from paramtune.scoring.fixed_point import Integers, fixed_point
 from paramtune.scoring.matrix import DEFAULT_MATRIX
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.sequence import Sequence
 

@@ -19,7 +19,7 @@ from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE
 from paramtune.dp.posterior.weights import LANES, from_logs
 from paramtune.models.base import Counts
 from paramtune.models.confidence import DecodingModel, check_table_size, counted
-from paramtune.models.parameter import Parameter, Values
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Alphabet, Sequence

@@ -6,8 +6,8 @@ from typing import Any
 
 from paramtune.errors import InputError, unknown
 from paramtune.models.base import Training
-from paramtune.models.parameter import Parameter
 from paramtune.scoring.model_file import check_writable
+from paramtune.scoring.parameter import Parameter
 
 
 def checked_options(given: Mapping[str, str], *declared: Parameter) -> dict[str, Any]:

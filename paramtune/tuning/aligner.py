@@ -7,7 +7,7 @@ from typing import Any
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model
-from paramtune.models.parameter import Value
+from paramtune.scoring.parameter import Value
 from paramtune.tuning.search.space import Space
 from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.settings import Settings

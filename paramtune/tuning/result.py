@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from paramtune.errors import InputError
-from paramtune.models.parameter import Value
 from paramtune.models.registry import BASELINE_MODEL
+from paramtune.scoring.parameter import Value
 from paramtune.sequences.sequence import Msa
 from paramtune.tuning.family import read_family, restored_family
 from paramtune.tuning.judging.verdict import finding, verdict

@@ -36,7 +36,7 @@ def test_a_study_ends_in_one_screen(cli, families):
         labels
     )
     assert len(labels) < 25
-    assert "6 of 6" in ran.err
+    assert "24 of 24" in ran.err  # six points, on all pairs and in each of three folds
 
 
 def test_a_study_file_equals_its_flags(cli, families, workdir):

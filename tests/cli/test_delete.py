@@ -7,6 +7,7 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 from paramtune.tuning.storage.opening import open_storage
 
 GRID = "--param", "gap_open=6,10", "--jobs", 1
+NO_FOLDS = "--holdout", 0.25
 
 
 @pytest.fixture(params=["studies.journal", "studies.db"])
@@ -20,7 +21,7 @@ def as_optuna(request, workdir, monkeypatch):
 
 def test_a_study_goes_with_its_folds_and_frees_its_name(cli, families, as_optuna):
     cli("study", families, *GRID, "--name", "a", "--folds", 2)
-    cli("study", families, *GRID, "--name", "a (fold 3)")
+    cli("study", families, *GRID, *NO_FOLDS, "--name", "a (fold 3)")
     assert "part of the study 'a'" in cli("delete", "a (fold 1)").err
     assert cli("delete", "a").out == "Deleted a.\n"
     assert optuna.get_all_study_names(as_optuna()) == ["a (fold 3)"]
@@ -32,7 +33,7 @@ def test_a_study_goes_with_its_folds_and_frees_its_name(cli, families, as_optuna
 
 
 def test_running_foreign_and_unknown_studies_are_refused(cli, families, as_optuna):
-    cli("study", families, *GRID, "--name", "mine")
+    cli("study", families, *GRID, *NO_FOLDS, "--name", "mine")
     optuna.create_study(study_name="theirs", storage=as_optuna())
     with open_storage(None) as storage, storage.writing("mine"):
         assert "another process is running" in cli("delete", "mine").err

@@ -14,7 +14,7 @@ from paramtune.models.consistency.placing.words import covering
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.work import Work
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Alphabet, Sequence
 
 

@@ -11,7 +11,7 @@ from paramtune.models.consistency.layout import Member
 from paramtune.models.consistency.progressive import columns_of
 from paramtune.models.consistency.votes import offsets, sequence_weights, similarities, voted
 from paramtune.models.consistency.work import Work
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
 

@@ -17,7 +17,7 @@ from paramtune.models.consistency.placing.known import Placer
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.work import Work, in_turn
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Alphabet, Msa, Sequence
 
 

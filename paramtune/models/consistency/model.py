@@ -17,9 +17,9 @@ from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.work import Work
 from paramtune.models.context.model import Context
-from paramtune.models.parameter import Parameter, Values
 from paramtune.models.posterior import Posterior
 from paramtune.scoring.cache import ArrayCache
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
 

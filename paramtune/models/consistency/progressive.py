@@ -8,7 +8,7 @@ import numpy as np
 from paramtune.dp.family.links import Links, Numbers
 from paramtune.dp.family.merging import merge
 from paramtune.dp.posterior.partition import Floats
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 
 
 def columns_of(

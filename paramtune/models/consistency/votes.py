@@ -9,7 +9,7 @@ from paramtune.dp.family.links import Entries, Links, joined, linked, sharpness,
 from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.sources.base import Source, Track
 from paramtune.models.consistency.work import Work
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 
 _BLOCK = 16  # sequences that a task compares with those before them; a multiple of any lane count
 _KEPT, _FAINTEST = 0.02, 0.05  # the least probability that a round keeps, and that it passes on

@@ -19,7 +19,7 @@ from paramtune.dp.posterior.partition import (
 from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE, Side
 from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH, from_logs
 from paramtune.models.context.terms import Terms
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 
 _FEWEST_IN_LANES = 4  # so the few sets whose figures a study reports go as in `align`
 _MAX_CELLS = MAX_CELLS // 3  # there are two tables of each kind

@@ -12,7 +12,7 @@ from paramtune.models.confidence import DecodingModel, check_table_size, counted
 from paramtune.models.context.batch import BatchDecoder, sums
 from paramtune.models.context.committee import Committee, bundled
 from paramtune.models.context.terms import Terms
-from paramtune.models.parameter import Parameter, Values
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 

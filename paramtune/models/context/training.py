@@ -15,12 +15,12 @@ from paramtune.models.context.examples import Examples
 from paramtune.models.context.learning import PAIRS_A_STEP, Schedule, learn, prelude_of
 from paramtune.models.context.network import untrained
 from paramtune.models.context.validation import Figures, measure, sample
-from paramtune.models.parameter import Parameter
 from paramtune.models.training_options import checked_options, checked_output
 from paramtune.phrases import counted
 from paramtune.references.splitting.interval import NO_INTERVAL, student
 from paramtune.references.splitting.splits import Split, holdout_split
 from paramtune.scoring.fingerprints import Fingerprints
+from paramtune.scoring.parameter import Parameter
 from paramtune.sequences.pair import Pair
 
 _ROUNDS, _PATIENCE = 10, 3  # validations in all, and in a row without a new best

@@ -20,10 +20,10 @@ from paramtune.models.hmmsum.file import (
 )
 from paramtune.models.hmmsum.matrices import VARIANTS, StateMatrices, fingerprint
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Parameter, Values
 from paramtune.models.training_options import checked_options, checked_output
 from paramtune.phrases import counted
 from paramtune.scoring.cache import ArrayCache
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.sequence import Sequence
 

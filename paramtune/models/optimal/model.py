@@ -14,8 +14,8 @@ from paramtune.models.base import Counts, Model
 from paramtune.models.gaps import cost_tables, weight_classes
 from paramtune.models.optimal.batching import Batch
 from paramtune.models.optimal.sets import Sets, Variant
-from paramtune.models.parameter import Values
 from paramtune.scoring.fixed_point import UNIT, Integers, fixed_point, in_steps
+from paramtune.scoring.parameter import Values
 from paramtune.scoring.psic import profile_scores
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.pair import Pair

@@ -4,9 +4,9 @@ from paramtune.dp.affine import costs as kinds
 from paramtune.models.base import Model
 from paramtune.models.gaps import cost_tables
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Values
 from paramtune.programs.scheme import Gap, Scheme, Unfit
 from paramtune.scoring.fixed_point import UNIT, fixed_point
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
 

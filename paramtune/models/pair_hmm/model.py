@@ -16,9 +16,9 @@ from paramtune.models.confidence import check_table_size
 from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.pair_hmm.estimation import count_columns, expectation_maximisation
 from paramtune.models.pair_hmm.process import PROBABILITY_RANGE, Columns, PairProcess, pair_kinds
-from paramtune.models.parameter import Parameter, Values
 from paramtune.models.training_options import checked_options
 from paramtune.phrases import counted
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.sequence import STANDARD_LETTERS, Alphabet, Sequence
 
 # P_G and P_S, from studies/pair-hmm.toml and studies/pair-hmm-rna.toml.

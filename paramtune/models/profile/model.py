@@ -13,13 +13,13 @@ from paramtune.dp.posterior.partition import Floats
 from paramtune.models.base import Counts, Model, Setup, Training
 from paramtune.models.confidence import check_table_size, decoded_alignment
 from paramtune.models.context.model import Context
-from paramtune.models.parameter import Parameter, Values
 from paramtune.models.posterior import Posterior
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.network import Networks, bundled_networks
 from paramtune.models.profile.placement import Adjustment, place
 from paramtune.scoring.cache import ArrayCache
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.scoring.psic import PSEUDOCOUNTS
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.pair import Pair

@@ -9,7 +9,6 @@ import numpy as np
 
 from paramtune.errors import InputError
 from paramtune.models.base import Progress, Training
-from paramtune.models.parameter import Parameter
 from paramtune.models.profile.columns import Columns, Floats
 from paramtune.models.profile.features import Views, profile_background, residue_features
 from paramtune.models.profile.network import Networks, Weights
@@ -19,6 +18,7 @@ from paramtune.phrases import counted
 from paramtune.scoring.background import Background
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.optimiser import Optimiser
+from paramtune.scoring.parameter import Parameter
 from paramtune.sequences.identity import identities
 from paramtune.sequences.sequence import Msa, Row
 

@@ -12,8 +12,8 @@ from paramtune.dp.simd.vectors import lane_count
 from paramtune.dp.suboptimal.distances import END, best_by_distance, follow_flags
 from paramtune.errors import InputError
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Values
 from paramtune.models.suboptimal.trace_space import Partner, TraceSpace
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
 

@@ -19,13 +19,13 @@ from paramtune.dp.suboptimal.grid import Floats, fill
 from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
 from paramtune.models.affine import Affine
-from paramtune.models.parameter import Parameter, Values
 from paramtune.models.suboptimal.distances import DistanceTable, check_distance
 from paramtune.models.suboptimal.trace_space import Partner, TraceSpace
 from paramtune.models.suboptimal.variability import Variability, correlation
 from paramtune.references.pair_lookup import read_pair
 from paramtune.scoring.background import background
 from paramtune.scoring.fixed_point import UNIT
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence

@@ -25,8 +25,8 @@ from paramtune.dp.suboptimal.grid import (
 )
 from paramtune.models.gaps import cost_tables, weight_classes
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Values
 from paramtune.scoring.fixed_point import UNIT, fixed_point
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.alignment import Alignment, Mode, trace_of
 from paramtune.sequences.sequence import Sequence
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from paramtune.errors import printable
-from paramtune.models.parameter import Value
+from paramtune.scoring.parameter import Value
 
 # Told apart under every common kind of colour blindness.
 TUNED, BASELINE, WINNER = "#1f6fb2", "#d9730d", "#ffd43b"

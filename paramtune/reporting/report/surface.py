@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.models.parameter import Value
 from paramtune.reporting.report.tables import near_best_floor, trials_of
+from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.space import Choices, Dimension, Range
 from paramtune.tuning.search.trial import winner

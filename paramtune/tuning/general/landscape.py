@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.tuning.search.objectives import Figures
 
 _DEGREE = 4

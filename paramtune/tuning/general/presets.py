@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from paramtune.errors import InputError, unknown
-from paramtune.models.parameter import Value
+from paramtune.scoring.parameter import Value
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.general.landscape import Landscape
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from paramtune.models.base import Model
-from paramtune.models.parameter import Parameter, Values
 from paramtune.models.registry import model_class
+from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.general.presets import Preset, presets
 from paramtune.tuning.search.objectives import Figures, Item

@@ -12,8 +12,8 @@ from paramtune.errors import InputError
 from paramtune.formats.objects.sources import Content
 from paramtune.models.base import EDITION
 from paramtune.models.learned_matrix import Learned
-from paramtune.models.parameter import Value
 from paramtune.scoring.matrix import Matrix
+from paramtune.scoring.parameter import Value
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.space import Choices, Dimension, Range, is_searched
 from paramtune.tuning.search.trial import Trial

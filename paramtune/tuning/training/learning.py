@@ -9,8 +9,8 @@ import numpy as np
 
 from paramtune.models.base import Model
 from paramtune.models.learned_matrix import LEARNED, Learned, learn_matrix
-from paramtune.models.parameter import Values
 from paramtune.scoring.matrix import Matrix
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.pair import Pair
 from paramtune.stages import stage
 from paramtune.tuning.plan import Plan

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from paramtune.models.parameter import Values
 from paramtune.scoring.matrix import Matrix
+from paramtune.scoring.parameter import Values
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.sides import Sides
 from paramtune.tuning.plan import Plan

@@ -19,6 +19,7 @@ from tests.commands import finish, run, start
 
 JOURNAL = Path("paramtune.journal")
 GRID = "--param", "gap_open=1:20:0.5", "--param", "gap_extend=0.1:20:0.1"
+NO_FOLDS = "--holdout", 0.25
 
 
 def size_of(path):
@@ -46,8 +47,8 @@ def comparable(result):
 @pytest.mark.parametrize(
     ("storage", "options", "kills", "growth"),
     [
-        (JOURNAL, ("--sampler", "cmaes", "--trials", 4000), 13, 1),
-        (JOURNAL, GRID, 4, 1),
+        (JOURNAL, ("--sampler", "cmaes", "--trials", 4000, *NO_FOLDS), 13, 1),
+        (JOURNAL, (*GRID, *NO_FOLDS), 4, 1),
         (Path("s.db"), ("--trials", 256), 3, 130_000),
     ],
     ids=["cmaes", "grid", "sqlite"],
@@ -103,7 +104,7 @@ def test_ctrl_c_prints_the_best_so_far(families):
 
 
 def test_a_full_disk_keeps_every_finished_batch(families, cli):
-    command = "study", families, "--trials", 320, "--name", "s", "--json"
+    command = "study", families, *NO_FOLDS, "--trials", 320, "--name", "s", "--json"
     unbroken = cli(*command, "--storage", "unbroken.journal").json
     limit = size_of(Path("unbroken.journal")) // 2
     ran = run(
@@ -117,7 +118,17 @@ def test_a_full_disk_keeps_every_finished_batch(families, cli):
 
 @pytest.mark.parametrize("storage", [JOURNAL, "s.db"])
 def test_two_commands_share_a_storage(families, storage):
-    command = "study", families, "--trials", 192, "--storage", storage, "--json", "--seed"
+    command = (
+        "study",
+        families,
+        *NO_FOLDS,
+        "--trials",
+        192,
+        "--storage",
+        storage,
+        "--json",
+        "--seed",
+    )
     processes = [start(*command, seed) for seed in (1, 2)]
     for result in [finish(process).json for process in processes]:
         assert paramtune.load_study(result["name"], storage=storage).to_dict() == result

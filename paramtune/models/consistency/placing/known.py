@@ -11,11 +11,11 @@ from paramtune.models.consistency.layout import Member
 from paramtune.models.consistency.sources.base import Found, Source, probable
 from paramtune.models.consistency.votes import all_pairs, offsets
 from paramtune.models.consistency.work import Work
-from paramtune.models.parameter import Values
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.model import Profile
 from paramtune.models.profile.placement import Adjustment, place
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
 _PLACEMENT_COST = 30  # of a column and a residue, in cells of a pair's table

@@ -14,9 +14,9 @@ from paramtune.models.consistency.sources.letters import Letters, gap_costs
 from paramtune.models.consistency.sources.networks import Networks
 from paramtune.models.context.model import Context
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.parameter import Values
 from paramtune.models.posterior import Posterior
 from paramtune.models.profile.model import Profile
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import STANDARD_LETTERS, Sequence
 
 # Scores become nats at a temperature of 1.4 standard deviations, which is about 1 / λ for the usual

@@ -7,7 +7,7 @@ from paramtune.dp.family.lanes import GAP_TERMS
 from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.bilinear import Bilinear
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
 

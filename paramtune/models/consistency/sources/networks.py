@@ -9,7 +9,7 @@ from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.bilinear import Bilinear, factored
 from paramtune.models.context import network, terms
 from paramtune.models.context.committee import Committee
-from paramtune.models.parameter import Values
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
 RANK = 32  # of about a hundred features; the others barely move a score
