@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.dp.posterior.partition import forward_backward, uniform_gaps
+from paramtune.dp.posterior.partition import sum_traces, uniform_side
+from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE
 from paramtune.models.pair_hmm.process import Columns, PairProcess, pair_kinds
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import STANDARD_LETTERS, Alphabet, Sequence
@@ -40,11 +41,13 @@ def expectation_maximisation(
     residues = sum(len(a) + len(b) for a, b in pairs)
     while True:
         *pair_nats, space_nats = np.array(process.log_odds) * math.log(2)
+        scores, gaps = np.take(pair_nats, pair_kinds(alphabet)), np.zeros((2, 4))
+        gaps[:, FIRST_OPPOSITE:] = space_nats
         expected, log_z = np.zeros(3), 0.0
         for a, b in pairs:
             kinds = pair_kinds(alphabet)[a.codes].take(b.codes, axis=1)
-            gaps = (uniform_gaps(len(side), 0, -space_nats) for side in (a, b))
-            posteriors = forward_backward(np.take(pair_nats, kinds), *gaps)
+            sides = uniform_side(a.codes, gaps), uniform_side(b.codes, gaps)
+            posteriors = sum_traces(scores, *sides, "global")
             expected += np.bincount(kinds.ravel(), posteriors.probabilities.ravel(), 3)
             log_z += posteriors.log_z
         yield Step(process, log_z / math.log(2))
