@@ -35,11 +35,19 @@ class View(NamedTuple):
     tables
         Shape (TABLES, W, letters), in nats: PSIC scores and mean matrix scores, first of the
         family and then of the rows that resemble the sequence.
+    counts
+        What the two tables of PSIC scores come from.
     """
 
     features: Floats
     tables: Floats
     occupancy: Floats
+    counts: tuple[Floats, Floats]
+
+    def resmoothed(self, model: Background, pseudocounts: float) -> "View":
+        tables = self.tables.copy()
+        tables[::NEAR_PSIC] = [_psic(counts, model, pseudocounts) for counts in self.counts]
+        return self._replace(tables=tables)
 
 
 class Residues(NamedTuple):
@@ -59,6 +67,7 @@ class _Summary(NamedTuple):
     features: Floats
     tables: list[Floats]
     frequencies: Floats
+    counts: Floats
 
 
 def profile_background(alphabet: Alphabet) -> Background:
@@ -109,14 +118,15 @@ class Views:
         own = near.features
         parts = *_shifted(own, 1), _window_means(own, _NEAR), np.tile(facts, (len(own), 1))
         tables = np.array(self._all.tables + near.tables)
-        return View(np.hstack([self._shared, *parts]), tables, self._occupancy)
+        counts = self._all.counts, near.counts
+        return View(np.hstack([self._shared, *parts]), tables, self._occupancy, counts)
 
     def _summary(self, weights: Floats, depth: float, counts: Floats | None = None) -> _Summary:
         model = self.columns.background
         frequencies, rates = self.columns.frequencies(weights), self.columns.rates(weights)
         if counts is None:  # PSIC's own would cost columns² × rows for every sequence
             counts = frequencies * (1 + (depth - 1) * rates.filled[:-1, None])
-        psic = np.log(smoothed(counts, model, self._pseudocounts) / model.frequencies)
+        psic = _psic(counts, model, self._pseudocounts)
         mean = frequencies @ _log_odds(model)
         conservation = (frequencies * mean).sum(axis=1)
         letters = np.column_stack(
@@ -124,7 +134,7 @@ class Views:
         )
         shares = np.transpose(rates)
         features = np.hstack([shares, np.log1p(5 * depth * shares) / 2, with_last_place(letters)])
-        return _Summary(features, [psic, mean], frequencies)
+        return _Summary(features, [psic, mean], frequencies, counts)
 
 
 def residue_features(sequence: Sequence, model: Background) -> Residues:
@@ -140,6 +150,10 @@ def residue_features(sequence: Sequence, model: Background) -> Residues:
 def with_last_place(values: Floats) -> Floats:
     """Values by column, and zeros for the place after all columns."""
     return np.concatenate([values, np.zeros((1, *values.shape[1:]))])
+
+
+def _psic(counts: Floats, model: Background, pseudocounts: float) -> Floats:
+    return np.log(smoothed(counts, model, pseudocounts) / model.frequencies)
 
 
 def _shifted(values: Floats, reach: int) -> list[Floats]:

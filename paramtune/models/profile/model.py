@@ -17,7 +17,7 @@ from paramtune.models.posterior import Posterior
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.network import Networks, bundled_networks
-from paramtune.models.profile.placement import Adjustment, place
+from paramtune.models.profile.placement import Adjustment, place, place_again
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.scoring.psic import PSEUDOCOUNTS
@@ -104,8 +104,11 @@ class Profile(Model):
             columns = _columns(msa, self.setup.alphabet)
             assert columns is not None
             check_table_size(Sequence(f"the profile {msa.family}", "X" * len(columns)), sequence)
-            views = _views(columns, pseudocounts)
-            return banded(*place(self.networks, views, sequence, adjustment))
+            if self.setup.edition == 1:
+                views = _views(columns, pseudocounts)
+                return banded(*place(self.networks, views, sequence, adjustment))
+            views = _views(columns, PSEUDOCOUNTS)
+            return banded(*place_again(self.networks, views, sequence, adjustment, pseudocounts))
 
         return self._placements.get((sequence.residues, msa, pseudocounts, adjustment), compute)
 

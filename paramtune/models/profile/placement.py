@@ -62,9 +62,42 @@ class _Half(NamedTuple):
 
 def place(networks: Networks, views: Views, sequence: Sequence, adjustment: Adjustment) -> Placed:
     """A first pass finds the rows that resemble the sequence, and the second favours them."""
-    residues, own = _reading(networks, views.columns.background, sequence.residues)
+    focus = _focus(networks, views, sequence.residues, adjustment)
+    return _second_pass(networks, views, sequence, *focus, adjustment)
+
+
+def place_again(
+    networks: Networks,
+    views: Views,
+    sequence: Sequence,
+    adjustment: Adjustment,
+    pseudocounts: float,
+) -> Placed:
+    """`place` with a first pass under the defaults, which all trials of a study then share."""
+    view, outputs = _focus(networks, views, sequence.residues, Adjustment())
+    view = view.resmoothed(views.columns.background, pseudocounts)
+    return _second_pass(networks, views, sequence, view, outputs, adjustment)
+
+
+@lru_cache(maxsize=16)
+def _focus(
+    networks: Networks, views: Views, letters: str, adjustment: Adjustment
+) -> tuple[View, Floats]:
+    residues, own = _reading(networks, views.columns.background, letters)
     view = views.focused(residues, _posteriors(_general_half(networks, views), own, adjustment))
-    posteriors = _posteriors(_column_half(networks, view), own, adjustment)
+    return view, networks.outputs("columns", view.features)
+
+
+def _second_pass(
+    networks: Networks,
+    views: Views,
+    sequence: Sequence,
+    view: View,
+    outputs: Floats,
+    adjustment: Adjustment,
+) -> Placed:
+    residues, own = _reading(networks, views.columns.background, sequence.residues)
+    posteriors = _posteriors(_half_of(view, outputs), own, adjustment)
     evidence = (posteriors @ residues.letters * view.tables[NEAR_PSIC]).sum()
     membership = (1 + np.tanh((evidence - _STRANGER_SCORE) / _STRANGER_SPREAD)) / 2
     return Placed(posteriors, membership * views.depth / (views.depth + _SHALLOW))
@@ -113,7 +146,10 @@ def _posteriors(columns: _Half, residues: _Half, adjustment: Adjustment) -> Floa
 
 
 def _column_half(networks: Networks, view: View) -> _Half:
-    outputs = networks.outputs("columns", view.features)
+    return _half_of(view, networks.outputs("columns", view.features))
+
+
+def _half_of(view: View, outputs: Floats) -> _Half:
     gates, direct = np.split(outputs[:-1, GAP_TERMS:], [TABLES], axis=1)
     letters = np.einsum("wt,twl->wl", _TABLE_WEIGHTS + _TABLE_UNIT * gates, view.tables)
     vectors = _SCORE_UNIT * direct

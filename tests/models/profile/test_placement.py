@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background, residue_features
 from paramtune.models.profile.network import Networks, bundled_networks
-from paramtune.models.profile.placement import Adjustment, Placement, place
+from paramtune.models.profile.placement import Adjustment, Placement, place, place_again
 from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 
@@ -99,3 +99,11 @@ def test_a_residue_takes_one_column_at_most(lines, residues, temperature):
     assert posteriors.min() >= 0
     assert 0 <= trust <= 1
     assert max(posteriors.sum(axis=0).max(), posteriors.sum(axis=1).max()) < 1 + 1e-6
+
+
+def test_a_shared_first_pass_changes_nothing_under_the_defaults():
+    views, networks = views_of(*FAMILY), bundled_networks("protein")
+    given = networks, views, Sequence("", "MKWITFLSLL"), Adjustment()
+    assert (place_again(*given, 5).posteriors == place(*given).posteriors).all()
+    expected = Views(views.columns, 9).general.tables
+    assert (views.general.resmoothed(PROTEIN, 9).tables == expected).all()
