@@ -1,7 +1,8 @@
 """`study --matrix learn` against a study of PFASUM43, here and in the aligners that it goes to.
 
 Half of each family's sequences are studied and half are tested, in pairs under 40% identity. The
-learner's own settings were chosen on other families: HOMSTRAD, and BAliBASE's RV30 and RV50.
+learner's own settings were chosen on HOMSTRAD and on BAliBASE's RV30 and RV50, so RV30 is also
+shown apart. Every third family is also studied on fewer pairs, and exported.
 """
 
 import argparse
@@ -23,7 +24,7 @@ MATRICES = ("PFASUM43", "learn")
 
 
 def halves():
-    files = [*sorted(DATA.glob("balibase3/all-fasta/BB[12]*")), DATA / "pfam"]
+    files = [*sorted(DATA.glob("balibase3/all-fasta/BB[123]*")), DATA / "pfam"]
     references = paramtune.read_references(files, pairs_per_family=SIZES[-1], max_identity=0.4)
     rng = np.random.default_rng(0)
     for msa in references.alignments:
@@ -76,18 +77,22 @@ def in_mafft(tuned, pairs, folder):
     return recall(pairs, lambda pair: (by_residues[pair.a.residues], by_residues[pair.b.residues]))
 
 
-def figures(train, test, folder):
-    for size in SIZES:
+def figures(train, test, folder, in_full):
+    for size in SIZES if in_full else SIZES[-1:]:
         for matrix in MATRICES:
             tuned = study(train, matrix=matrix, pairs_per_family=size, holdout=0, trials=128)
-            yield f"up to {size} pairs", matrix, paramtune.evaluate(test, study=tuned).recall
+            figure = paramtune.evaluate(test, study=tuned).recall
+            yield f"up to {size} pairs", matrix, figure
             if size == SIZES[-1]:
+                yield "RV30" if test.families[0].startswith("BB3") else "the others", matrix, figure
+            if size == SIZES[-1] and in_full:
                 pairs = test.pairs[:EXPORTED_PAIRS]
                 yield "paramtune, on the exported pairs", matrix, recall(pairs, rows_here(tuned))
                 yield "Biopython", matrix, in_biopython(tuned, pairs, folder)
                 yield "needle", matrix, in_needle(tuned, pairs, folder)
                 yield "MAFFT", matrix, in_mafft(tuned, test.pairs, folder)
-    yield "MAFFT", "its defaults", in_mafft(None, test.pairs, folder)
+    if in_full:
+        yield "MAFFT", "its defaults", in_mafft(None, test.pairs, folder)
 
 
 def rows_here(tuned):
@@ -96,14 +101,15 @@ def rows_here(tuned):
 
 def main(every):
     families, table = list(halves())[::every], defaultdict(lambda: defaultdict(list))
-    for sides in families:
+    for number, sides in enumerate(families):
         with tempfile.TemporaryDirectory() as folder:
-            for row, matrix, figure in figures(*sides, Path(folder)):
+            for row, matrix, figure in figures(*sides, Path(folder), number % 3 == 0):
                 table[row][matrix].append(figure)
     print(f"{len(families)} families; recall, and the points gained ± standard error")
     for row, columns in table.items():
         gains = 100 * np.subtract(columns["learn"], columns["PFASUM43"])
         means = ", ".join(f"{matrix} {np.mean(each):.3f}" for matrix, each in columns.items())
+        means = f"{len(gains)} families, {means}"
         print(f"{row}: {means}; {gains.mean():+.1f} ± {gains.std(ddof=1) / len(gains) ** 0.5:.1f}")
 
 
