@@ -58,11 +58,17 @@ class Consistency(Model):
                 "T",
                 allowed=(0.1, 10),
             ),
+            Parameter("matrix_weight", 0.45, allowed=(0, 1)),
             Parameter("profile_weight", 0.7, allowed=(0, 1e3)),
         ]
 
     def source(self, values: Values, family: list[Sequence]) -> Source:
-        return source_of(self._pairwise, self._pair_values(values), family)
+        source = source_of(self._pairwise, self._pair_values(values), family)
+        if self.setup.alphabet == "protein" and values["matrix_weight"]:
+            plain = Posterior(Setup(edition=self.setup.edition))
+            source.second = source_of(plain, plain.complete(), family), values["matrix_weight"]
+            source.method += " and posterior"
+        return source
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
         """Two sequences have no third to vote."""
@@ -87,14 +93,18 @@ class Consistency(Model):
         return usual | {"temperature": temperature, "threshold": values["threshold"]}
 
     def _cached_pairs(self, family: list[Sequence], values: Values) -> Entries:
-        """The trials of a study share them, unless it searches the temperature."""
+        """The trials of a study share them, unless it searches what they depend on."""
 
         def compute() -> np.ndarray:
             source = self.source(values, family)
             left, right, shares = all_pairs(source, source.read(family), Work())
             return np.array([left, right, shares.view(np.int32)])
 
-        key = values["temperature"], *(sequence.residues for sequence in family)
+        key = (
+            values["temperature"],
+            values["matrix_weight"],
+            *(sequence.residues for sequence in family),
+        )
         with _LOCKS[hash(key) % len(_LOCKS)]:
             left, right, shares = self._entries.get(key, compute)
         return Entries(left, right, shares.view(np.float32))

@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 from paramtune.models.base import Setup
 from paramtune.models.consistency.sources import bilinear, networks
-from paramtune.models.consistency.sources.base import SMALLEST
+from paramtune.models.consistency.sources.base import SMALLEST, Tables
 from paramtune.models.consistency.sources.choice import source_of
+from paramtune.models.consistency.votes import all_pairs
+from paramtune.models.consistency.work import Work
 from paramtune.models.context.model import Context
 from paramtune.models.posterior import Posterior
 from paramtune.sequences.sequence import LETTERS, Sequence
@@ -80,3 +82,18 @@ def test_a_pair_too_large_for_lanes_is_summed_alone(fallbacks, monkeypatch):
     monkeypatch.setattr(networks, "RANK", 200)
     assert max(errors(CONTEXT, CONTEXT.complete(OFFSETS), [noise(30, k) for k in range(3)])) < 1e-3
     assert len(fallbacks) == 2
+
+
+def test_a_second_opinion_counts_for_close_pairs_alone():
+    def tables(probability):
+        def table(a, b):
+            return np.eye(len(a)) * (probability if "D" not in a.residues + b.residues else 0.2)
+
+        return Tables("", table)
+
+    source = tables(0.9)
+    source.second = Tables("", lambda a, b: np.eye(len(a), k=1)), 0.25
+    tracks = source.read([Sequence("", letters) for letters in ("AA", "CC", "DD")])
+    found = {(a, b): p for a, b, p in zip(*all_pairs(source, tracks, Work()), strict=True)}
+    close = {(0, 2): 0.675, (1, 3): 0.675, (0, 3): 0.25}
+    assert found == pytest.approx(close | dict.fromkeys([(0, 4), (1, 5), (2, 4), (3, 5)], 0.2))

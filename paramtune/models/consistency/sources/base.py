@@ -30,9 +30,13 @@ class Found(NamedTuple):
 
 
 class Source(ABC):
-    """`method` tells the user where the probabilities came from."""
+    """`method` tells the user where the probabilities came from.
+
+    A `second` source, with its greatest weight, has a say on the close pairs of a family.
+    """
 
     method: str
+    second: "tuple[Source, float] | None" = None
 
     def read(self, sequences: list[Sequence]) -> list[Track]:
         return [Track(each, np.empty((len(each), 0), np.float32)) for each in sequences]
