@@ -149,7 +149,8 @@ def _check_output(
 
 def _account(family: "FamilyAlignment", model: str) -> str:
     size = f"{counted(len(family.rows), 'sequence')} in {counted(len(family.rows[0]), 'column')}"
-    text = f"Aligned {size} with {model}" + (f" ({family.method})." if family.method else ".")
+    says_more = family.method not in ("", f"the program {model}")
+    text = f"Aligned {size} with {model}" + (f", from {family.method}." if says_more else ".")
     if family.confidence is None:
         return text
     return f"{text} Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of them."

@@ -38,7 +38,7 @@ def evaluate(
     storage: o.Storage = None,
     as_json: o.Json = False,
 ) -> None:
-    """Score one parameter set, or any program's alignment, on references."""
+    """Score a method, or any program's alignment, on references."""
     settings = o.settings(locals())
     with working("Evaluating"):
         from paramtune.api.evaluate import evaluate
