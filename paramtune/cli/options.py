@@ -26,7 +26,11 @@ MODELS = ALL_MODELS.replace(BASELINE_MODEL, f"{BASELINE_MODEL} (default)", 1)
 
 References = Annotated[
     list[str] | None,
-    Argument(metavar="REFERENCES", help="Alignments or structures, or folders of them.", show_default=False),
+    Argument(
+        metavar="REFERENCES",
+        help="Alignments or structures, or folders of them.",
+        show_default=False,
+    ),
 ]
 Demo = Annotated[bool | None, option("--demo", help="Use simulated protein families.")]
 Alphabet = Annotated[

@@ -77,7 +77,7 @@ class Committee:
 
     def terms(self, a: Sequence, b: Sequence) -> Terms:
         """The pair scores and gap costs, in nats."""
-        return pair_terms(self._mean_weights, self.reading(a), self.reading(b))
+        return pair_terms(self.shared_weights, self.reading(a), self.reading(b))
 
     def reading(self, sequence: Sequence) -> Reading:
         """What the networks make of a sequence. It is computed once, whatever the thread."""
@@ -85,7 +85,7 @@ class Committee:
         return Reading(letters, self._outputs.get(sequence.residues, lambda: self._read(letters)))
 
     @cached_property
-    def _mean_weights(self) -> Weights:
+    def shared_weights(self) -> Weights:
         return mean_weights(self.networks)
 
     def _read(self, letters: Letters) -> Rows:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from paramtune.dp.posterior.partition import Floats, Gaps
 from paramtune.models.context.network import (
@@ -23,9 +23,9 @@ from paramtune.models.context.network import (
 from paramtune.scoring.tape import Rows, Weights, one_hot
 
 # The last four of a vector's numbers count against residues that are alike in them.
-_SIGNS = np.repeat(np.array([0.25, -0.25], np.float32), [VECTOR.stop - 4, 4])
+SIGNS = np.repeat(np.array([0.25, -0.25], np.float32), [VECTOR.stop - 4, 4])
 # Terms that every residue of a stretch pays move less with an output than those paid once.
-_GENTLE = 0.3
+GENTLE = 0.3
 # What the two lengths add to: the bias, the inner gap terms, and the opening at each end.
 _PAIR, _OPEN, _EXTEND, _FIRST_END, _LAST_END = range(5)
 _USUAL = np.array([0.1, 3.2, 0.2, 1.0, 1.0])
@@ -51,22 +51,21 @@ class Terms(NamedTuple):
 def pair_terms(weights: Weights, a: Reading, b: Reading) -> Terms:
     """`weights` holds `matrix` and `lengths`; for several networks, their means."""
     matrix = (weights["matrix"] + weights["matrix"].T) / 2
-    general_a, general_b = (
-        _USUAL + _RATES * (_lengths(*sides) @ weights["lengths"]) for sides in ((a, b), (b, a))
-    )
+    sizes = np.array([len(a.letters), len(b.letters)])
+    general_a, general_b = general_terms(weights, sizes, sizes[::-1])
     mean_a, mean_b = a.outputs.mean(axis=0), b.outputs.mean(axis=0)
     # One product sums the vectors' products, the matrix and the biases.
     left = [
-        *(a.outputs[..., VECTOR] * (_SIGNS / len(a.outputs))),
+        *(a.outputs[..., VECTOR] * (SIGNS / len(a.outputs))),
         matrix[a.letters],
-        _GENTLE * mean_a[:, BIAS] + float(general_a[_PAIR] + general_b[_PAIR]),
+        GENTLE * mean_a[:, BIAS] + float(general_a[_PAIR] + general_b[_PAIR]),
         np.ones_like(mean_a[:, BIAS]),
     ]
     right = [
         *b.outputs[..., VECTOR],
         one_hot(b.letters, matrix),
         np.ones_like(mean_b[:, BIAS]),
-        _GENTLE * mean_b[:, BIAS],
+        GENTLE * mean_b[:, BIAS],
     ]
     scores = (np.column_stack(left) @ np.column_stack(right).T).astype(np.float64, copy=False)
     return Terms(scores, _gaps(mean_a, general_a), _gaps(mean_b, general_b))
@@ -90,17 +89,23 @@ def mean_weights(networks: Sequence[Weights]) -> Weights:
     return {name: np.mean([weights[name] for weights in networks], axis=0) for name in names}
 
 
-def _lengths(own: Reading, other: Reading) -> Floats:
+def general_terms(weights: Weights, own: ArrayLike, other: ArrayLike) -> Floats:
+    """One side's terms that depend on the two lengths alone, along a last axis."""
+    return _USUAL + _RATES * (_lengths(own, other) @ weights["lengths"])
+
+
+def _lengths(own: ArrayLike, other: ArrayLike) -> Floats:
     """What the lengths say about overhangs; bounded, so that no length is strange."""
-    size = len(own.letters) + 1
-    ratio = np.tanh(2 * np.log(size / (len(other.letters) + 1)))
-    return np.array([1, ratio, abs(ratio), np.tanh(np.log(size / _USUAL_LENGTH)) / 2])
+    size = np.add(own, 1)
+    ratio = np.tanh(2 * np.log(size / np.add(other, 1)))
+    usual = np.tanh(np.log(size / _USUAL_LENGTH)) / 2
+    return np.stack([np.ones_like(ratio), ratio, abs(ratio), usual], axis=-1)
 
 
 def _gaps(outputs: Rows, general: Floats) -> Gaps:
     opens, extends = np.zeros((2, len(outputs) + 1))
     opens[1:-1] = general[_OPEN] + outputs[:-1, OPEN_AFTER]
-    extends[1:-1] = general[_EXTEND] + _GENTLE * outputs[:-1, EXTEND_AFTER]
+    extends[1:-1] = general[_EXTEND] + GENTLE * outputs[:-1, EXTEND_AFTER]
     opens[[0, -1]] = general[[_FIRST_END, _LAST_END]]
     return Gaps(outputs[:, OPEN].astype(np.float64), np.zeros(len(outputs)), opens, extends)
 
@@ -111,8 +116,8 @@ def _side_gradient(
     by_pairs = by_scores.sum(axis=1)
     opens, extends = gaps.open_opposite, gaps.extend_opposite[1:-1]
     slopes = np.zeros((len(own.letters), SCORING.stop), by_scores.dtype)
-    slopes[:, VECTOR] = by_scores @ other.outputs[0, :, VECTOR] * _SIGNS
-    slopes[:, BIAS], slopes[:, OPEN] = _GENTLE * by_pairs, gaps.open
-    slopes[:-1, OPEN_AFTER], slopes[:-1, EXTEND_AFTER] = opens[1:-1], _GENTLE * extends
+    slopes[:, VECTOR] = by_scores @ other.outputs[0, :, VECTOR] * SIGNS
+    slopes[:, BIAS], slopes[:, OPEN] = GENTLE * by_pairs, gaps.open
+    slopes[:-1, OPEN_AFTER], slopes[:-1, EXTEND_AFTER] = opens[1:-1], GENTLE * extends
     general = by_pairs.sum(), opens[1:-1].sum(), extends.sum(), opens[0], opens[-1]
-    return slopes, np.outer(_lengths(own, other), _RATES * general)
+    return slopes, np.outer(_lengths(len(own.letters), len(other.letters)), _RATES * general)

@@ -60,8 +60,11 @@ class Profile(Model):
             Parameter("threshold", threshold, search=(0, 0.5, 0.01), allowed=(0, 1)),
         ]
 
+    def probabilities(self, a: Sequence, b: Sequence, values: Values) -> Floats:
+        return self._with_family(a, b, self._alone(a, b), values)
+
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
-        probabilities = self._with_family(a, b, self._alone(a, b), values)
+        probabilities = self.probabilities(a, b, values)
         threshold, is_local = values["threshold"], self.setup.mode == "local"
         found = decoded_alignment(a, b, probabilities, score=0, threshold=threshold, local=is_local)
         i, j = found.trace[(found.trace >= 0).all(axis=1)].T

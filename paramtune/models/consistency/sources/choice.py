@@ -32,7 +32,7 @@ def source_of(model: Model, values: Values, family: list[Sequence]) -> Source:
     if type(model) is Posterior and is_global and _is_symmetric(model.matrix(values).scores):
         return Letters(own, model.matrix(values).scores, values, values["temperature"])
     if isinstance(model, DecodingModel | Profile):
-        return Tables(own, partial(_own_table, model, values))
+        return Tables(own, partial(model.probabilities, values=values))
     if isinstance(model, Anchors) or type(model).align is OptimalModel.align:
         assert isinstance(model, Anchors | OptimalModel)
         return _implied(model, values)
@@ -78,12 +78,6 @@ def _scores(model: Anchors | OptimalModel, values: Values, a: Sequence, b: Seque
     if isinstance(model, Anchors):
         return model.matrix(values).scores[a.codes][:, b.codes]
     return model.cell_scores(a, b, values)
-
-
-def _own_table(model: DecodingModel | Profile, values: Values, a: Sequence, b: Sequence) -> Floats:
-    if isinstance(model, Profile):
-        return model._with_family(a, b, model._alone(a, b), values)
-    return model.probabilities(a, b, values)
 
 
 def _votes(model: Model, values: Values, a: Sequence, b: Sequence) -> NDArray[np.float32]:

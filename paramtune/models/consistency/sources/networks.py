@@ -29,12 +29,12 @@ class Networks(Bilinear):
         self.method = method
         self.flank = values.get("flank_cost", np.inf) / values["temperature"]
         self._committee, self._values = committee, values
-        matrix = committee._mean_weights["matrix"]
+        matrix = committee.shared_weights["matrix"]
         count = len(committee.networks)
-        vectors = count * len(terms._SIGNS)
-        form = np.diag(np.r_[np.tile(terms._SIGNS, count) / count, np.zeros(len(matrix) + 2)])
+        vectors = count * len(terms.SIGNS)
+        form = np.diag(np.r_[np.tile(terms.SIGNS, count) / count, np.zeros(len(matrix) + 2)])
         form[vectors:-2, vectors:-2] = (matrix + matrix.T) / 2
-        form[-1, -2] = form[-2, -1] = terms._GENTLE
+        form[-1, -2] = form[-2, -1] = terms.GENTLE
         sample = [self._features(each)[1] for each in family[:: -(-len(family) // _SAMPLE)]]
         self._basis, self.signs = factored(
             form / values["temperature"], np.concatenate(sample, dtype=np.float64), RANK
@@ -50,10 +50,7 @@ class Networks(Bilinear):
 
     def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
         values = self._values
-        ratio = np.tanh(2 * np.log((own + 1) / (other + 1)))
-        size = np.tanh(np.log((own + 1) / terms._USUAL_LENGTH)) / 2
-        lengths = np.stack([np.ones(own.shape), ratio, abs(ratio), size], axis=-1)
-        general = terms._USUAL + terms._RATES * (lengths @ self._committee._mean_weights["lengths"])
+        general = terms.general_terms(self._committee.shared_weights, own, other)
         ends = values["end_open_offset"], values["end_open_offset"], values["end_extend_offset"]
         offsets = values["bias"] / 2, values["gap_open_offset"], values["gap_extend_offset"], *ends
         general = np.concatenate([general, np.zeros((*own.shape, 1))], axis=-1)
@@ -62,7 +59,7 @@ class Networks(Bilinear):
     def _features(self, sequence: Sequence) -> tuple[Singles, Singles]:
         letters, outputs = self._committee.reading(sequence)
         mean = outputs.mean(axis=0)
-        gaps = mean[:, network.OPEN :] * np.array([1, 1, terms._GENTLE], np.float32)
+        gaps = mean[:, network.OPEN :] * np.array([1, 1, terms.GENTLE], np.float32)
         one_hot = np.eye(len(network.ALPHABET), dtype=np.float32)[letters]
         bias = mean[:, network.BIAS]
         features = *outputs[..., network.VECTOR], one_hot, bias, np.ones_like(bias)
