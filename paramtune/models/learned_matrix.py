@@ -112,16 +112,18 @@ class _Learner:
     def fit(self, pairs: list[Pair]) -> Floats:
         """Adam (Kingma and Ba 2015), averaged over the second half of its steps."""
         basis = self._basis
+        if not pairs:
+            return np.zeros_like(self.start.scores)
         weights, mean, square, total = np.zeros((4, basis.shape[1], basis.shape[1]))
         stretches = self._stretches(pairs)
-        for step in range(1, _STEPS + 1 if pairs else 0):
+        for step in range(1, _STEPS + 1):
             change = basis @ weights @ basis.T
             slope = sum(self._slope(next(stretches), change) for _ in range(_PAIRS_A_STEP))
             slope = basis.T @ slope @ basis / _PAIRS_A_STEP - _DECAY * weights
             mean, square = 0.8 * mean + 0.2 * slope, 0.95 * square + 0.05 * slope**2
             weights += _RATE * mean / (1 - 0.8**step) / (np.sqrt(square / (1 - 0.95**step)) + 0.05)
             total += weights * (step > _STEPS // 2)
-        return basis @ total @ basis.T / (_STEPS - _STEPS // 2)
+        return self._centred(basis @ total @ basis.T / (_STEPS - _STEPS // 2), pairs)
 
     def accuracy(self, cases: list[tuple[Pair, Floats]], share: float) -> float:
         """The expected recall, which is smoother than that of one alignment."""
@@ -130,6 +132,14 @@ class _Learner:
         return float(
             np.mean([self._sums(s, change).probabilities[s.core].mean() for s, change in stretches])
         )
+
+    def _centred(self, change: Floats, pairs: list[Pair]) -> Floats:
+        """A rise of all scores only stands in for other gap costs, which the study tunes."""
+        is_learned = self._basis.any(axis=1)
+        letters = np.concatenate([side.codes for pair in pairs for side in (pair.a, pair.b)])
+        counts = np.bincount(letters, minlength=len(LETTERS)) * is_learned
+        mean = counts @ change @ counts / max(counts.sum(), 1) ** 2
+        return change - mean * np.outer(is_learned, is_learned)
 
     def _stretches(self, pairs: list[Pair]) -> Iterator[_Stretch]:
         rng = np.random.default_rng(self._seed)
