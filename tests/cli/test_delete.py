@@ -25,7 +25,9 @@ def test_a_study_goes_with_its_folds_and_frees_its_name(cli, families, as_optuna
     assert "part of the study 'a'" in cli("delete", "a (fold 1)").err
     assert cli("delete", "a").out == "Deleted a.\n"
     assert optuna.get_all_study_names(as_optuna()) == ["a (fold 3)"]
-    again = cli("study", families, "--param", "gap_open=7:9:1", "--name", "a", "--json").json
+    again = cli(
+        "study", families, *NO_FOLDS, "--param", "gap_open=7:9:1", "--name", "a", "--json"
+    ).json
     assert (
         len(optuna.load_study(study_name="a", storage=as_optuna()).trials) == again["trials"] == 3
     )
