@@ -51,7 +51,7 @@ def _row(storage: Storage, name: str) -> tuple[Any, ...]:
         best.model if best else next(iter(study.record.models)),
         study.record.objective,
         len(study.trials),
-        best and best.raw,
+        best and study.train["tuned"],
         held_out and held_out["tuned"],
         held_out and held_out["gain"],
         bool(study.outcome),
