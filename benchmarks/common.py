@@ -8,6 +8,8 @@ import tempfile
 import time
 from typing import NamedTuple
 
+import numpy as np
+
 import paramtune
 from studies.scop_split import data_folder, is_held_out
 
@@ -51,3 +53,15 @@ def first_pairs(references, count):
     """The first families that together hold about this many pairs, and the other families."""
     cut = references.families.index(references.pairs[count].family)
     return references.only(references.families[:cut]), references.only(references.families[cut:])
+
+
+def family_halves():
+    """Two halves of each family's sequences, with 15 to 60 pairs under 40% identity in each."""
+    files = [*sorted(DATA.glob("balibase3/all-fasta/BB[123]*")), DATA / "pfam"]
+    references = paramtune.read_references(files, pairs_per_family=60, max_identity=0.4)
+    rng = np.random.default_rng(0)
+    for msa in references.alignments:
+        rows = np.array_split(rng.permutation(len(msa.rows)), 2)
+        train, test = (references.with_alignments([msa.select(half)]) for half in rows)
+        if min(len(train.pairs), len(test.pairs)) >= 15:
+            yield train, test

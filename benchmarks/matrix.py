@@ -15,23 +15,18 @@ import numpy as np
 from Bio import AlignIO
 
 import paramtune
-from benchmarks.common import DATA, study
+from benchmarks.common import family_halves, study
 from paramtune.models.base import members_by_family
 
 SIZES = (3, 10, 60)
-FEWEST_PAIRS, LONGEST, EXPORTED_PAIRS = 15, 400, 15
+LONGEST, EXPORTED_PAIRS = 400, 15
 MATRICES = ("PFASUM43", "learn")
 
 
 def halves():
-    files = [*sorted(DATA.glob("balibase3/all-fasta/BB[123]*")), DATA / "pfam"]
-    references = paramtune.read_references(files, pairs_per_family=SIZES[-1], max_identity=0.4)
-    rng = np.random.default_rng(0)
-    for msa in references.alignments:
-        rows = np.array_split(rng.permutation(len(msa.rows)), 2)
-        train, test = (references.with_alignments([msa.select(half)]) for half in rows)
-        is_short = np.mean([len(row.sequence) for row in msa.rows]) < LONGEST
-        if is_short and min(len(train.pairs), len(test.pairs)) >= FEWEST_PAIRS:
+    for train, test in family_halves():
+        rows = train.alignments[0].rows + test.alignments[0].rows
+        if np.mean([len(row.sequence) for row in rows]) < LONGEST:
             yield train, test
 
 

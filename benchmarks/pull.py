@@ -6,8 +6,7 @@ The presets come from HOMSTRAD, and these families from BAliBASE and Pfam.
 
 import numpy as np
 
-import paramtune
-from benchmarks.common import DATA
+from benchmarks.common import family_halves
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.tuning.general.pull import fitting_presets, pull_for
@@ -17,7 +16,6 @@ from paramtune.tuning.search.space import build_space
 
 SIZES = (3, 10, 60)
 DRAWS = 20
-FEWEST_PAIRS = 15
 LONGEST = 500  # mean residues, which bounds the time
 GRID = {"gap_open": (4, 20, 2), "gap_extend": [0.2, 0.5, 1, 1.5, 2, 3], "bias": (-0.5, 1.5, 0.5)}
 SAMPLED_POINTS = 380
@@ -25,17 +23,9 @@ SAMPLED_POINTS = 380
 
 def halves():
     """Each family's training and test pairs."""
-    files = [*sorted(DATA.glob("balibase3/all-fasta/BB[123]*")), DATA / "pfam"]
-    references = paramtune.read_references(files, pairs_per_family=SIZES[-1], max_identity=0.4)
-    rng = np.random.default_rng(0)
-    for msa in references.alignments:
-        rows = np.array_split(rng.permutation(len(msa.rows)), 2)
-        train, test = (references.with_alignments([msa.select(half)]).pairs for half in rows)
-        if (
-            min(len(train), len(test)) >= FEWEST_PAIRS
-            and np.mean([len(p.a) for p in train]) < LONGEST
-        ):
-            yield list(train), list(test)
+    for train, test in family_halves():
+        if np.mean([len(pair.a) for pair in train.pairs]) < LONGEST:
+            yield list(train.pairs), list(test.pairs)
 
 
 def gains(space, points, train, test, workers):

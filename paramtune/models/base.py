@@ -128,7 +128,7 @@ class Model(ABC):
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
         """Align one pair. A family model aligns it as a family of two, and gives it no score."""
-        columns_a, columns_b = _columns(self, [a, b], values)
+        columns_a, columns_b = residue_columns(self, [a, b], values)
         return Alignment(a, b, 0.0, trace_of(_partner(columns_a, columns_b), len(b), local=False))
 
     def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
@@ -197,7 +197,7 @@ def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[NDArr
     columns = {
         (family, member.residues): placed
         for family, members in members_by_family(pairs).items()
-        for member, placed in zip(members, _columns(model, members, values), strict=True)
+        for member, placed in zip(members, residue_columns(model, members, values), strict=True)
     }
     return (
         _partner(columns[pair.family, pair.a.residues], columns[pair.family, pair.b.residues])
@@ -205,7 +205,9 @@ def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[NDArr
     )
 
 
-def _columns(model: Model, sequences: list[Sequence], values: Values) -> list[NDArray[np.intp]]:
+def residue_columns(
+    model: Model, sequences: list[Sequence], values: Values
+) -> list[NDArray[np.intp]]:
     """The column of each residue of each sequence."""
     rows = model.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
     kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]

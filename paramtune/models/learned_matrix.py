@@ -74,6 +74,11 @@ def learn_matrix(pairs: list[Pair], alphabet: Alphabet, seed: int, spread: Sprea
     return Learned(learner.matrix(LEARNED, share * whole), learner.start, share, unseen)
 
 
+def starting_matrix(alphabet: Alphabet) -> Matrix:
+    model = Posterior(Setup(alphabet=alphabet))
+    return model.matrix(model.complete())
+
+
 def _parts(pairs: list[Pair], seed: int) -> list[set[int]]:
     """Those of each pair's two sequences. Families stay whole if there are enough of them."""
     by_family = len({pair.family for pair in pairs}) >= _PARTS
@@ -96,9 +101,8 @@ class _Learner:
     """A change is a (26, 26) array in nats."""
 
     def __init__(self, alphabet: Alphabet, seed: int) -> None:
-        model = Posterior(Setup(alphabet=alphabet))
-        values = model.complete()
-        self.start, self._temperature = model.matrix(values), float(values["temperature"])
+        values = Posterior(Setup(alphabet=alphabet)).complete()
+        self.start, self._temperature = starting_matrix(alphabet), float(values["temperature"])
         names = "gap_open", "gap_extend", "end_open", "end_extend"
         self._gaps = [float(values[name]) / self._temperature for name in names]
         self._basis, self._seed = _basis(self.start, alphabet), seed

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 from paramtune.errors import InputError, unknown
 from paramtune.models.affine import Affine
 from paramtune.models.base import EDITION, Model, Setup
-from paramtune.models.learned_matrix import LEARNED
-from paramtune.models.posterior import Posterior
+from paramtune.models.learned_matrix import LEARNED, starting_matrix
 from paramtune.models.registry import BASELINE_MODEL, model_class
 from paramtune.scoring.matrix import Matrix, is_matrix_file, load_matrix
 from paramtune.sequences.alignment import Mode
@@ -87,7 +86,7 @@ def set_up(
     if inherited.may_learn and any(
         LEARNED in _specs(settings, c).get("matrix", ()) for c in classes
     ):
-        known[LEARNED] = _starting_matrix(alphabet)
+        known[LEARNED] = starting_matrix(alphabet)
     return [
         each(
             Setup(
@@ -122,11 +121,6 @@ def spaces_of(models: list[Model], settings: Settings, *, search: bool = True) -
             for name in _listed(parse_spec(model.parameter("matrix"), specs["matrix"])):
                 model.matrix({"matrix": name})  # an unknown one fails before any work
     return spaces
-
-
-def _starting_matrix(alphabet: Alphabet) -> Matrix:
-    model = Posterior(Setup(alphabet=alphabet))
-    return model.matrix(model.complete())
 
 
 def _model_file(kind: type[Model], settings: Settings) -> Path | None:

@@ -5,13 +5,10 @@ import pytest
 
 import paramtune
 from paramtune.models import learned_matrix
+from paramtune.models.consistency.work import in_turn
 from paramtune.models.learned_matrix import learn_matrix
 from paramtune.sequences.sequence import STANDARD_LETTERS, encode
 from tests.datasets import write_fasta
-
-
-def in_turn(function, items):
-    return list(map(function, items))
 
 
 def swapping_pairs(folder, alphabet, swap):

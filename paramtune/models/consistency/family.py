@@ -7,7 +7,7 @@ import numpy as np
 
 from paramtune.dp.posterior.partition import Floats
 from paramtune.errors import InputError
-from paramtune.models.base import Model, Progress, Setup, Spread
+from paramtune.models.base import Model, Progress, Setup, Spread, residue_columns
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.assembly import assembled, distinct, rows_of
 from paramtune.models.consistency.core import Core
@@ -102,12 +102,8 @@ def _members(known: Msa, alphabet: Alphabet, relatives: Msa | None) -> list[Memb
 def _judged(model: Model, values: Values, sequences: list[Sequence], work: Work) -> Aligned:
     """Another aligner's rows, with the confidence of `consistency` if all pairs are affordable."""
     new = distinct(sequences)
-    rows = model.align_family(new, values) if new[1:] else [new[0].residues]
-    kept = [row.replace("-", "").upper() for row in rows] == [each.residues for each in new]
-    if not kept or len(set(map(len, rows))) > 1:
-        raise InputError(f"the rows of the model {model.name} are no alignment of its input")
-    is_letter = np.array([np.frombuffer(row.encode(), np.uint8) != ord("-") for row in rows])
-    column = np.nonzero(is_letter[:, is_letter.any(axis=0)])[1].astype(np.int32)
+    given = np.concatenate(residue_columns(model, new, values))
+    column = np.unique(given, return_inverse=True)[1].astype(np.int32)  # without empty columns
     if affordable := sizes.is_small(new) and sizes.fits(new):
         judge = _default(model)
         source, work.total = judge.source(judge.complete(), new), len(column) ** 2
