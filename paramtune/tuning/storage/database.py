@@ -5,7 +5,7 @@ import re
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +27,10 @@ class Database(Storage):
         digest = hashlib.sha256(shown.encode()).hexdigest()[:16]
         shared = Path(tempfile.gettempdir(), f"paramtune-{digest}")
         super().__init__(shown, lock_folder(file) if file else shared)
-        # Two first uses of a database would race to make its tables.
-        with FileLock(self._locks / "open") if create else nullcontext():
+        # Two first uses of a database would race to make its tables, even if both only read.
+        with ExitStack() as stack:
+            with nullcontext() if create else suppress(OSError):  # a reader may lack the right
+                stack.enter_context(FileLock(self._locks / "open"))
             self._optuna = open_database(url)
 
     @property

@@ -4,7 +4,10 @@ import os
 import resource
 import shutil
 import signal
+import sqlite3
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +29,15 @@ def size_of(path):
     return path.stat().st_size if path.exists() else 0
 
 
+def progress_of(storage):
+    """A journal's bytes, or a database's trials: its size says little, as it grows by pages."""
+    if storage == JOURNAL or not storage.exists():
+        return size_of(storage)
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(storage)) as database:
+        return database.execute("select count(*) from trials").fetchone()[0]
+    return 0
+
+
 def wait_for(condition, process):
     deadline = time.monotonic() + 200
     while not condition() and process.poll() is None:
@@ -45,22 +57,22 @@ def comparable(result):
 
 
 @pytest.mark.parametrize(
-    ("storage", "options", "kills", "growth"),
+    ("storage", "options", "kills"),
     [
-        (JOURNAL, ("--sampler", "cmaes", "--trials", 4000, *NO_FOLDS), 13, 1),
-        (JOURNAL, (*GRID, *NO_FOLDS), 4, 1),
-        (Path("s.db"), ("--trials", 256), 3, 130_000),
+        (JOURNAL, ("--sampler", "cmaes", "--trials", 4000, *NO_FOLDS), 13),
+        (JOURNAL, (*GRID, *NO_FOLDS), 4),
+        (Path("s.db"), ("--trials", 256, *NO_FOLDS), 3),
     ],
     ids=["cmaes", "grid", "sqlite"],
 )
-def test_kills_lose_no_trial_and_double_none(families, cli, storage, options, kills, growth):
+def test_kills_lose_no_trial_and_double_none(families, cli, storage, options, kills):
     command = "study", families, *options, "--name", "s", "--json", "--storage"
     unbroken = cli(*command, "unbroken.journal").json
     rng, before = np.random.default_rng(kills), []
     for _ in range(kills):
-        mark = max(size_of(storage) + 1, growth)
+        mark = progress_of(storage)
         process = start(*command, storage)
-        wait_for(lambda mark=mark: size_of(storage) >= mark, process)
+        wait_for(lambda mark=mark: progress_of(storage) > mark, process)
         time.sleep(rng.choice([0, rng.uniform(0, 0.04)]))
         process.kill()
         assert finish(process).status == -signal.SIGKILL
@@ -132,6 +144,23 @@ def test_two_commands_share_a_storage(families, storage):
     processes = [start(*command, seed) for seed in (1, 2)]
     for result in [finish(process).json for process in processes]:
         assert paramtune.load_study(result["name"], storage=storage).to_dict() == result
+
+
+def test_readers_of_a_new_database_make_its_tables_once():
+    def names(_):
+        with open_storage("s.db") as storage:
+            return storage.names()
+
+    Path("s.db").touch()
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(names, range(8))) == [[]] * 8
+
+
+def test_a_database_is_read_where_no_lock_can_be_made(families):
+    paramtune.study(families, trials=2, name="s", storage="s.db")
+    shutil.rmtree(".s.db.locks")
+    Path(".s.db.locks").touch()  # root ignores permissions
+    assert len(paramtune.load_study("s", storage="s.db").trials) == 2
 
 
 def test_a_second_writer_of_one_study_is_refused(families):
