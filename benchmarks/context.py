@@ -56,7 +56,7 @@ def flanks():
         "BAliBASE RV11": paramtune.read_references(BALIBASE[0]).pairs,
         "RV40": paramtune.read_references(rv40, pairs_per_family=8).pairs,
     }
-    row("Recall (precision)", "Pairs", "Without flanks in training", "Bundled")
+    row("Recall (precision)", "Pairs", "First weights", "Second weights")
     row(*["---"] * 4)
     models = [Context(Setup(edition=edition)) for edition in (1, 2)]
     for name, pairs in sets.items():

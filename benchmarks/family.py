@@ -76,27 +76,35 @@ def accuracy(options):
         print(f"| {name} | {len(members)} |", " | ".join(cells), "|", flush=True)
 
 
+def judged(family):
+    """For each pair of residues in a column: its confidence, if it is right, and if it is core."""
+    aligned = ours(family.sequences)
+    columns = {row.sequence.residues: row.columns for row in as_msa(aligned.rows).rows}
+    for pair in family.references.pairs:
+        of_a, of_b = columns[pair.a.residues], columns[pair.b.residues]
+        shared, i, j = np.intersect1d(of_a, of_b, return_indices=True)
+        is_core = pair.core_a[i] | pair.core_b[j]
+        yield np.asarray(aligned.confidence)[shared], pair.partner[i] == j, is_core
+
+
 def confidence(options):
-    """By band of confidence: the share of a column's residue pairs that the reference has too."""
+    """By band of confidence: stated / right (the band's share of the pairs).
+
+    Outside its core a reference may be wrong itself, and the core is the easy part: so both count.
+    """
     for name in options.sets:
-        stated, right = [], []
-        for family in families(name, options.cells):
-            aligned = ours(family.sequences)
-            columns = {row.sequence.residues: row.columns for row in as_msa(aligned.rows).rows}
-            for pair in family.references.pairs:
-                of_a, of_b = columns[pair.a.residues], columns[pair.b.residues]
-                _, i, j = np.intersect1d(of_a, of_b, return_indices=True)
-                # BAliBASE says nothing about the residues outside its core.
-                judged = pair.core_a[i] | pair.core_b[j] | (name == "SCOP")
-                stated.append(np.asarray(aligned.confidence)[of_a[i]][judged])
-                right.append((pair.partner[i] == j)[judged])
-        stated, right = np.concatenate(stated), np.concatenate(right)
-        band = np.digitize(stated, BANDS)
-        shares = (
-            f"{stated[band == b].mean():.2f} / {right[band == b].mean():.2f}"
-            for b in np.unique(band)
-        )
-        print(f"| {name}, stated / right |", " | ".join(shares), "|", flush=True)
+        pairs = [each for family in families(name, options.cells) for each in judged(family)]
+        *everything, is_core = map(np.concatenate, zip(*pairs, strict=True))
+        for label, chosen in ("all", slice(None)), ("core", is_core):
+            stated, right = (each[chosen] for each in everything)
+            bands = (np.digitize(stated, BANDS) == 1 + k for k in range(len(BANDS)))
+            cells = (
+                f"{stated[b].mean():.2f} / {right[b].mean():.2f} ({b.mean():.0%})"
+                if b.any()
+                else ""
+                for b in bands
+            )
+            print(f"| {name}, {label} |", " | ".join(cells), "|", flush=True)
 
 
 def speed(options):
@@ -142,7 +150,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--cells",
         type=float,
-        default=3e8,
+        default=1e9,
         help="take a set's smallest families, up to this many cells; 0 takes all, for many hours",
     )
     parser.add_argument("--cache", type=Path, help="a folder that keeps the peers' results")

@@ -1,10 +1,12 @@
 """Fit the curve that turns the evidence for a column of `consistency` into its confidence.
 
-    python -m studies.consistency_confidence
+    python -m studies.consistency_confidence $CONTEXT_DATA/validation
 
-It learns from small families of SCOP's training folds, HOMSTRAD and BAliBASE RV11, in which every
+It learns from the families that the training of `context` held out, and from BAliBASE RV11. Every
 residue pair that shares a column counts, inside the core or not.
 """
+
+import sys
 
 import numpy as np
 from scipy.optimize import minimize
@@ -17,18 +19,14 @@ from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.model import Consistency
 from paramtune.models.consistency.votes import all_pairs, offsets
 from paramtune.models.consistency.work import Work
-from studies.scop_split import data_folder, is_held_out
-
-MOST_RESIDUES = 4_000
+from studies.scop_split import data_folder
 
 
-def training_families(data):
-    scop = paramtune.read_references(data / "scop40/pairs.tsv.gz")
-    folds = [fold for fold in scop.families if not is_held_out(fold)]
-    files = *sorted((data / "homstrad").iterdir())[::5], *sorted(data.glob("balibase3/RV11/BB1*"))
-    for references in scop.only(folds[::2]), paramtune.read_references(files):
+def training_families(validation):
+    for path in validation, data_folder() / "balibase3/RV11":
+        references = paramtune.read_references(path, max_identity=0.4)
         for name, members in members_by_family(list(references.pairs)).items():
-            if len(members) > 2 and sum(map(len, members)) <= MOST_RESIDUES:
+            if len(members) > 2:
                 yield distinct(members), [pair for pair in references.pairs if pair.family == name]
 
 
@@ -58,5 +56,5 @@ def loss(curve, families):
 
 if __name__ == "__main__":
     model = Consistency(Setup())
-    families = [observed(model, *family) for family in training_families(data_folder())]
+    families = [observed(model, *family) for family in training_families(sys.argv[1])]
     print(len(families), "families:", minimize(loss, [0, 1, 1], (families,), "L-BFGS-B").x.round(2))

@@ -17,7 +17,6 @@ from pyhmmer.hmmer import phmmer
 
 from paramtune.references.reading import read_alignments, read_references
 from paramtune.references.secondary_structure import read_structures
-from paramtune.references.splitting.kinship import EXACT_COPIES
 from paramtune.references.splitting.splits import holdout_split
 from paramtune.scoring.fingerprints import STRIDE, Fingerprints
 from paramtune.sequences.sequence import LETTERS, Sequence
@@ -77,8 +76,8 @@ def write_family(path, msa, checked):
 
 
 def write_validation(folder, training):
-    references = read_references(training, pairs_per_family=0, max_identity=0.4)
-    families = holdout_split(references, 0.05, kinship=EXACT_COPIES).test.families
+    references = read_references(training, pairs_per_family=0, max_identity=0.55)
+    families = holdout_split(references, 0.05).test.families
     folder.mkdir(exist_ok=True)
     header, *rows = read_table(training / "scop.tsv")
     write_table(folder / "scop.tsv", [header, *(row for row in rows if row[0] in families)])

@@ -73,6 +73,7 @@ OTHERS = (
     (r"(?i:<!doctype html|<html)", "a web page (HTML)", "download the alignment as text"),
     (r"%PDF|%!PS", "a picture (PDF or PostScript)", "save the alignment as text"),
     (r'\{\s*"|\[\s*\{', "JSON", "save the alignment as FASTA"),
+    (r"(?:#.*\n\s*+)*+\w+ *= *[\d\"\[]", "a study file (TOML)", "give it to study with --config"),
 )
 
 

@@ -119,7 +119,7 @@ class _BatchDecoder:
 
     def _on_lanes(self, a: Sequence, b: Sequence) -> Iterator[Decoded]:
         sides = [uniform_side(sequence.codes, self.gaps) for sequence in (a, b)]
-        mode, no_flank = MODES[self.model.setup.mode], np.zeros(1, LANES)
+        mode = MODES[self.model.setup.mode]
         for pairs, gaps, thresholds in zip(self.pairs, self.gaps, self.thresholds, strict=True):
             side_a, side_b = (side._replace(gaps=gaps) for side in sides)
-            yield self.tables.decode(pairs, side_a, side_b, mode, no_flank, thresholds)
+            yield self.tables.decode(pairs, side_a, side_b, mode, None, thresholds)

@@ -19,7 +19,7 @@ class Tape:
     """One pass through a network. Only a `recording` tape keeps what the gradient needs."""
 
     def __init__(self, weights: Weights, *, recording: bool = False) -> None:
-        self._weights, self._recording = weights, recording
+        self.weights, self._recording = weights, recording
         self._steps: list[_Back] = []
         self._gradient: dict[str, NDArray[Any]] = {}
 
@@ -30,7 +30,7 @@ class Tape:
 
     def window(self, name: str, letters: NDArray[np.intp], reach: int) -> Rows:
         """The vectors of the letters within `reach`, side by side. The ends wrap around."""
-        table, shifts = self._weights[name], range(reach, -reach - 1, -1)
+        table, shifts = self.weights[name], range(reach, -reach - 1, -1)
 
         def back(slopes: Rows) -> Rows:
             parts = zip(np.hsplit(slopes, len(shifts)), shifts, strict=True)
@@ -43,7 +43,7 @@ class Tape:
         return table.take(windows, axis=0).reshape(len(letters), -1)
 
     def plus_letters(self, name: str, rows: Rows, letters: NDArray[np.intp]) -> Rows:
-        table = self._weights[name]
+        table = self.weights[name]
 
         def back(slopes: Rows) -> Rows:
             self._gradient[name] = one_hot(letters, table).T @ slopes
@@ -53,7 +53,7 @@ class Tape:
         return rows + table.take(letters, axis=0)
 
     def linear(self, name: str, rows: Rows) -> Rows:
-        matrix = self._weights[name]
+        matrix = self.weights[name]
 
         def back(slopes: Rows) -> Rows:
             self._gradient[name] = rows.T @ slopes
@@ -62,7 +62,7 @@ class Tape:
 
         self._record(back)
         outputs = rows @ matrix
-        outputs += self._weights[f"{name}_bias"]
+        outputs += self.weights[f"{name}_bias"]
         return outputs
 
     def rectified(self, rows: Rows) -> Rows:
@@ -77,7 +77,7 @@ class Tape:
         runs = {}
         for (direction, step), half in zip(_DIRECTIONS.items(), np.hsplit(rows, 2), strict=True):
             inputs = half.copy().reshape(len(rows), GATES, -1)
-            runs[direction] = recur(inputs, self._weights[f"{name}_{direction}"], live, step)
+            runs[direction] = recur(inputs, self.weights[f"{name}_{direction}"], live, step)
 
         def back(slopes: Rows) -> Rows:
             halves = []
@@ -85,7 +85,7 @@ class Tape:
                 _DIRECTIONS.items(), np.hsplit(slopes, 2), strict=True
             ):
                 key, (states, gates) = f"{name}_{direction}", runs[direction]
-                transposed = self._weights[key].T.copy()
+                transposed = self.weights[key].T.copy()
                 by_inputs, recalled = recur_back(half.copy(), states, gates, transposed, live, step)
                 self._gradient[key] = np.roll(states, step, axis=0).T @ recalled
                 halves.append(by_inputs)

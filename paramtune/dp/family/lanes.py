@@ -1,7 +1,6 @@
 """The pair probabilities of one sequence with several others, one in each lane of 32-bit floats.
 
-The states and gap terms are those of `dp.posterior` in global mode. A trace may also begin or end
-at any pair for a fixed price, which lets both sequences overhang at one end.
+The states and gap terms are those of `dp.posterior` in global mode, long gaps included.
 
 The backward sums are scaled row by row, and raised by a floor so that none is lost. The forward
 sums take the same scales, which makes forward times backward a probability. They follow real
@@ -39,7 +38,7 @@ def sweep(
     gaps_b: Singles,
     lengths: Singles,
     terms: Singles,
-    flank: float,
+    long: tuple[float, float],
     smallest: float,
     room: Singles,
     places: NDArray[np.int32],
@@ -56,8 +55,8 @@ def sweep(
         Shapes (m, GAP_TERMS, lanes), (n, GAP_TERMS, lanes) and (2, PAIR_TERMS, lanes).
     lengths
         Of the sequence in each lane.
-    flank
-        The weight of beginning, and of ending, at any pair.
+    long
+        The weights of a gap's long form: beside its first space, and for each later one.
     room
         For `room_needed(m, n)` floats.
     places, values
@@ -66,23 +65,23 @@ def sweep(
         Receives the forward total of each lane, which is near 1 if the lane can be trusted.
     """
     m, n = len(gaps_a), len(gaps_b)
-    cuts = WIDTH * np.cumsum(np.array([WEIGHTS * (m + 1), WEIGHTS * (n + 1), 2 * m + 2, 3 * n + 3]))
+    cuts = WIDTH * np.cumsum(np.array([WEIGHTS * (m + 1), WEIGHTS * (n + 1), m + 1, 4 * n + 4]))
     a, b, scales = room[: cuts[0]], room[cuts[0] : cuts[1]], room[cuts[1] : cuts[2]]
     rows, table = room[cuts[2] : cuts[3]], room[cuts[3] :]
     ends = load(lengths, 0)
     _weigh(gaps_a, splat(ends, m), terms, 0, a)
     _weigh(gaps_b, ends, terms, 1, b)
-    total = _backward(scores, a, b, ends, splat(ends, flank), scales, rows, table)
+    longs = splat(ends, long[0]), splat(ends, long[1])
+    start = 1.0 / _backward(scores, a, b, ends, longs, scales, rows, table)
     hits = np.empty(n + 1, np.int32)
-    start = 1.0 / total
     return _forward(
-        scores, a, b, lengths, start, start * flank, scales, rows, table, smallest, hits, places,
+        scores, a, b, lengths, start, longs, scales, rows, table, smallest, hits, places,
         values, arrived,
     )  # fmt: skip
 
 
 def room_needed(m: int, n: int) -> int:
-    return WIDTH * ((m + 1) * (n + 1) + (WEIGHTS + 3) * (m + n + 2))
+    return WIDTH * ((m + 1) * (n + 1) + (WEIGHTS + 4) * (m + n + 2))
 
 
 @_inner
@@ -110,7 +109,7 @@ def _backward(
     a: Singles,
     b: Singles,
     ends: Any,
-    flank: Any,
+    longs: Any,
     scales: Singles,
     rows: Singles,
     table: Singles,
@@ -118,40 +117,39 @@ def _backward(
     """Leave scaled weights in `scores` and the sums of A in `table`, and return the total."""
     m, n = scores.shape[:2]
     zero, floor = splat(ends, 0), splat(ends, _FLOOR)
-    unit, begun, total, in_b, b_first = flank * _TOP, zero, zero, zero, zero
+    long_first, long_later = longs
+    total, in_b, long_b, b_first = zero, zero, zero, zero
     first, later = load(a, WEIGHTS * m + _FIRST), load(a, WEIGHTS * m + _LATER)
     for j in range(n, -1, -1):
         done = select(ends == j, splat(ends, _TOP), floor)
-        in_a, in_b = done + b_first, fma(later, in_b, done)
-        b_first = load(b, WEIGHTS * j + _OWN) * first * in_b
-        store(rows, j, in_a)
-        store(table, m * (n + 1) + j, in_a + select(ends < j, zero, unit))
-        total += in_a + unit
-    store(scales, 2 * m + 1, unit)
+        in_a, in_b, long_b = done + b_first, fma(later, in_b, done), fma(long_later, long_b, done)
+        b_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_b, in_b)
+        store(rows, 2 * j, in_a)
+        store(rows, 2 * j + 1, in_a)
+        store(table, m * (n + 1) + j, in_a)
+        total += in_a
     for i in range(m - 1, -1, -1):
         scale = _TOP / total
-        unit, begun = select(unit > floor, unit * scale, zero), begun * scale
-        store(scales, 2 * i, scale)
-        store(scales, 2 * i + 1, unit)
+        store(scales, i, scale)
         first, later = load(a, WEIGHTS * i + _FIRST), load(a, WEIGHTS * i + _LATER)
-        own, ending = load(a, WEIGHTS * (i + 1) + _OWN), unit if i else zero
+        own, long_down = load(a, WEIGHTS * (i + 1) + _OWN) * scale, long_later * scale
         row, below = i * (n + 1), (i + 1) * (n + 1)
-        total, in_b, b_first, paired = zero, zero, zero, floor
+        total, in_b, long_b, b_first, paired = zero, zero, zero, zero, floor
         for j in range(n, -1, -1):
-            c_below, either = load(rows, j) * scale, paired + b_first
-            in_b = fma(later, in_b, paired)
-            in_a = fma(load(b, WEIGHTS * j + _FIRST) * own, c_below, either)
-            store(rows, j, fma(load(b, WEIGHTS * j + _LATER), c_below, either))
-            store(table, row + j, in_a + ending)
+            c_below, long_below, either = load(rows, 2 * j), load(rows, 2 * j + 1), paired + b_first
+            in_b, long_b = fma(later, in_b, paired), fma(long_later, long_b, paired)
+            opened = fma(long_first, long_below, c_below)
+            in_a = fma(load(b, WEIGHTS * j + _FIRST) * own, opened, either)
+            store(rows, 2 * j, fma(load(b, WEIGHTS * j + _LATER), c_below * scale, either))
+            store(rows, 2 * j + 1, fma(long_down, long_below, either))
+            store(table, row + j, in_a)
             total += in_a
             if j:
-                b_first = load(b, WEIGHTS * j + _OWN) * first * in_b
+                b_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_b, in_b)
                 weight = exp(load(scores, i * n + j - 1) + load(b, WEIGHTS * j + _SHIFT)) * scale
                 store(scores, i * n + j - 1, weight)
                 paired = fma(weight, load(table, below + j), floor)
-                begun = fma(paired, flank, begun)
-        total += unit + begun
-    return load(table, 0) + begun
+    return load(table, 0)
 
 
 @_inner
@@ -161,7 +159,7 @@ def _forward(
     b: Singles,
     lengths: Singles,
     start: Any,
-    unit: Any,
+    longs: Any,
     scales: Singles,
     rows: Singles,
     table: Singles,
@@ -171,49 +169,49 @@ def _forward(
     values: Singles,
     arrived: Singles,
 ) -> int:
-    """`rows` holds A, C and the sum of all states for each cell of the last row."""
+    """`rows` holds A, C, the long C and the sum of all states for each cell of the last row."""
     m, n = weights.shape[:2]
     ends = load(lengths, 0)
     zero, floor, least = splat(ends, 0), splat(ends, _FORWARD_FLOOR), splat(ends, smallest)
-    in_b, ended, count = zero, zero, 0
+    long_first, long_later = longs
+    in_b, long_b, count = zero, zero, 0
     for j in range(n + 1):
-        if j == 1:
-            in_b = start * load(b, WEIGHTS + _OWN) * load(a, _FIRST)
-        else:
-            in_b = fma(in_b, load(a, _LATER), floor)
-        store(rows, 3 * j, zero if j else start)
-        store(rows, 3 * j + 1, zero)
-        store(rows, 3 * j + 2, in_b if j else start)
+        b_first = start * load(b, WEIGHTS + _OWN) * load(a, _FIRST) if j == 1 else floor
+        in_b, long_b = fma(load(a, _LATER), in_b, b_first), fma(long_later, long_b, b_first)
+        store(rows, 4 * j, zero if j else start)
+        store(rows, 4 * j + 1, zero)
+        store(rows, 4 * j + 2, zero)
+        store(rows, 4 * j + 3, fma(long_first, long_b, in_b) if j else start)
     for i in range(1, m + 1):
-        scale, own = load(scales, 2 * i - 2), load(a, WEIGHTS * i + _OWN)
+        scale = load(scales, i - 1)
+        own, long_down = load(a, WEIGHTS * i + _OWN) * scale, long_later * scale
         first, later = load(a, WEIGHTS * i + _FIRST), load(a, WEIGHTS * i + _LATER)
-        in_a, in_b, a_or_c, paired, found = zero, zero, zero, zero, 0
+        in_a, in_b, long_b, a_or_c, found = zero, zero, zero, zero, 0
         for j in range(n + 1):
-            in_b = fma(later, in_b, load(b, WEIGHTS * j + _OWN) * first * a_or_c)
-            c_first = load(b, WEIGHTS * j + _FIRST) * own * load(rows, 3 * j)
-            in_c = fma(load(b, WEIGHTS * j + _LATER), load(rows, 3 * j + 1), c_first) * scale
-            a_or_c, corner = in_a + in_c, load(rows, 3 * j + 2)
-            store(rows, 3 * j, in_a)
-            store(rows, 3 * j + 1, in_c)
-            store(rows, 3 * j + 2, a_or_c + in_b)
-            paired += in_a
+            b_first = load(b, WEIGHTS * j + _OWN) * first * a_or_c
+            c_first = load(b, WEIGHTS * j + _FIRST) * own * load(rows, 4 * j)
+            in_b, long_b = fma(later, in_b, b_first), fma(long_later, long_b, b_first)
+            in_c = fma(load(b, WEIGHTS * j + _LATER) * scale, load(rows, 4 * j + 1), c_first)
+            long_c = fma(long_down, load(rows, 4 * j + 2), c_first)
+            a_or_c, corner = fma(long_first, long_c, in_a + in_c), load(rows, 4 * j + 3)
+            store(rows, 4 * j, in_a)
+            store(rows, 4 * j + 1, in_c)
+            store(rows, 4 * j + 2, long_c)
+            store(rows, 4 * j + 3, fma(long_first, long_b, a_or_c + in_b))
             # A product could be subnormal, which some processors take a hundred cycles over.
             hits[found] = j
             found += any_lane(in_a > least / load(table, i * (n + 1) + j))
             if j < n:
-                in_a = fma(load(weights, (i - 1) * n + j), corner + unit, floor)
-        ended = fma(paired, load(scales, 2 * i + 1), ended)
-        unit = select(unit > floor, unit * scale, zero)
+                in_a = fma(load(weights, (i - 1) * n + j), corner, floor)
         for j in hits[:found]:
             if count + WIDTH > len(values):
                 return -1
             backward = load(table, i * (n + 1) + j)
-            store(arrived, 0, select(ends < j, zero, maximum(load(rows, 3 * j), floor) * backward))
+            store(arrived, 0, select(ends < j, zero, maximum(load(rows, 4 * j), floor) * backward))
             for k in range(WIDTH):
                 places[count, 0], places[count, 1], places[count, 2] = i - 1, j - 1, k
                 values[count] = arrived[k]
                 count += arrived[k] > smallest
-    store(arrived, 0, ended)
     for k in range(WIDTH):
-        arrived[k] += _TOP * rows[(3 * int(lengths[k]) + 2) * WIDTH + k]
+        arrived[k] = _TOP * rows[(4 * int(lengths[k]) + 3) * WIDTH + k]
     return count

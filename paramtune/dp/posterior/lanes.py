@@ -42,13 +42,13 @@ class Tables:
         return weights
 
     def decode(
-        self, pairs: Lanes, a: Side, b: Side, mode: int, flank: Lanes, thresholds: Floats
+        self, pairs: Lanes, a: Side, b: Side, mode: int, long: Lanes | None, thresholds: Floats
     ) -> Decoded:
         """The first five arguments are those of `sweep`."""
         m, n = len(a.kinds) - 1, len(b.kinds) - 1
         scales, partners = np.empty(m + 3, self.kind), np.empty((WIDTH, m), np.int32)
         decoder = Decoder(thresholds.view(LANES), np.zeros(n, LANES), np.empty((m, n, 2), np.uint8))
-        sweep(pairs, a, b, mode, flank, self._room("sums", m + 1, n + 1), scales, None, decoder)
+        sweep(pairs, a, b, mode, long, self._room("sums", m + 1, n + 1), scales, None, decoder)
         trace_back(decoder.moves, partners)
         by_lane = scales[scales.dtype.names[0]].T.astype(np.float64, order="C")
         with np.errstate(divide="ignore", invalid="ignore"):

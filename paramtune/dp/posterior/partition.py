@@ -2,18 +2,16 @@
 
 Scores and costs are in nats, that is, already divided by the temperature. A trace weighs
 exp(its pairs' scores - its gaps' costs). Between two pairs the residues of `a` come first.
+Given `Long` costs, each gap weighs the sum of its plain and its long form.
 
 global
-    End gaps are the gaps opposite the first and the last place. That lets only one sequence
-    overhang at each end. With a `flank` cost, a trace may instead pay it to begin at any pair, and
-    again to end at any, whatever lies beyond; its ways to begin and to end are summed.
+    End gaps are the gaps opposite the first and the last place.
 local
     The residues outside the first and last pair are free. The empty trace weighs 1.
 global-local
     Those of `a` are free; those of `b` are gaps opposite the first and the last place of `a`.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +50,13 @@ class Gaps(NamedTuple):
     extend_opposite: Floats
 
 
+class Long(NamedTuple):
+    """The costs of a gap's long form: `open` on top of its first space, and each later space."""
+
+    open: float
+    extend: float
+
+
 class Posteriors(NamedTuple):
     """What a sum over all traces gives.
 
@@ -85,7 +90,7 @@ def uniform_gaps(
 
 def table_bytes(m: int, n: int, *, gradient: bool = False) -> int:
     """The memory that `forward_backward` and decoding need, the caller's scores included."""
-    return 8 * (m + 1) * (n + 1) * (5 if gradient else 3)
+    return 8 * (m + 1) * (n + 1) * (3 + sweeps.AFTER if gradient else 3)
 
 
 def forward_backward(
@@ -94,25 +99,25 @@ def forward_backward(
     gaps_b: Gaps,
     *,
     mode: str = "global",
-    flank: float = math.inf,
+    long: Long | None = None,
     gradient: bool = False,
 ) -> Posteriors:
     """Sum over all traces, given the (m, n) pair scores. `gradient` asks for the gap uses too."""
     m, n = scores.shape
     pairs = np.asarray(scores, np.float64) if scores.size else np.zeros((m + 1, n + 1))
     sides = side_of(gaps_a), side_of(gaps_b)
-    return sum_traces(pairs, *sides, mode, flank=flank, gradient=gradient)
+    return sum_traces(pairs, *sides, mode, long=long, gradient=gradient)
 
 
 def sum_traces(
-    pairs: Floats, a: Side, b: Side, mode: str, *, flank: float = math.inf, gradient: bool = False
+    pairs: Floats, a: Side, b: Side, mode: str, *, long: Long | None = None, gradient: bool = False
 ) -> Posteriors:
     """`forward_backward` on the tables of `sweeps`, which here hold the weights' logarithms."""
-    if max(pairs.max(), a.gaps.max(), b.gaps.max(), -flank) <= MAX_LOG_WEIGHT and (
-        posteriors := _sum_as(PLAIN, pairs, a, b, mode, flank, gradient)
+    if max(pairs.max(), a.gaps.max(), b.gaps.max()) <= MAX_LOG_WEIGHT and (
+        posteriors := _sum_as(PLAIN, pairs, a, b, mode, long, gradient)
     ):
         return posteriors
-    posteriors = _sum_as(LOGS, pairs, a, b, mode, flank, gradient)
+    posteriors = _sum_as(LOGS, pairs, a, b, mode, long, gradient)
     assert posteriors is not None
     return posteriors
 
@@ -122,10 +127,6 @@ def uniform_side(letters: NDArray[Any], gaps: NDArray[Any]) -> Side:
     kinds = np.zeros(len(letters) + 1, np.intp)
     kinds[0] = kinds[-1] = 1
     return Side(_padded(letters), kinds, gaps)
-
-
-def sweep_mode(mode: str, flank: float) -> int:
-    return sweeps.FLANKED if mode == "global" and flank < math.inf else MODES[mode]
 
 
 def side_of(gaps: Gaps) -> Side:
@@ -143,13 +144,13 @@ def _padded(letters: NDArray[Any]) -> NDArray[np.intp]:
 
 
 def _sum_as(
-    kind: np.dtype, pairs: Floats, a: Side, b: Side, mode: str, flank: float, gradient: bool
+    kind: np.dtype, pairs: Floats, a: Side, b: Side, mode: str, long: Long | None, gradient: bool
 ) -> Posteriors | None:
     """The sums in one kind of number; None if floats were not enough."""
     shape = len(a.kinds), len(b.kinds)
     cells = shape[0] * shape[1]
     # The allocator reuses one block from call to call; for several it asks the system each time.
-    block = np.empty(pairs.size + (3 if gradient else 1) * cells)
+    block = np.empty(pairs.size + (1 + sweeps.AFTER if gradient else 1) * cells)
     weights = block[: pairs.size].reshape(pairs.shape)
     if (
         kind == PLAIN
@@ -166,8 +167,8 @@ def _sum_as(
         zeros = (from_logs(np.full((size, sweeps.USES), -np.inf), kind) for size in shape)
         usage = Usage(backward, np.empty(shape[0], kind), *zeros)
     a, b = (side._replace(gaps=from_logs(side.gaps, kind)) for side in (a, b))
-    ends = sweep_mode(mode, flank), from_logs(np.array([-flank]), kind)
-    sweeps.sweep(weights, a, b, *ends, table, scales, usage, None)
+    long_weights = long and from_logs(np.negative(long), kind)
+    sweeps.sweep(weights, a, b, MODES[mode], long_weights, table, scales, usage, None)
     if kind == PLAIN and not scales[-1] < MAX_ERROR:
         return None
     log_z = float((np.log(scales[:-1]) if kind == PLAIN else scales["log"][:-1]).sum())

@@ -1,7 +1,8 @@
 """The backward and forward sums over all affine alignments, for any kind of `weights`.
 
 State A ends in a pair, B in a residue of the second sequence opposite a space, C in one of the
-first. C may pass to B but never B to C, so each trace has one path.
+first. C may pass to B but never B to C, so each trace has one path. If gaps have a long
+form, B and C each have a twin, which opens as they do and extends at its own weight.
 
 Cell (i, j) follows i residues of the first sequence and j of the second. Its pair weighs
 `pairs[a.letters[i], b.letters[j]]`. Position p of a sequence stands for its p-th residue and the
@@ -22,13 +23,14 @@ from paramtune.dp.posterior.decoding import add_row
 from paramtune.dp.posterior.weights import constants, load, prefetch, store
 from paramtune.dp.simd.jit import kernel
 
-GLOBAL, LOCAL, GLOBAL_LOCAL, FLANKED = range(4)
+GLOBAL, LOCAL, GLOBAL_LOCAL = range(3)
 # Columns of `Side.gaps`: the residue is the first space of a gap, or a later one; then the same for
 # the other sequence's residues opposite the place. A space weighs the product of its two terms.
 FIRST, LATER, FIRST_OPPOSITE, LATER_OPPOSITE = range(4)
 # Further columns of `Usage.b`: all residues up to the position, or all after it, are an overhang.
 LEAD, TAIL = 4, 5
 USES = 6
+AFTER = 4  # backward sums that the uses need: after a first and a later space, in B and in C
 _AHEAD = 48  # cells to prefetch, since a long pair's table of lanes outgrows the cache
 
 Numbers = NDArray[Any]
@@ -54,7 +56,7 @@ class Usage(NamedTuple):
     Attributes
     ----------
     backward, units
-        Room for each cell's backward sums of B and C, and for the number 1 in each row's scale.
+        Room for each cell's `AFTER` backward sums, and for the number 1 in each row's scale.
     a, b
         The uses, of shape (length + 1, USES), zero at first.
     """
@@ -71,12 +73,12 @@ class _Work(NamedTuple):
     pairs: Numbers
     a: Side
     b: Side
-    corners: bool  # a trace may begin in the first cell and end in the last
-    free_ends: bool  # it may begin and end at any pair
+    free_ends: bool  # a trace may begin and end at any pair
     table: Numbers
     scales: Numbers
     overhangs: Numbers  # by column: the weights of leaving b unpaired up to it, and after it
     rows: Numbers  # the neighbouring row: C going backward; all states, A and C going forward
+    long_row: Numbers  # the same for the long form of C
 
 
 @kernel
@@ -85,7 +87,7 @@ def sweep(
     a: Side,
     b: Side,
     mode: int,
-    flank: Numbers,
+    long: Any,
     table: Numbers,
     scales: Numbers,
     usage: Any,
@@ -93,30 +95,28 @@ def sweep(
 ) -> None:
     """Fill `table`, of shape (m + 1, n + 1), with the pair probabilities, from (1, 1) on.
 
-    `flank` is one number: in the mode `FLANKED`, the weight of beginning or ending at any pair.
+    `long` holds two weights of a gap's long form: beside its first space, and for each later one.
     `scales` has m + 3 numbers. Z is the product of all but the last, which bounds the error of
     any probability, up to a small factor; it is NaN after an overflow.
 
-    `usage` and `decoder` may be None. A `Decoder` gets each row of probabilities in place of the
-    table, which saves two passes over memory.
+    `long`, `usage` and `decoder` may be None. A `Decoder` gets each row of probabilities in place
+    of the table, which saves two passes over memory.
     """
     overhangs = np.empty((len(b.kinds), 2), table.dtype)
     rows = np.empty((len(b.kinds), 3), table.dtype)
-    _weigh_overhangs(a, b, mode, flank, overhangs)
-    corners = mode in (GLOBAL, FLANKED)
-    work = _Work(pairs, a, b, corners, mode != GLOBAL, table, scales, overhangs, rows)
-    _backward(work, usage)
-    _forward(work, usage, decoder)
+    long_row = np.empty(len(b.kinds), table.dtype)
+    _weigh_overhangs(a, b, mode, overhangs)
+    work = _Work(pairs, a, b, mode != GLOBAL, table, scales, overhangs, rows, long_row)
+    _backward(work, long, usage)
+    _forward(work, long, usage, decoder)
 
 
 @_inner
-def _weigh_overhangs(a: Side, b: Side, mode: int, flank: Numbers, overhangs: Numbers) -> None:
-    zero, one, _ = constants(overhangs)
+def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Numbers) -> None:
+    _, one, _ = constants(overhangs)
     n = len(b.kinds) - 1
     for j in range(2 * n + 2):
-        store(overhangs, j, load(flank, 0) if mode == FLANKED else one)
-    if mode == FLANKED:
-        store(overhangs, 2 * n, zero)  # the empty trace runs from corner to corner
+        store(overhangs, j, one)
     if mode != GLOBAL_LOCAL:
         return
     start, end = 4 * a.kinds[0] + FIRST_OPPOSITE, 4 * a.kinds[-1] + FIRST_OPPOSITE
@@ -139,18 +139,19 @@ def _terms(side: Side, position: int, first: int) -> tuple[Any, Any]:
 
 
 @_inner
-def _backward(work: _Work, usage: Any) -> None:
+def _backward(work: _Work, long: Any, usage: Any) -> None:
     """Leave the backward sums of A in the table, and in `scales[i]` the total of row i."""
     zero, one, _ = constants(work.table)
     m, n = work.table.shape[0] - 1, work.table.shape[1] - 1
     for j in range(n + 1):
         store(work.rows, j, zero)
+        store(work.long_row, j, zero)
         store(work.table, m * (n + 1) + j, zero)
     # With free ends, `unit` is 1 in the row's scale and `begun` sums the traces from that row on.
     scale, unit = one, one if work.free_ends else zero
     begun = unit * load(work.overhangs, 2 * n)
     for i in range(m, -1, -1):
-        total = _backward_row(work, i, scale, usage)
+        total = _backward_row(work, long, i, scale, usage)
         if work.free_ends and i > 0:
             begun += _end_and_begin_in_row(work, i, unit)
         if usage is not None:
@@ -159,11 +160,11 @@ def _backward(work: _Work, usage: Any) -> None:
         store(work.scales, i, total)
         scale = one / total
         unit, begun = unit * scale, begun * scale
-    store(work.scales, m + 1, begun + load(work.table, 0) * scale if work.corners else begun)
+    store(work.scales, m + 1, begun if work.free_ends else load(work.table, 0) * scale)
 
 
 @_inner
-def _backward_row(work: _Work, i: int, scale: Any, usage: Any) -> Any:
+def _backward_row(work: _Work, long: Any, i: int, scale: Any, usage: Any) -> Any:
     table, rows, b = work.table, work.rows, work.b
     zero, one, floor = constants(table)
     height, width = table.shape
@@ -172,24 +173,33 @@ def _backward_row(work: _Work, i: int, scale: Any, usage: Any) -> Any:
     own_first, own_later = own_first * scale, own_later * scale
     letter = work.a.letters[i + 1] * work.pairs.shape[1]
     row, below = i * width, min(i + 1, height - 1) * width
-    paired = one if i == height - 1 and work.corners else zero
-    total = b_first = b_later = zero
+    paired = one if i == height - 1 and not work.free_ends else zero
+    total = b_first = b_later = long_b = zero
+    if long is not None:
+        long_first, long_later = load(long, 0), load(long, 1)
     for j in range(width - 1, -1, -1):
         kind, c_below = 4 * b.kinds[np.uint64(j)], load(rows, j)
         either, in_b = paired + b_first, paired + b_later
-        in_a = either + load(b.gaps, kind + FIRST_OPPOSITE) * own_first * c_below
         in_c = either + load(b.gaps, kind + LATER_OPPOSITE) * own_later * c_below
-        b_first = load(b.gaps, kind + FIRST) * place_first * in_b
+        opened_b, opened_c, opened_below = in_b, in_c, c_below
+        if long is not None:
+            long_below = load(work.long_row, j)
+            long_b, long_c = paired + long_later * long_b, either + long_later * scale * long_below
+            store(work.long_row, j, long_c)
+            opened_b, opened_c = in_b + long_first * long_b, in_c + long_first * long_c
+            opened_below = c_below + long_first * long_below
+        in_a = either + load(b.gaps, kind + FIRST_OPPOSITE) * own_first * opened_below
+        b_first = load(b.gaps, kind + FIRST) * place_first * opened_b
         b_later = load(b.gaps, kind + LATER) * place_later * in_b
         weight = load(work.pairs, letter + b.letters[np.uint64(j)])
         paired = weight * load(table, below + j) * scale + floor
         prefetch(table, row + j - _AHEAD)
         store(rows, j, in_c)
         store(table, row + j, in_a)
-        total += in_a + in_c
+        total += in_a + opened_c
         if usage is not None:
-            store(usage.backward, 2 * (row + j), in_b)
-            store(usage.backward, 2 * (row + j) + 1, in_c)
+            for k, after in enumerate((opened_b, in_b, opened_c, in_c)):
+                store(usage.backward, AFTER * (row + j) + k, after)
     return total
 
 
@@ -207,12 +217,13 @@ def _end_and_begin_in_row(work: _Work, i: int, unit: Any) -> Any:
 
 
 @_inner
-def _forward(work: _Work, usage: Any, decoder: Any) -> None:
+def _forward(work: _Work, long: Any, usage: Any, decoder: Any) -> None:
     """Turn the backward sums into probabilities, and bound their error."""
     zero, one, floor = constants(work.table)
     height, width = work.table.shape
     for at in range(work.rows.size):
         store(work.rows, at, zero)
+        store(work.long_row, at // 3, zero)
     error, scale, unit = zero, one, one if work.free_ends else zero
     share = one / load(work.scales, height)  # makes forward times backward sum a probability
     for i in range(height):
@@ -224,7 +235,7 @@ def _forward(work: _Work, usage: Any, decoder: Any) -> None:
         if usage is not None:
             _count_leads(work, i, unit * share, usage)
         # For a decoder, row 0 of the table takes each row in turn and so stays in the cache.
-        total = _forward_row(work, i, i if decoder is None else 0, scale, share, usage) + unit
+        total = _forward_row(work, long, i, i if decoder is None else 0, scale, share, usage) + unit
         if decoder is not None:  # noqa: SIM102 (numba drops only a lone test for None)
             if i > 0:
                 add_row(decoder, i - 1, work.table, 1)
@@ -236,7 +247,9 @@ def _forward(work: _Work, usage: Any, decoder: Any) -> None:
 
 
 @_inner
-def _forward_row(work: _Work, i: int, target: int, scale: Any, share: Any, usage: Any) -> Any:
+def _forward_row(
+    work: _Work, long: Any, i: int, target: int, scale: Any, share: Any, usage: Any
+) -> Any:
     """Sum row i, write its probabilities to row `target` of the table, and return its total."""
     table, rows, b = work.table, work.rows, work.b
     zero, one, floor = constants(table)
@@ -244,8 +257,10 @@ def _forward_row(work: _Work, i: int, target: int, scale: Any, share: Any, usage
     own_first, own_later = _terms(work.a, i, FIRST)
     own_first, own_later = own_first * scale, own_later * scale
     letter, row = work.a.letters[i] * work.pairs.shape[1], i * table.shape[1]
-    total = a_or_c = in_b = zero
-    in_a = one if i == 0 and work.corners else zero
+    total = a_or_c = in_b = long_b = zero
+    if long is not None:
+        long_first, long_later = load(long, 0), load(long, 1)
+    in_a = one if i == 0 and not work.free_ends else zero
     for j in range(table.shape[1]):
         kind = 4 * b.kinds[np.uint64(j)]
         b_first = load(b.gaps, kind + FIRST) * place_first * a_or_c
@@ -253,20 +268,26 @@ def _forward_row(work: _Work, i: int, target: int, scale: Any, share: Any, usage
         c_first = load(b.gaps, kind + FIRST_OPPOSITE) * own_first * load(rows, 3 * j + 1)
         c_later = load(b.gaps, kind + LATER_OPPOSITE) * own_later * load(rows, 3 * j + 2)
         in_b, in_c = b_first + b_later, c_first + c_later
-        a_or_c = in_a + in_c
+        a_or_c, any_b = in_a + in_c, in_b
+        if long is not None:
+            long_b = b_first + long_later * long_b
+            long_c = c_first + long_later * scale * load(work.long_row, j)
+            store(work.long_row, j, long_c)
+            a_or_c, any_b = a_or_c + long_first * long_c, in_b + long_first * long_b
         store(table, target * table.shape[1] + j, in_a * (load(table, row + j) * share))
         prefetch(table, row + j + _AHEAD)
         store(rows, 3 * j + 1, in_a)
         store(rows, 3 * j + 2, in_c)
         weight = load(work.pairs, letter + b.letters[np.uint64(j + 1)])
-        in_a, in_any = weight * load(rows, 3 * j) * scale + floor, a_or_c + in_b
+        in_a, in_any = weight * load(rows, 3 * j) * scale + floor, a_or_c + any_b
         store(rows, 3 * j, in_any)
         total += in_any
         if usage is not None:
-            after_b = load(usage.backward, 2 * (row + j)) * share
-            after_c = load(usage.backward, 2 * (row + j) + 1) * share
-            _count_space(usage.b, j, usage.a, i, b_first * after_b, b_later * after_b)
-            _count_space(usage.a, i, usage.b, j, c_first * after_c, c_later * after_c)
+            after, at = usage.backward, AFTER * (row + j)
+            first, later = load(after, at) * share, load(after, at + 1) * share
+            _count_space(usage.b, j, usage.a, i, b_first * first, b_later * later)
+            first, later = load(after, at + 2) * share, load(after, at + 3) * share
+            _count_space(usage.a, i, usage.b, j, c_first * first, c_later * later)
     return total
 
 

@@ -13,7 +13,7 @@ from paramtune.dp.family.links import Links, Numbers
 from paramtune.dp.family.merging import support
 from paramtune.dp.posterior.partition import Floats
 
-_CURVE = np.array([-0.19, 1.39, 1.01])  # from studies/consistency_confidence.py
+_CURVE = np.array([-0.35, 1.4, 0.94])  # from studies/consistency_confidence.py
 
 
 def column_evidence(links: Links, weights: Floats, column: Numbers) -> Floats:

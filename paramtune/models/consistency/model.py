@@ -44,22 +44,22 @@ class Consistency(Model):
     def declare(self) -> list[Parameter]:
         # The defaults come from studies/consistency.toml and studies/consistency-rna.toml.
         return [
-            Parameter("rounds", 2, search=(0, 3, 1), allowed=(0, 20)),
-            Parameter("pair_weight", 1.0, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
+            Parameter("rounds", 1, search=(0, 3, 1), allowed=(0, 20)),
+            Parameter("pair_weight", 0.5, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
             Parameter("trust", 1.0, search=(0, 3, 0.25), allowed=(0, 8)),
             Parameter("redundancy", 3.0, search=(1, 12, 1), allowed=(0, 1e3)),
             Parameter("closeness", 0.5, search=(0, 2, 0.25), allowed=(0, 8)),
             Parameter("threshold", 0.0, search=(0, 0.2, 0.01), allowed=(0, 1)),
             Parameter("voters", 12, allowed=(1, 1e6)),
-            Parameter("refinements", 20, allowed=(0, 1e4)),
+            Parameter("refinements", 40, allowed=(0, 1e4)),
             Parameter(
                 "temperature",
-                1.0 if self.setup.alphabet == "protein" else 0.9,
+                1.0 if self.setup.alphabet == "protein" else 1.1,
                 "T",
                 allowed=(0.1, 10),
             ),
             Parameter("matrix_weight", 0.45, allowed=(0, 1)),
-            Parameter("profile_weight", 0.7, allowed=(0, 1e3)),
+            Parameter("profile_weight", 1.0, allowed=(0, 1e3)),
         ]
 
     def source(self, values: Values, family: list[Sequence]) -> Source:

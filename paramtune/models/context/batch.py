@@ -1,7 +1,5 @@
 """The networks' terms under a user's parameters: one set alone, or several in vector lanes."""
 
-from math import inf
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,12 +7,13 @@ from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.exponentials import MAX_EXPONENT
 from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Tables
 from paramtune.dp.posterior.partition import (
+    MODES,
     Floats,
     Gaps,
+    Long,
     Posteriors,
     forward_backward,
     side_of,
-    sweep_mode,
 )
 from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE, Side
 from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH, from_logs
@@ -29,7 +28,7 @@ def sums(terms: Terms, values: Values, mode: str) -> Posteriors:
     scores = terms.scores + values["bias"]
     scores *= 1 / values["temperature"]
     gaps = _adjusted(terms.gaps_a, values), _adjusted(terms.gaps_b, values)
-    return forward_backward(scores, *gaps, mode=mode, flank=_flank(values))
+    return forward_backward(scores, *gaps, mode=mode, long=long_of(values))
 
 
 class BatchDecoder:
@@ -42,9 +41,10 @@ class BatchDecoder:
     def __init__(self, batch: list[Values], mode: str, *, singles: bool) -> None:
         self._batch, self._mode = batch, mode
         self._tables = [Tables(kind) for kind in ((SINGLES, LANES) if singles else (LANES,))]
-        self._factors, self._biases, self._thresholds, self._flanks = np.array(
-            [(1 / v["temperature"], v["bias"], v["threshold"], _flank(v)) for v in batch]
+        self._factors, self._biases, self._thresholds = np.array(
+            [(1 / v["temperature"], v["bias"], v["threshold"]) for v in batch]
         ).T
+        self._longs = np.array([long for v in batch if (long := long_of(v))]).T
         # What the offsets add to the logarithms of `Side.gaps`, at inner places and at the ends.
         self._inner, self._ends = np.zeros((2, 4, len(batch)))
         for added, kind in (self._inner, "gap"), (self._ends, "end"):
@@ -75,7 +75,7 @@ class BatchDecoder:
     def _on_lanes(
         self, scores: Floats, sides: tuple[Side, Side], block: NDArray[np.intp], tables: Tables
     ) -> Decoded:
-        factors, flanks = self._factors[block], self._flanks[block]
+        factors = self._factors[block]
         spread = (np.eye(4)[..., None] * factors).reshape(4, -1)  # gives each lane its multiples
         inner, ends = ((added[:, block] * factors).ravel() for added in (self._inner, self._ends))
 
@@ -87,12 +87,14 @@ class BatchDecoder:
 
         a, b = map(in_lanes, sides)
         weights = tables.weights(scores, self._biases[block], factors)
-        mode, flank = sweep_mode(self._mode, flanks[0]), from_logs(-flanks[None], tables.kind)
-        return tables.decode(weights, a, b, mode, flank, self._thresholds[block])
+        long = from_logs(-self._longs[:, block], tables.kind) if self._longs.size else None
+        return tables.decode(weights, a, b, MODES[self._mode], long, self._thresholds[block])
 
 
-def _flank(values: Values) -> float:
-    return float(values.get("flank_cost", inf) / values["temperature"])
+def long_of(values: Values) -> Long | None:
+    if "long_open" not in values:
+        return None
+    return Long(*(values[name] / values["temperature"] for name in ("long_open", "long_extend")))
 
 
 def _adjusted(gaps: Gaps, values: Values) -> Gaps:

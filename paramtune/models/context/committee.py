@@ -5,13 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from paramtune.models.context.network import SCORING, SHAPES, Letters, letters_of, pack, read
+from paramtune.dp.posterior.partition import Long
+from paramtune.models.context.network import (
+    MAX_BLOCKS,
+    SCORING,
+    Letters,
+    blocks_of,
+    letters_of,
+    pack,
+    read,
+    shapes,
+)
 from paramtune.models.context.terms import Reading, Terms, mean_weights, pair_terms
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.fingerprints import Fingerprints
@@ -29,23 +38,23 @@ _CACHE_BYTES = 256 << 20
 class Committee:
     """Networks whose terms are averaged, and the sequences that they were trained on.
 
-    `flank` is the cost with which they learnt to begin and to end at any pair, if they did.
+    `long` holds the costs of long gaps, if they learnt with such.
     """
 
     networks: tuple[Weights, ...]
     fingerprints: Fingerprints = field(default_factory=Fingerprints.of)
-    flank: float = inf
+    long: Long | None = None
     _outputs: ArrayCache = field(default_factory=lambda: ArrayCache(_CACHE_BYTES), init=False)
 
     @classmethod
-    def rounded(cls, networks: Iterable[Weights], flank: float = inf) -> Committee:
+    def rounded(cls, networks: Iterable[Weights], long: Long | None = None) -> Committee:
         """A copy of the networks in the precision that their file keeps."""
         return cls(
             tuple(
-                {name: weights[name].astype(np.float16).astype(np.float32) for name in SHAPES}
+                {name: weights[name].astype(np.float16).astype(np.float32) for name in weights}
                 for weights in networks
             ),
-            flank=flank,
+            long=long,
         )
 
     @classmethod
@@ -53,26 +62,34 @@ class Committee:
         file = read_model_file(path, _KIND, _VERSION)
         if not 1 <= (count := int(file.array("networks", (), int))) <= MAX_NETWORKS:
             raise file.damaged(f"it claims {count:,} networks")
-        stacks = {name: file.array(name, (count, *SHAPES[name]), np.float32) for name in SHAPES}
+        blocks = int(file.array("blocks", (), int)) if file.version > 1 else 1
+        if not 1 <= blocks <= MAX_BLOCKS:
+            raise file.damaged(f"it claims {blocks:,} blocks")
+        stacks = {
+            name: file.array(name, (count, *shape), np.float32)
+            for name, shape in shapes(blocks).items()
+        }
         for name, stack in stacks.items():
             if np.abs(stack).max() > _LARGEST_WEIGHT:
                 raise file.damaged(f"{name!r} holds weights beyond ±{_LARGEST_WEIGHT}")
-        networks = tuple({name: stacks[name][k].copy() for name in SHAPES} for k in range(count))
-        flank = float(file.array("flank", ())) if file.version > 1 else inf
-        if file.version > 1 and not 0 <= flank <= _LARGEST_WEIGHT:
-            raise file.damaged(f"it claims that a flank costs {flank:g}")
-        return cls(networks, Fingerprints.unpacked(file), flank)
+        networks = tuple({name: stacks[name][k].copy() for name in stacks} for k in range(count))
+        long = Long(*file.array("long", (2,)).tolist()) if file.version > 1 else None
+        if long and not all(0 <= cost <= _LARGEST_WEIGHT for cost in long):
+            raise file.damaged(f"it claims that a long gap costs {long.open:g} and {long.extend:g}")
+        return cls(networks, Fingerprints.unpacked(file), long)
 
     def save(self, path: Path) -> None:
         stacks = {
             name: np.array([weights[name] for weights in self.networks], np.float16)
-            for name in SHAPES
+            for name in self.networks[0]
         }
         count, seen = len(self.networks), self.fingerprints.packed()
         arrays: dict[str, Any] = {"networks": count, "fingerprints": seen, **stacks}
-        if self.flank < inf:
-            write_model_file(path, _KIND, _VERSION, {**arrays, "flank": self.flank})
-        else:  # version 1 knows no flanks
+        if self.long:
+            write_model_file(
+                path, _KIND, _VERSION, arrays | {"blocks": self.blocks, "long": self.long}
+            )
+        else:  # version 1 has one block, and no long gaps
             write_model_file(path, _KIND, 1, arrays)
 
     def terms(self, a: Sequence, b: Sequence) -> Terms:
@@ -83,6 +100,10 @@ class Committee:
         """What the networks make of a sequence. It is computed once, whatever the thread."""
         letters = letters_of(sequence.codes)
         return Reading(letters, self._outputs.get(sequence.residues, lambda: self._read(letters)))
+
+    @property
+    def blocks(self) -> int:
+        return blocks_of(self.networks[0])
 
     @cached_property
     def shared_weights(self) -> Weights:

@@ -10,7 +10,7 @@ from paramtune.models.base import Training
 from paramtune.models.context.committee import Committee
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.loss import loss_and_gradient
-from paramtune.models.context.network import HIDDEN
+from paramtune.models.context.network import hidden
 from paramtune.scoring.optimiser import Optimiser
 
 PAIRS_A_STEP = 16
@@ -47,14 +47,16 @@ def learn(
     rounds: int,
 ) -> Iterator[tuple[int, Committee]]:
     """The steps taken and the networks so far, at the end of each round."""
-    optimisers = [Optimiser(weights, HIDDEN, schedule.decay) for weights in start.networks]
+    optimisers = [
+        Optimiser(weights, hidden(start.blocks), schedule.decay) for weights in start.networks
+    ]
     streams = np.random.default_rng(training.seed).spawn(len(optimisers))
 
     def advance(optimiser: Optimiser, random: np.random.Generator, steps: range) -> None:
         for step in steps:
             pairs = examples.pairs(PAIRS_A_STEP if step >= 0 else 0, random)
             chains = examples.chains(_CHAINS_A_STEP if pairs else _CHAINS_ALONE, random)
-            _, gradient = loss_and_gradient(optimiser.weights, pairs, chains, random, start.flank)
+            _, gradient = loss_and_gradient(optimiser.weights, pairs, chains, random, start.long)
             optimiser.step(gradient, schedule.rate_at(step))
 
     done = -schedule.prelude
@@ -66,4 +68,4 @@ def learn(
                 done = steps.stop
                 if training.progress:
                     training.progress(schedule.prelude + done, schedule.prelude + schedule.steps)
-            yield done, Committee.rounded([each.averaged for each in optimisers], start.flank)
+            yield done, Committee.rounded([each.averaged for each in optimisers], start.long)

@@ -7,13 +7,12 @@ flanks that are known to be unrelated are fined instead. Two side losses teach t
 alignments alone can: the partner's letter, and the secondary structure.
 """
 
-from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.posterior.partition import Gaps, forward_backward
+from paramtune.dp.posterior.partition import Gaps, Long, forward_backward
 from paramtune.models.context.examples import Chain, Example
 from paramtune.models.context.network import (
     OUTSIDE,
@@ -40,7 +39,7 @@ def loss_and_gradient(
     examples: list[Example],
     chains: list[Chain],
     random: np.random.Generator,
-    flank: float = inf,
+    long: Long | None = None,
 ) -> tuple[float, dict[str, NDArray[Any]]]:
     """The loss of a batch, under masks and dropout drawn from `random`."""
     sides = [letters for example in examples for letters in (example.a, example.b)]
@@ -54,7 +53,7 @@ def loss_and_gradient(
         share = (_USUAL_PAIRS * (example.weights.sum() + 10)) ** -0.5 / len(examples)
         a = Reading(example.a, outputs[None, in_a, SCORING])
         b = Reading(example.b, outputs[None, in_b, SCORING])
-        own, by_terms = _alignment_loss(pair_terms(weights, a, b), example, flank)
+        own, by_terms = _alignment_loss(pair_terms(weights, a, b), example, long)
         by_a, by_b, by_weights = pair_gradient(weights, a, b, by_terms)
         slopes[in_a, SCORING], slopes[in_b, SCORING] = share * by_a, share * by_b
         for name, gradient in by_weights.items():
@@ -73,13 +72,13 @@ def loss_and_gradient(
     return loss, tape.gradient(slopes) | direct
 
 
-def _alignment_loss(terms: Terms, example: Example, flank: float) -> tuple[float, Terms]:
-    free = forward_backward(*terms, flank=flank, gradient=True)
+def _alignment_loss(terms: Terms, example: Example, long: Long | None) -> tuple[float, Terms]:
+    free = forward_backward(*terms, long=long, gradient=True)
     fines = np.full(terms.scores.shape, _FINE)
     fines[example.related] = 0
     terms.scores[...] -= fines
     terms.scores[example.i, example.j] += _REWARD * example.weights
-    guided = forward_backward(*terms, flank=flank, gradient=True)
+    guided = forward_backward(*terms, long=long, gradient=True)
     by_gaps = [
         Gaps(*map(np.subtract, more, less))
         for more, less in ((guided.uses_a, free.uses_a), (guided.uses_b, free.uses_b))

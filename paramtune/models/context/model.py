@@ -1,6 +1,5 @@
 """Posterior decoding under scores and gap costs that networks read from each residue's context."""
 
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,7 @@ class Context(DecodingModel):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        # The second weights learnt flanks in global mode, and lose a little in the others.
+        # The second weights learnt long gaps and flanks in global mode, and lose in the others.
         file, edition = setup.model_file, setup.edition if setup.mode == "global" else 1
         self.committee = Committee.load(file) if file else bundled(edition)
 
@@ -38,7 +37,7 @@ class Context(DecodingModel):
         end_open, end_extend = (None, None) if is_local else ((-2, 4, 0.1), (-0.1, 0.2, 0.01))
         # In global mode a bias is the same as a change of both extension costs.
         bias = None if self.setup.mode == "global" else (-0.3, 0.3, 0.01)
-        usual_bias = 0.0 if is_local else -0.02 if self.committee.flank < inf else -0.04
+        usual_bias = 0.0 if is_local or self.committee.long else -0.04
         # The defaults come from studies/context.toml.
         parameters = [
             Parameter("temperature", 1.0 if is_local else 1.05, "T", (0.7, 1.5, 0.05), (1e-3, 1e6)),
@@ -51,8 +50,11 @@ class Context(DecodingModel):
             Parameter("end_extend_offset", 0.0, search=end_extend, allowed=_OFFSETS),
             Parameter("bias", usual_bias, search=bias, allowed=_OFFSETS),
         ]
-        if self.setup.mode == "global" and (flank := self.committee.flank) < inf:
-            parameters.append(Parameter("flank_cost", flank, search=(0, 8, 0.5), allowed=(0, 1000)))
+        if long := self.committee.long:
+            parameters += [
+                Parameter("long_open", long.open, search=(0, 8, 0.5), allowed=(0, 1000)),
+                Parameter("long_extend", long.extend, allowed=(0, 1000)),
+            ]
         return parameters
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:

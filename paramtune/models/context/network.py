@@ -1,6 +1,7 @@
-"""The network that reads a sequence: a short window, recurrent units both ways, a perceptron."""
+"""The network that reads a sequence: a window, then blocks of recurrent units and a perceptron."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from paramtune.dp.recurrence import GATES
 from paramtune.scoring.matrix import load_matrix
-from paramtune.scoring.tape import Rows, Tape
+from paramtune.scoring.tape import Rows, Tape, Weights
 from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, encode
 
 Letters = NDArray[np.intp]
@@ -27,40 +28,74 @@ STRUCTURE = slice(SCORING.stop, SCORING.stop + len(STATES))
 PARTNER = slice(STRUCTURE.stop, STRUCTURE.stop + len(ALPHABET))
 
 _REACH, _EMBEDDING, _WIDTH, _UNITS = 3, 12, 64, 48
-# Each matrix's rows, columns and initial gain.
-_LINEAR = {
+BLOCKS, MAX_BLOCKS = 2, 8
+# Each matrix's rows, columns and initial gain: those of the whole network, and of each block.
+_OUTER = {
     "window": ((2 * _REACH + 1) * _EMBEDDING, _WIDTH, 1.0),
+    "output": (_WIDTH, PARTNER.stop, 0.2),
+}
+_BLOCK = {
     "gates": (_WIDTH, 2 * GATES * _UNITS, 0.7),
     "states": (2 * _UNITS, _WIDTH, 0.5),
     "widen": (_WIDTH, 2 * _WIDTH, 1.0),
     "narrow": (2 * _WIDTH, _WIDTH, 0.5),
-    "output": (_WIDTH, PARTNER.stop, 0.2),
 }
 _MEMORIES = "memory_onward", "memory_backward"
-HIDDEN = {*_LINEAR, *_MEMORIES} - {"output"}
-SHAPES: dict[str, tuple[int, ...]] = {
-    "neighbours": (OUTSIDE + 1, _EMBEDDING),
-    "letters": (OUTSIDE + 1, _WIDTH),
-    **{name: (rows, columns) for name, (rows, columns, _) in _LINEAR.items()},
-    **{f"{name}_bias": (columns,) for name, (_, columns, _) in _LINEAR.items()},
-    **dict.fromkeys(_MEMORIES, (_UNITS, GATES * _UNITS)),
-    # These two belong to `terms`.
-    "matrix": (len(ALPHABET), len(ALPHABET)),
-    "lengths": (4, 5),
-}
+
+
+def shapes(blocks: int) -> dict[str, tuple[int, ...]]:
+    linear = _linear(blocks)
+    return {
+        "neighbours": (OUTSIDE + 1, _EMBEDDING),
+        "letters": (OUTSIDE + 1, _WIDTH),
+        **{name: (rows, columns) for name, (rows, columns, _) in linear.items()},
+        **{f"{name}_bias": (columns,) for name, (_, columns, _) in linear.items()},
+        **dict.fromkeys(_memories(blocks), (_UNITS, GATES * _UNITS)),
+        # These two belong to `terms`.
+        "matrix": (len(ALPHABET), len(ALPHABET)),
+        "lengths": (4, 5),
+    }
+
+
+def hidden(blocks: int) -> set[str]:
+    return {*_linear(blocks), *_memories(blocks)} - {"output"}
+
+
+def blocks_of(weights: Weights) -> int:
+    return sum(name.endswith("gates") for name in weights)
+
+
+def _prefixes(blocks: int) -> list[str]:
+    """The first block has none, as in files of version 1."""
+    return ["", *(f"block{number}_" for number in range(2, blocks + 1))]
+
+
+def _linear(blocks: int) -> dict[str, tuple[int, int, float]]:
+    return _OUTER | {prefix + name: _BLOCK[name] for prefix in _prefixes(blocks) for name in _BLOCK}
+
+
+def _memories(blocks: int) -> list[str]:
+    return [prefix + name for prefix in _prefixes(blocks) for name in _MEMORIES]
 
 
 def letters_of(codes: NDArray[np.uint8]) -> Letters:
     return _PLACES[codes]
 
 
-def untrained(random: np.random.Generator) -> dict[str, NDArray[Any]]:
+def untrained(random: np.random.Generator, blocks: int = BLOCKS) -> dict[str, NDArray[Any]]:
     """Random weights that score about as `posterior` does."""
-    spreads = {name: gain / rows**0.5 for name, (rows, _, gain) in _LINEAR.items()}
-    spreads |= {"neighbours": 0.7, "letters": 0.3, **dict.fromkeys(_MEMORIES, 0.7 / _UNITS**0.5)}
-    weights = {name: random.normal(0, spreads.get(name, 0), SHAPES[name]) for name in SHAPES}
+    spreads = {name: gain / rows**0.5 for name, (rows, _, gain) in _linear(blocks).items()}
+    spreads |= {"neighbours": 0.7, "letters": 0.3}
+    spreads |= dict.fromkeys(_memories(blocks), 0.7 / _UNITS**0.5)
+    weights = {
+        name: random.normal(0, spreads.get(name, 0), shape)
+        for name, shape in shapes(blocks).items()
+    }
     # The units start with memories from 2 to 40 residues long.
-    weights["gates_bias"].reshape(2, GATES, _UNITS)[:, 1] = np.linspace(-3, 0.5, _UNITS)
+    for prefix in _prefixes(blocks):
+        weights[f"{prefix}gates_bias"].reshape(2, GATES, _UNITS)[:, 1] = np.linspace(
+            -3, 0.5, _UNITS
+        )
     codes = encode(ALPHABET)
     weights["matrix"] = load_matrix("PFASUM43").scores[np.ix_(codes, codes)] / 5.3
     return {name: array.astype(np.float32) for name, array in weights.items()}
@@ -82,13 +117,18 @@ def read(tape: Tape, packed: Letters, dropout: Callable[[Rows], Rows] | None = N
     def thinned(rows: Rows) -> Rows:
         return tape.scaled(rows, dropout(rows)) if dropout else rows
 
-    def recurrent(rows: Rows) -> Rows:
-        states = tape.recurrent("memory", tape.linear("gates", rows), packed != OUTSIDE)
-        return tape.linear("states", thinned(states))
+    def recurrent(prefix: str, rows: Rows) -> Rows:
+        gates = tape.linear(f"{prefix}gates", rows)
+        states = tape.recurrent(f"{prefix}memory", gates, packed != OUTSIDE)
+        return tape.linear(f"{prefix}states", thinned(states))
 
-    def perceptron(rows: Rows) -> Rows:
-        return tape.linear("narrow", thinned(tape.rectified(tape.linear("widen", rows))))
+    def perceptron(prefix: str, rows: Rows) -> Rows:
+        wide = tape.rectified(tape.linear(f"{prefix}widen", rows))
+        return tape.linear(f"{prefix}narrow", thinned(wide))
 
     rows = tape.rectified(tape.linear("window", tape.window("neighbours", packed, _REACH)))
     rows = tape.plus_letters("letters", rows, packed)
-    return tape.linear("output", tape.residual(tape.residual(rows, recurrent), perceptron))
+    for prefix in _prefixes(blocks_of(tape.weights)):
+        for layer in recurrent, perceptron:
+            rows = tape.residual(rows, partial(layer, prefix))
+    return tape.linear("output", rows)

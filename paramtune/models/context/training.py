@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from paramtune.dp.posterior.partition import Long
 from paramtune.errors import InputError
 from paramtune.models.base import Training
 from paramtune.models.context.committee import MAX_NETWORKS, Committee
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.learning import PAIRS_A_STEP, Schedule, learn, prelude_of
-from paramtune.models.context.network import untrained
+from paramtune.models.context.network import BLOCKS, MAX_BLOCKS, untrained
 from paramtune.models.context.validation import Figures, measure, sample
 from paramtune.models.training_options import checked_options, checked_output
 from paramtune.phrases import counted
@@ -24,7 +24,7 @@ from paramtune.scoring.parameter import Parameter
 from paramtune.sequences.pair import Pair
 
 _ROUNDS, _PATIENCE = 10, 3  # validations in all, and in a row without a new best
-_FLANK = 3.0  # nats, to begin or to end at any pair
+_LONG = Long(open=3.0, extend=0.02)
 _SHOWINGS = 3  # of each pair to each network, unless `steps` is set
 _USUAL_STEPS = 100, 3000
 _ALLOWED = {"rate": (1e-4, 0.02), "decay": (0, 1), "flanked": (0, 1), "holdout": (0, 0.9)}
@@ -49,16 +49,17 @@ def train(training: Training) -> dict[str, Any]:
     """Train from random weights, and keep those that did best on the held-out side."""
     output = _output(training)
     networks = Parameter("networks", 3, allowed=(1, MAX_NETWORKS))
+    blocks = Parameter("blocks", BLOCKS, allowed=(1, MAX_BLOCKS))
     options = _options(
-        training, networks, steps=0, rate=0.005, decay=0.15, flanked=0.35, holdout=0.1
+        training, networks, blocks, steps=0, rate=0.005, decay=0.15, flanked=0.25, holdout=0.1
     )
     data = _data(training, options)
     pairs = len(data.split.train.pairs)
     steps = options["steps"] or int(np.clip(_SHOWINGS * pairs // PAIRS_A_STEP, *_USUAL_STEPS))
     schedule = Schedule(steps, options["rate"], options["decay"], prelude_of(steps, data.examples))
     random = np.random.default_rng([training.seed, 1])
-    fresh = tuple(untrained(random) for _ in range(options["networks"]))
-    start = Committee(fresh, flank=_FLANK if options["flanked"] else inf)
+    fresh = tuple(untrained(random, options["blocks"]) for _ in range(options["networks"]))
+    start = Committee(fresh, long=_LONG)
     rounds = learn(start, data.examples, schedule, training, _ROUNDS if data.held_out else 1)
     summary = f"Trained {counted(len(fresh), 'network')} on {counted(pairs, 'pair')}. "
     summary += data.split.description
@@ -82,8 +83,7 @@ def adapt(before: Committee, training: Training) -> dict[str, Any]:
     options = _options(training, steps=60, rate=0.006, decay=0, flanked=0, holdout=0.25)
     data = _data(training, options)
     schedule = Schedule(options["steps"], options["rate"], options["decay"])
-    start = replace(before, flank=min(before.flank, _FLANK)) if options["flanked"] else before
-    ((steps, after),) = learn(start, data.examples, schedule, training, rounds=1)
+    ((steps, after),) = learn(before, data.examples, schedule, training, rounds=1)
     verdict, account = _verdict(before, after, data, training.jobs)
     replace(after, fingerprints=before.fingerprints | data.seen).save(output)
     pairs = counted(len(data.split.train.pairs), "pair")

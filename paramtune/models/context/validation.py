@@ -38,7 +38,7 @@ def sample(pairs: Sequence[Pair], seed: int) -> list[Pair]:
 def measure(committee: Committee, pairs: list[Pair], jobs: int) -> Figures:
     def figures(pair: Pair) -> tuple[float, float]:
         terms = committee.terms(pair.a, pair.b)
-        probabilities = forward_backward(*terms, flank=committee.flank).probabilities
+        probabilities = forward_backward(*terms, long=committee.long).probabilities
         core = np.flatnonzero(pair.core_partner >= 0)
         loss = -np.log(probabilities[core, pair.partner[core]] + _HOPELESS).mean()
         return pair.count(decode(probabilities))[0] / pair.core_pairs, loss

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 from paramtune.dp.posterior import partition
-from paramtune.dp.posterior.partition import Gaps, forward_backward, uniform_gaps
-from tests.traces import gap_cost, scored_traces
+from paramtune.dp.posterior.partition import Gaps, Long, forward_backward, uniform_gaps
+from tests.traces import scored_traces
 
 MODES = list(partition.MODES)
 
@@ -22,41 +22,25 @@ def random_problem(m, n, seed, spread=1.0):
     return spread * random.normal(0, 2, (m, n)), *gaps
 
 
+@pytest.mark.parametrize("long", [None, Long(0.7, 0.1)])
 @pytest.mark.parametrize("mode", MODES)
 @given(st.integers(0, 5), st.integers(0, 5), st.integers(0, 999), st.sampled_from([1, 30, 1000]))
-def test_sums_equal_enumeration(mode, m, n, seed, spread):
+def test_sums_equal_enumeration(mode, long, m, n, seed, spread):
     problem = random_problem(m, n, seed, spread)
-    traces = scored_traces(*problem, mode)
+    traces = scored_traces(*problem, mode, long)
     log_z = logsumexp(list(traces.values()))
     expected = np.zeros((m, n))
     for trace, score in traces.items():
         for pair in trace:
             expected[pair] += math.exp(score - log_z)
-    result = forward_backward(*problem, mode=mode)
+    result = forward_backward(*problem, mode=mode, long=long)
     assert result.log_z == pytest.approx(log_z, abs=1e-9)
     np.testing.assert_allclose(result.probabilities, expected, atol=1e-9)
 
 
-@given(st.integers(0, 4), st.integers(0, 4), st.integers(0, 999), st.sampled_from([1, 30, 1000]))
-def test_with_a_flank_each_end_sums_its_gaps_and_the_flank(m, n, seed, spread):
-    scores, a, b = problem = random_problem(m, n, seed, spread)
-    flank, traces = 0.7 * spread, scored_traces(*problem, "global")
-    for trace in filter(None, traces):
-        (i, j), (k, h) = trace[0], trace[-1]
-        lead = gap_cost(a, b, range(i), 0) + gap_cost(b, a, range(j), i)
-        tail = gap_cost(a, b, range(k + 1, m), h + 1) + gap_cost(b, a, range(h + 1, n), m)
-        traces[trace] += np.logaddexp(0, lead - flank) + np.logaddexp(0, tail - flank)
-    log_z = logsumexp(list(traces.values()))
-    expected = np.zeros(scores.shape)
-    for trace, score in traces.items():
-        for pair in trace:
-            expected[pair] += math.exp(score - log_z)
-    result = forward_backward(*problem, flank=flank)
-    assert result.log_z == pytest.approx(log_z, abs=1e-9)
-    np.testing.assert_allclose(result.probabilities, expected, atol=1e-9)
-
-
-@pytest.mark.parametrize("ends", [*({"mode": mode} for mode in MODES), {"flank": 1.0}], ids=str)
+@pytest.mark.parametrize(
+    "ends", [*({"mode": mode} for mode in MODES), {"long": Long(0.7, 0.1)}], ids=str
+)
 @pytest.mark.parametrize("max_error", [partition.MAX_ERROR, 0.0], ids=["floats", "logarithms"])
 @pytest.mark.parametrize("shape", [(4, 6), (5, 2), (1, 1), (0, 2)])
 def test_gap_uses_are_the_gradient(ends, max_error, shape, monkeypatch):

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -49,13 +48,12 @@ def fallbacks(monkeypatch):
     return calls
 
 
-FLANKED = Context(Setup())
-FLANKED.committee = replace(FLANKED.committee, flank=1.5)
+CHEAP_LONG_GAPS = {"long_open": 0.5, "long_extend": 0.1}
 
 
 @given(
     st.lists(st.text(LETTERS, min_size=1, max_size=25), min_size=2, max_size=20),
-    st.sampled_from([(POSTERIOR, {"bias": 0.5}), (FLANKED, {}), (CONTEXT, OFFSETS)]),
+    st.sampled_from([(POSTERIOR, {"bias": 0.5}), (CONTEXT, CHEAP_LONG_GAPS), (CONTEXT, OFFSETS)]),
 )
 def test_lanes_give_the_probabilities_of_the_model(texts, case):
     model, given = case

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from paramtune.dp.posterior.partition import Long
 from paramtune.errors import InputError
 from paramtune.models.context.committee import Committee
 from paramtune.models.context.network import letters_of, pack, read, untrained
@@ -49,15 +50,16 @@ def test_packed_sequences_do_not_see_each_other(networks):
         assert together[place] == pytest.approx(read(Tape(weights), alone)[own], abs=1e-5)
 
 
-@pytest.mark.parametrize(("flank", "version"), [(np.inf, 1), (2.5, 2)])
-def test_the_file_keeps_the_terms_exactly(networks, tmp_path, flank, version):
-    committee = Committee(Committee.rounded(networks).networks, Fingerprints.of([A]), flank)
+@pytest.mark.parametrize(("blocks", "long", "version"), [(1, None, 1), (3, Long(2.5, 0.1), 2)])
+def test_the_file_keeps_the_terms_exactly(tmp_path, blocks, long, version):
+    networks = [untrained(np.random.default_rng(seed), blocks) for seed in (1, 2)]
+    committee = Committee(Committee.rounded(networks).networks, Fingerprints.of([A]), long)
     committee.save(tmp_path / "file")
     loaded = Committee.load(tmp_path / "file")
     assert np.array_equal(flat(loaded.terms(A, B)), flat(committee.terms(A, B)))
     assert (A in loaded.fingerprints, B in loaded.fingerprints) == (True, False)
-    assert (loaded.flank, read_model_file(tmp_path / "file", "context", 2).version) == (
-        flank,
+    assert (loaded.long, read_model_file(tmp_path / "file", "context", 2).version) == (
+        long,
         version,
     )
 
@@ -66,14 +68,15 @@ def test_the_file_keeps_the_terms_exactly(networks, tmp_path, flank, version):
     ("change", "message"),
     [
         ({"networks": 0}, "claims 0 networks"),
+        ({"blocks": 99}, "claims 99 blocks"),
         ({"networks": 3}, "shape"),
         ({"matrix": np.full((2, 21, 21), 1e4)}, "beyond"),
         ({"fingerprints": np.zeros(3, np.uint8)}, "fingerprints"),
-        ({"flank": -1.0}, "a flank costs -1"),
+        ({"long": (-1.0, 0.1)}, "a long gap costs -1"),
     ],
 )
 def test_a_file_that_makes_no_model_is_refused(networks, tmp_path, change, message):
-    Committee.rounded(networks, 3.0).save(path := tmp_path / "file")
+    Committee.rounded(networks, Long(3.0, 0.1)).save(path := tmp_path / "file")
     write_model_file(path, "context", 2, {**read_model_file(path, "context", 2).arrays, **change})
     with pytest.raises(InputError, match=message):
         Committee.load(path)

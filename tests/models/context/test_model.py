@@ -44,7 +44,7 @@ def price(trace, terms, values):
 
 @pytest.mark.parametrize("given", [{}, CHANGED])
 def test_probabilities_and_score_equal_a_sum_over_all_traces(given):
-    model = Context(Setup(edition=1))  # which has no flanks
+    model = Context(Setup(edition=1))  # which has no long gaps
     values, terms = model.complete(given), model.committee.terms(A, B)
     expected, total = np.zeros((len(A), len(B))), 0.0
     for trace in traces(len(A), len(B)):

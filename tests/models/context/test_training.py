@@ -5,7 +5,9 @@ import paramtune
 from paramtune.errors import InputError
 from paramtune.models.base import Setup
 from paramtune.models.context import training
+from paramtune.models.context.committee import bundled
 from paramtune.models.context.model import Context
+from paramtune.models.context.network import BLOCKS
 from paramtune.models.context.validation import Figures
 from paramtune.references.splitting.splits import holdout_split
 from tests.datasets import AMINO_ACIDS, write_fasta, write_one_family
@@ -70,15 +72,16 @@ def test_training_stops_early_and_keeps_the_best_round(family, tmp_path, monkeyp
     assert np.array_equal(saved["output"], seen[1].networks[0]["output"])
 
 
-def test_a_model_has_flanks_once_it_was_trained_on_them(family, tmp_path):
-    def has_flanks(output, **settings):
-        paramtune.train(family, output=tmp_path / output, **settings)
-        return "flank_cost" in Context(Setup(model_file=tmp_path / output)).parameters
+def test_adapting_keeps_the_form_of_the_first_weights(family, tmp_path):
+    def form(**settings):
+        paramtune.train(family, output=tmp_path / "out", **settings)
+        model = Context(Setup(model_file=tmp_path / "out"))
+        return model.committee.blocks, "long_open" in model.parameters
 
-    brief, start = {"steps": 1, "holdout": 0}, {"adapt": True, "model_file": tmp_path / "bare"}
-    assert not has_flanks("bare", options=brief | {"networks": 1, "flanked": 0})
-    assert not has_flanks("adapted", options=brief, **start)
-    assert has_flanks("flanked", options=brief | {"flanked": 0.5}, **start)
+    brief, first = {"steps": 1, "holdout": 0}, tmp_path / "first"
+    bundled(1).save(first)
+    assert form(options=brief | {"networks": 1}) == (BLOCKS, True)
+    assert form(options=brief, adapt=True, model_file=first) == (1, False)
 
 
 def test_structures_are_learnt_from_and_remembered(family, tmp_path):

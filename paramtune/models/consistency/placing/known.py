@@ -8,7 +8,7 @@ from paramtune.dp.family.links import Entries, Numbers, joined
 from paramtune.models.base import Model, Setup
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.layout import Member
-from paramtune.models.consistency.sources.base import Found, Source, probable
+from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, probable
 from paramtune.models.consistency.votes import all_pairs, offsets
 from paramtune.models.consistency.work import Work
 from paramtune.models.profile.columns import Columns
@@ -20,6 +20,7 @@ from paramtune.sequences.sequence import Msa, Row, Sequence
 
 _PLACEMENT_COST = 30  # of a column and a residue, in cells of a pair's table
 _ROUGH = 0.5
+_DOUBT, _POWER = 0.01, 0.65  # added to each opinion on a placement, and its power in their product
 
 
 class Placer:
@@ -54,13 +55,40 @@ def core_with(
     known, profile = first[len(new)], first[-2]
     entries = all_pairs(source, source.read(sequences[:-1]), work)
     fixed = [*(voter.columns for voter in voters), np.arange(placer.width, dtype=np.int32)]
-    is_known = entries.left >= known
-    if _is_rough(Entries(*(each[is_known] for each in entries)), known, np.concatenate(fixed)):
+    column, is_known = np.concatenate(fixed), entries.left >= known
+    if _is_rough(Entries(*(each[is_known] for each in entries)), known, column):
         return Core(sequences, entries, fixed, is_rough=True)
     costs = _PLACEMENT_COST * placer.width * np.diff(first)[: len(new)]
-    placed = work.map(partial(_placed, placer, profile), [*zip(new, first, strict=False)], costs)
+    placed = work.map(partial(_placed, placer), [*zip(new, first, strict=False)], costs)
     own = Entries(*(each[~is_known] for each in entries))
-    return Core(sequences, joined([own, *placed, _sharing(fixed, known)]), fixed)
+    by_voters = _by_voters(own, first, len(new), column)
+    both = _product(joined(placed), by_voters, (known, placer.width))
+    both = both._replace(right=both.right + profile)
+    return Core(sequences, joined([own, both, _sharing(fixed, known)]), fixed)
+
+
+def _by_voters(entries: Entries, first: Numbers, new: int, column: Numbers) -> Entries:
+    """The new residues' columns. A voter weighs the pairs that it is expected to get right."""
+    left, right, values = (each[entries.right >= first[new]] for each in entries)
+    owner = np.repeat(np.arange(len(first) - 1), np.diff(first))
+    sides, weights = (owner[left], owner[right]), np.full((new, len(first)), 1e-9)
+    np.add.at(weights, sides, values**2)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Entries(left, column[right - first[new]], values * weights[sides])
+
+
+def _product(one: Entries, other: Entries, shape: tuple[int, int]) -> Entries:
+    """Two opinions err in different places, so a column that both allow gains on the others."""
+    from scipy.sparse import csr_array
+
+    a, b = (csr_array((each.values, each[:2]), shape) for each in (one, other))
+    placed, floor = np.maximum(a.sum(axis=1), b.sum(axis=1)), _DOUBT**_POWER
+    for table in a, b:
+        table.data = (table.data + _DOUBT) ** _POWER - floor
+    both = (a * b + floor * (a + b)).tocoo()
+    values = both.data * (placed / both.sum(axis=1).clip(1e-9))[both.row]
+    kept = values > SMALLEST
+    return Entries(both.row[kept], both.col[kept], values[kept])
 
 
 def _is_rough(entries: Entries, start: int, column: Numbers) -> bool:
@@ -79,6 +107,6 @@ def _sharing(fixed: list[Numbers], start: int) -> Entries:
     return Entries(left[both], right[both], np.ones(both.sum(), np.float32))
 
 
-def _placed(placer: Placer, profile: int, item: tuple[Sequence, int]) -> Entries:
+def _placed(placer: Placer, item: tuple[Sequence, int]) -> Entries:
     found = placer(item[0])
-    return Entries(found.own + item[1], found.position + profile, found.values)
+    return Entries(found.own + item[1], found.position, found.values)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from paramtune.dp.family import lanes
 from paramtune.dp.family.lanes import GAP_TERMS, PAIR_TERMS, WIDTH
 from paramtune.dp.family.links import Singles
-from paramtune.dp.posterior.partition import Floats, Gaps, forward_backward
+from paramtune.dp.posterior.partition import Floats, Gaps, Long, forward_backward
 from paramtune.dp.simd.vectors import aligned_empty
 from paramtune.models.consistency.sources.base import (
     SMALLEST,
@@ -32,12 +32,12 @@ class Bilinear(Source):
     ----------
     signs
         Two residues score the sum of their features' products, each times its sign.
-    flank
-        The cost of beginning or ending at any pair.
+    long
+        The costs of a gap's long form, if it has one.
     """
 
     signs: Singles
-    flank = math.inf
+    long: Long | None = None
 
     @abstractmethod
     def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
@@ -60,7 +60,7 @@ class Bilinear(Source):
         scores = (a.numbers[:, GAP_TERMS:] * self.signs) @ b.numbers[:, GAP_TERMS:].T
         scores += terms[:, lanes.BIAS].sum()
         gaps = _gaps(a, terms[0]), _gaps(b, terms[1])
-        return forward_backward(scores, *gaps, flank=self.flank).probabilities
+        return forward_backward(scores, *gaps, long=self.long).probabilities
 
 
 class _Block:
@@ -103,7 +103,9 @@ class _Block:
         arrived = np.empty(WIDTH, np.float32)
         inputs = scores.reshape(m, n, WIDTH), gaps, self.gaps, self.lengths, terms
         outputs = self.places, self.values, arrived
-        count = lanes.sweep(*inputs, math.exp(-self.source.flank), SMALLEST, room, *outputs)
+        opening, extension = self.source.long or (math.inf, math.inf)
+        long = math.exp(-opening), math.exp(-extension)
+        count = lanes.sweep(*inputs, long, SMALLEST, room, *outputs)
         is_exact = (np.abs(arrived - 1) < _TOLERANCE) & (count >= 0)
         own, position, other = self.places[: max(count, 0)].T
         return Found(own, position, other, self.values[: len(own)]), is_exact

@@ -8,6 +8,7 @@ from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.bilinear import Bilinear, factored
 from paramtune.models.context import network, terms
+from paramtune.models.context.batch import long_of
 from paramtune.models.context.committee import Committee
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
@@ -26,8 +27,7 @@ class Networks(Bilinear):
         values: Values,
         family: list[Sequence],
     ) -> None:
-        self.method = method
-        self.flank = values.get("flank_cost", np.inf) / values["temperature"]
+        self.method, self.long = method, long_of(values)
         self._committee, self._values = committee, values
         matrix = committee.shared_weights["matrix"]
         count = len(committee.networks)
