@@ -97,13 +97,10 @@ def confidence(options):
         *everything, is_core = map(np.concatenate, zip(*pairs, strict=True))
         for label, chosen in ("all", slice(None)), ("core", is_core):
             stated, right = (each[chosen] for each in everything)
-            bands = (np.digitize(stated, BANDS) == 1 + k for k in range(len(BANDS)))
-            cells = (
-                f"{stated[b].mean():.2f} / {right[b].mean():.2f} ({b.mean():.0%})"
-                if b.any()
-                else ""
-                for b in bands
-            )
+            band, cells = np.digitize(stated, BANDS) - 1, [""] * len(BANDS)
+            for k in np.unique(band):
+                own = band == k
+                cells[k] = f"{stated[own].mean():.2f} / {right[own].mean():.2f} ({own.mean():.0%})"
             print(f"| {name}, {label} |", " | ".join(cells), "|", flush=True)
 
 

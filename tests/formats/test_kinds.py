@@ -152,6 +152,7 @@ def test_other_layouts(text):
         ("a\tb\t" + "\t".join(["0.5"] * 10) + "\n", "without their aligned rows.*qaln"),
         ("# Job: x\n# Query: a\n# No:  Chain   Z\n", "DALI's summary"),
         ("LOCUS       X 10 aa\nORIGIN\n", "GenBank"),
+        ('# Mine.\nversion = 1\nreferences = ["a.sto"]\n', "study file"),
         ("BLASTP 2.12.0+\n\n", "BLAST's report"),
         ("#FormatVersion Mauve1\n> 1:1-3 + a\nACG\n=\n", "XMFA"),
     ],

@@ -16,6 +16,7 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 
 _OFFSETS = (-1000.0, 1000.0)
+_DEARER = 0.02  # than in training: whole chains do better so, whose long gaps have more room
 
 
 class Context(DecodingModel):
@@ -53,7 +54,7 @@ class Context(DecodingModel):
         if long := self.committee.long:
             parameters += [
                 Parameter("long_open", long.open, search=(0, 8, 0.5), allowed=(0, 1000)),
-                Parameter("long_extend", long.extend, allowed=(0, 1000)),
+                Parameter("long_extend", long.extend + _DEARER, allowed=(0, 1000)),
             ]
         return parameters
 

@@ -63,6 +63,19 @@ def test_a_domain_is_found_in_a_long_chain(mode):
     assert np.array_equal(alignment.partner[5000:5080], np.arange(80))
 
 
+def test_both_sides_of_a_long_insertion_are_aligned():
+    random = np.random.default_rng(0)
+    head, insertion, tail = ("".join(random.choice(AMINO_ACIDS, n)) for n in (60, 300, 20))
+    a, b = Sequence("a", head + tail), Sequence("b", head + insertion + tail)
+    model = Context(Setup())
+
+    def right_in_the_tail(**given):
+        return (model.align(a, b, model.complete(given)).partner[60:] == np.arange(360, 380)).mean()
+
+    assert right_in_the_tail() > 0.8
+    assert right_in_the_tail(long_open=1000) == 0
+
+
 def test_the_second_weights_do_better_between_unrelated_flanks(data, tmp_path):
     from benchmarks.context import with_flanks
 

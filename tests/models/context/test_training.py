@@ -51,7 +51,7 @@ def test_training_learns_and_remembers_the_training_side_alone(tmp_path):
     model = Context(Setup(model_file=output))
     assert all(model.was_trained_on(pair.a) for pair in split.train.pairs)
     assert not any(model.was_trained_on(pair.a) for pair in split.test.pairs)
-    plain = {"temperature": 1, "bias": 0}
+    plain = {"temperature": 1, "long_extend": model.committee.long.extend}
     recall = paramtune.evaluate(split.test, model="context", model_file=output, params=plain).recall
     assert account["validation_recall"] == pytest.approx(recall)
     assert recall > paramtune.evaluate(split.test, model="posterior").recall + 0.1
