@@ -25,9 +25,16 @@ def added(known, rows, model, **given):
     return recall(rows, aligned.rows[len(known.rows) :])
 
 
+def lead(gains):
+    """In points, with its standard error."""
+    return f"{100 * gains.mean():+.1f} ± {100 * gains.std(ddof=1) / len(gains) ** 0.5:.1f}"
+
+
 def main(cache_folder):
-    print("| Set | Families | HMMER | MAFFT `--add` | `profile` | Votes alone | `--add-to` |")
-    print("|---|---|---|---|---|---|---|")
+    print(
+        "| Set | Families | HMMER | MAFFT `--add` | `profile` | Votes alone | `--add-to` "
+        "| Over MAFFT | Over its better part |\n|---|---|---|---|---|---|---|---|---|"
+    )
     for label, name, prefixes in SETS:
         alphabet, halves = families(name, prefixes)
         model, profile = Consistency(Setup(alphabet=alphabet)), Profile(Setup(alphabet=alphabet))
@@ -41,8 +48,10 @@ def main(cache_folder):
             ]
             for known, rows in halves
         ]
-        best_hmmer, others = np.split(np.mean(table, axis=0), [len(HMMBUILD)])
-        cells = (f"{mean:.3f}" for mean in (best_hmmer.max(), *others))
+        *hmmer, mafft, placed, votes, ours = np.transpose(table)
+        columns = max(hmmer, key=np.mean), mafft, placed, votes, ours
+        cells = [f"{each.mean():.3f}" for each in columns]
+        cells += lead(ours - mafft), lead(ours - max(placed, votes, key=np.mean))
         print(f"| {label} | {len(table)} |", " | ".join(cells), "|", flush=True)
 
 

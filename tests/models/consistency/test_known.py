@@ -30,3 +30,11 @@ def test_a_sure_voter_outweighs_an_unsure_one():
     votes = entries(np.array([[0, 0.9, 0, 0, 0.3]]))
     (shares,) = dense(known._by_voters(votes, first, 1, column), (1, 3))
     assert shares == pytest.approx([0.9 * 0.9, 0, 0.1 * 0.3])
+
+
+@pytest.mark.parametrize(("shifted", "is_rough"), [(0, False), (30, False), (60, True)])
+def test_columns_that_miss_many_sure_pairs_are_rough(shifted, is_rough):
+    residues = np.arange(100)
+    column = np.r_[residues, residues + (residues >= 100 - shifted)]
+    sure = Entries(residues, residues + 100, np.full(100, 0.95))
+    assert known._is_rough(sure, 0, column) == is_rough
