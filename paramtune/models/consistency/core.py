@@ -14,6 +14,10 @@ from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
+# Known rows weigh less in a merge as their profile has more say in the votes. Else a doubtful
+# column would part new members that agree with each other.
+_DISCOUNT = 19
+
 
 @dataclass(frozen=True)
 class Core:
@@ -49,9 +53,10 @@ class Core:
         similarity = similarities(links)
         weights = sequence_weights(similarity, values["redundancy"])
         if column is None:
-            say = weights.copy()
+            say, worth = weights.copy(), np.ones(len(weights))
             if self.fixed and not self.is_rough:
                 say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
+                worth[-len(self.fixed) :] = 1 / (1 + _DISCOUNT * values["profile_weight"])
             agreed = voted(links, similarity, say, values, work)
-            column = columns_of(agreed, similarity, say, values, self.fixed, self.is_rough)
+            column = columns_of(agreed, similarity, say * worth, values, self.fixed, self.is_rough)
         return column, column_evidence(links, weights, column)
