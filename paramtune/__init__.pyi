@@ -1,6 +1,6 @@
-from .api.align import align as align
-from .api.align_family import align_family as align_family
-from .api.aligned import FamilyAlignment as FamilyAlignment
+from .api.aligning.aligned import FamilyAlignment as FamilyAlignment
+from .api.aligning.family import align_family as align_family
+from .api.aligning.pair import align as align
 from .api.delete import delete_study as delete_study
 from .api.evaluate import Evaluation as Evaluation
 from .api.evaluate import evaluate as evaluate

@@ -3,7 +3,7 @@
 from typing import Never
 
 from paramtune import errors
-from paramtune.api.align import pair_from, prepare
+from paramtune.api.aligning.pair import pair_from, prepare
 from paramtune.api.choice import Choice
 from paramtune.api.study import Study
 from paramtune.errors import InputError

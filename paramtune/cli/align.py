@@ -12,7 +12,7 @@ from paramtune.errors import InputError
 from paramtune.phrases import counted
 
 if TYPE_CHECKING:
-    from paramtune.api.aligned import FamilyAlignment
+    from paramtune.api.aligning.aligned import FamilyAlignment
 
 _FOR_OUTPUT = ("add_to", "output", "format", "drop_below", "mask_below", "force", "study", "preset")
 _SHORTEST_IN_LOWER_CASE = 20
@@ -83,7 +83,7 @@ def align(
         _check_output(path, format, [*files, add_to, profile], force=force)
         sequences = sequences_in(files)
         if add_to is not None or len(sequences) > 2:
-            from paramtune.api.align_family import aligned_family
+            from paramtune.api.aligning.family import aligned_family
 
             with progress_bar("Aligning") as progress:
                 known = add_to if add_to in (None, "-") else Path(str(add_to))
@@ -92,7 +92,7 @@ def align(
                 )
             pair = None
         else:
-            from paramtune.api.align import aligned_pair
+            from paramtune.api.aligning.pair import aligned_pair
 
             check_count(sequences, files, fewest=1 if profile else 2)
             aligner, pair = aligned_pair(sequences, study, preset, settings)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, Never
 
-from paramtune.api.aligned import FamilyAlignment
+from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
 from paramtune.api.study import Study
 from paramtune.errors import InputError

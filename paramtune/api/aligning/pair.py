@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 from typing import Any, Never
 
-from paramtune.api.aligned import PairAlignment
+from paramtune.api.aligning.aligned import PairAlignment
 from paramtune.api.choice import Choice
 from paramtune.api.study import Study
 from paramtune.errors import InputError

@@ -1,0 +1,1 @@
+"""Align a pair, a family, or many families."""
