@@ -12,7 +12,9 @@ from paramtune.programs.registry import JSON, PROGRAM_NAMES, TOOL_NAMES
 To = Annotated[
     str, option(metavar="TOOL", help=f"{', '.join(TOOL_NAMES + PROGRAM_NAMES)} or {JSON}.")
 ]
-Output = Annotated[str | None, option(metavar="FILE", help="Default: standard output.")]
+Output = Annotated[
+    str | None, option("--output", "-o", metavar="FILE", help="Default: standard output.")
+]
 References = Annotated[
     list[str] | None, option(metavar="PATH", help="The study's references, if they have moved.")
 ]

@@ -8,7 +8,7 @@ from paramtune.cli.output import show_json
 from paramtune.errors import printable
 from paramtune.stages import stage
 
-Output = Annotated[str | None, option(metavar="FILE", help="Default: NAME.html.")]
+Output = Annotated[str | None, option("--output", "-o", metavar="FILE", help="Default: NAME.html.")]
 Csv = Annotated[
     str | None, option(metavar="FOLDER", help="Also write the trials, pairs and families there.")
 ]
