@@ -5,22 +5,21 @@ import json
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from paramtune.api.study import Study, result_of
 from paramtune.formats.output import write_all
 from paramtune.models.outside import Outside
 from paramtune.programs.layout import comments
 from paramtune.programs.registry import JSON, tool_named
-from paramtune.programs.tool import Tool
 from paramtune.reporting.export_json import VERSION, document
-from paramtune.reporting.export_notes import notes, program_notes
+from paramtune.reporting.export_notes import notes
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
+from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import Location
-from paramtune.tuning.targets.family_handover import FamilyHandover, hand_to_program
-from paramtune.tuning.targets.handover import Handover, hand_over
 from paramtune.tuning.targets.originals import known_class
+from paramtune.tuning.targets.selection import Selection, select
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +108,8 @@ def export(
     folder = path.parent if path else Path.cwd()
     options = {"references": references, "test": test, "storage": storage, "jobs": jobs}
     kind = known_class(result, str(to)) or known_class(result, str(to).lower())
-    if kind and issubclass(kind, Outside):
-        made, files = _for_program(result, hand_to_program(result, kind, options), folder)
-    elif tool := tool_named(str(to)):
-        made, files = _for_tool(result, tool, hand_over(result, tool, options), folder)
+    if target := kind if kind and issubclass(kind, Outside) else tool_named(str(to)):
+        made, files = _export(result, select(result, target, Settings.of(options)), folder)
     else:
         text = json.dumps(document(result), indent=2) + "\n"
         made = Export(result.name, JSON, text, result.model, result.mode, result.best)
@@ -122,52 +119,31 @@ def export(
     return replace(made, files=tuple(files))
 
 
-def _for_tool(
-    study: Result, tool: Tool, handover: Handover, folder: Path
-) -> tuple[Export, dict[Path, str]]:
+def _export(study: Result, selection: Selection, folder: Path) -> tuple[Export, dict[Path, str]]:
     """The export, and the files that its text needs."""
-    transfer, remarks = handover.transfer, tuple(notes(study, tool, handover))
-    text, files = tool.script(tool, transfer, folder)
-    body = f"\n{text}" if tool.is_library else f"{text}\n"
+    model, values, tool = selection.aligner.model, selection.aligner.values, selection.tool
+    factor, shift = 1.0, 0.0
+    if tool:
+        _, factor, shift = transfer = selection.transfer
+        text, files = tool.script(tool, transfer, folder)
+    else:
+        text, files = cast(Outside, model).script(values, folder)
+    body = f"\n{text}" if tool and tool.is_library else f"{text}\n"
+    remarks, found = tuple(notes(study, selection)), selection.substitute
     made = Export(
         study.name,
-        tool.name,
-        comments(tool.name, remarks) + body,
-        study.model,
-        transfer.scheme.mode,
-        study.best,
-        factor=transfer.factor,
-        shift=transfer.shift,
-        notes=remarks,
-        measured=handover.measured,
-    )
-    if found := handover.substitute:
-        made = replace(
-            made,
-            exact=False,
-            model=found.aligner.model.name,
-            params=found.aligner.values,
-            train=found.train,
-            held_out=found.held_out,
-        )
-    return made, files
-
-
-def _for_program(
-    study: Result, handover: FamilyHandover, folder: Path
-) -> tuple[Export, dict[Path, str]]:
-    model, values, remarks = handover.model, handover.values, tuple(program_notes(study, handover))
-    line, files = model.script(values, folder)
-    made = Export(
-        study.name,
-        model.name,
-        f"{comments(model.name, remarks)}{line}\n",
+        selection.name,
+        comments(selection.name, remarks) + body,
         model.name,
         model.setup.mode,
         values,
-        exact=handover.trial is not None,
+        exact=selection.obstacle is None,
+        factor=factor,
+        shift=shift,
+        train=found.train if found else None,
+        held_out=found.held_out if found else None,
         notes=remarks,
-        measured=handover.measured,
+        measured=selection.measured,
     )
     return made, files
 

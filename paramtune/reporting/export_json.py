@@ -5,7 +5,7 @@ from typing import Any
 from paramtune.programs.scheme import Scheme, Unfit
 from paramtune.sequences.sequence import LETTERS
 from paramtune.tuning.result import Result
-from paramtune.tuning.targets.handover import stored_scheme
+from paramtune.tuning.targets.selection import stored_scheme
 from paramtune.version import __version__
 
 FORMAT, VERSION = "paramtune-parameters", 1

@@ -1,8 +1,9 @@
 """What the user of an export should know, one paragraph a note."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
+from paramtune.models.outside import Outside
 from paramtune.phrases import counted
 from paramtune.programs.layout import number
 from paramtune.programs.scheme import standard_scores
@@ -12,8 +13,7 @@ from paramtune.tuning.judging.statistics import has_interval
 from paramtune.tuning.judging.verdict import objective_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
-from paramtune.tuning.targets.family_handover import FamilyHandover
-from paramtune.tuning.targets.handover import Handover
+from paramtune.tuning.targets.selection import Selection
 from paramtune.tuning.targets.substitute import Substitute
 
 _SAFE_32_BITS = 2**30  # the libraries keep half of the range for minus infinity
@@ -21,21 +21,31 @@ _LONGEST_PAIR = 200_000
 _UNROUNDED = "The matrix keeps its decimals, so rounding costs nothing."
 
 
-def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
-    yield from _heading(study)
-    if substitute := handover.substitute:
-        yield f"Not exact: {handover.obstacle}."
+def notes(study: Result, selection: Selection) -> Iterator[str]:
+    yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
+    if not study.outcome:
+        yield "The study is unfinished; these are its best values so far."
+    if selection.tool:
+        yield from _of_tool(study, selection.tool, selection)
+    else:
+        yield from _of_program(study, cast(Outside, selection.aligner.model), selection)
+
+
+def _of_tool(study: Result, tool: Tool, selection: Selection) -> Iterator[str]:
+    transfer = selection.transfer
+    if substitute := selection.substitute:
+        yield f"Not exact: {selection.obstacle}."
         yield from _substitution(study, substitute)
     else:
         yield f"Exact: {tool.name} gets the study's own scoring. It may break ties differently."
         if study.best.get("matrix") in study.record.matrix_files and not tool.table:
             yield _UNROUNDED
     if tool.heuristic:
-        yield _run(tool.name, handover, "these values", "BLOSUM62 and 11/1")
+        yield _run(selection, "these values", "BLOSUM62 and 11/1")
     if study.record.settings.get("leave_one_out"):
         yield f"The study aligned profiles to sequences, and {tool.name} aligns two sequences."
-    yield from _scale(tool, handover.transfer)
-    if handover.transfer.scheme.mode == "global-local":
+    yield from _scale(tool, transfer)
+    if transfer.scheme.mode == "global-local":
         yield "The second sequence is aligned whole, to any stretch of the first."
     if tool.is_library:
         yield (
@@ -46,7 +56,7 @@ def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
         yield "Saved as a script, this takes two FASTA files in place of a.fasta and b.fasta."
     if tool.caveat:
         yield tool.caveat
-    scheme = handover.transfer.scheme
+    scheme = transfer.scheme
     if scheme.mode == "local" and standard_scores(scheme.scores, scheme.alphabet).mean() >= 0:
         yield (
             "The mean pair score is not negative, so even unrelated sequences align at length: "
@@ -54,10 +64,9 @@ def notes(study: Result, tool: Tool, handover: Handover) -> Iterator[str]:
         )
 
 
-def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
-    name, values = handover.model.name, values_text(handover.values)
-    yield from _heading(study)
-    if handover.trial:
+def _of_program(study: Result, model: Outside, selection: Selection) -> Iterator[str]:
+    name, values = model.name, values_text(selection.aligner.values)
+    if not selection.obstacle:
         noun = objective_noun(study.record.objective)
         own = "" if name == study.model else f": {values}"
         yield f"Exact: this is the study's best trial of {name}{own}."
@@ -69,13 +78,13 @@ def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
                 )
     else:
         yield (
-            f"Not exact: the study did not run {name}, which gets the study's matrix and keeps "
+            f"Not exact: {selection.obstacle}, which gets the study's matrix and keeps "
             f"its own gap costs: {values}. A study of --model {name} tunes those."
         )
-        yield _run(name, handover, "this matrix", "its defaults")
-    if handover.model.matrix_for_file(handover.values):
+        yield _run(selection, "this matrix", "its defaults")
+    if model.matrix_for_file(selection.aligner.values):
         yield _UNROUNDED
-    if (masked := handover.model.program.masked) and handover.model.setup.alphabet == "protein":
+    if (masked := model.program.masked) and model.setup.alphabet == "protein":
         yield f"In proteins, replace {' and '.join(masked)} by X first: {name} cannot take them."
     yield (
         "Saved as a script, this takes a FASTA file in place of family.fasta, and prints the "
@@ -83,16 +92,11 @@ def program_notes(study: Result, handover: FamilyHandover) -> Iterator[str]:
     )
 
 
-def _heading(study: Result) -> Iterator[str]:
-    yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
-    if not study.outcome:
-        yield "The study is unfinished; these are its best values so far."
-
-
-def _run(name: str, handover: Handover | FamilyHandover, given: str, usual: str) -> str:
+def _run(selection: Selection, given: str, usual: str) -> str:
     """What the real program found."""
-    if (run := handover.measured) is None:
-        return f"What {name} itself finds with {given} was not measured: {handover.unmeasured}."
+    name, run = selection.name, selection.measured
+    if run is None:
+        return f"What {name} itself finds with {given} was not measured: {selection.unmeasured}."
     missed = f" It found nothing for {run['missed']:,} of them." if run.get("missed") else ""
     return (
         f"Measured by running {name} on {counted(run['pairs'], 'held-out pair')}: recall "

@@ -9,8 +9,7 @@ from paramtune.models.base import Setup
 from paramtune.models.registry import model_class
 from paramtune.programs.registry import tool_named
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.targets import family_handover, substitute
-from paramtune.tuning.targets.handover import hand_over
+from paramtune.tuning.targets import selection, substitute
 from tests.datasets import write_families, write_fasta, write_fold_recognition, write_noise
 from tests.other_aligners import without_heuristics  # noqa: F401
 
@@ -83,9 +82,9 @@ def test_a_fold_is_judged_with_the_matrix_that_it_learned_itself(families):
     study = paramtune.study(families, matrix="learn", folds=2, storage="other", name="s", **SMALL)
     result, tool = result_of(study), tool_named("water")
     assert paramtune.export(study, to="needle").exact
-    rounds = hand_over(result, tool, {"jobs": 1}).substitute.rounds
+    rounds = selection.select(result, tool, Settings(jobs=1)).substitute.rounds
     program = model_class("mafft")(Setup())
-    for_program = family_handover._rounds(result, Settings(), program, "learned")
+    for_program = selection._matrix_rounds(result, Settings(), program, "learned")
     for number, judged in enumerate(zip(rounds, for_program, strict=True), 1):
         own = result_of(f"s (fold {number})", "other").record.matrices["learned"].scores
         assert (own != result.record.matrices["learned"].scores).any()

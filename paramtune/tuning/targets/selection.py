@@ -1,0 +1,173 @@
+"""The values that another aligner gets from a study, and what it finds with them when it is run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from paramtune.errors import InputError
+from paramtune.models.base import Setup
+from paramtune.models.optimal.scheme import scheme_of
+from paramtune.models.outside import Outside
+from paramtune.programs.scheme import Scheme, Unfit
+from paramtune.programs.tool import Tool, Transfer
+from paramtune.scoring.matrix import DEFAULT_MATRIX
+from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.result import Result
+from paramtune.tuning.search.parallel import Workers, open_workers
+from paramtune.tuning.search.trial import winner
+from paramtune.tuning.settings import Settings
+from paramtune.tuning.storage.opening import quiet_optuna
+from paramtune.tuning.targets.originals import (
+    fold_matrices,
+    stored_data,
+    stored_model,
+    study_matrices,
+)
+from paramtune.tuning.targets.substitute import Substitute, substitute
+from paramtune.tuning.targets.trial_run import Rounds, run_heuristic, run_program
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """What a pairwise `tool` gets, or else the family program that is the aligner's model.
+
+    Attributes
+    ----------
+    obstacle
+        Why these are not the study's own values, if they are not. A tool then has a `substitute`.
+    measured
+        What the real program found, where only a run tells; or else `unmeasured` says why not.
+    """
+
+    aligner: Aligner
+    tool: Tool | None = None
+    obstacle: str | None = None
+    substitute: Substitute | None = None
+    measured: dict[str, Any] | None = None
+    unmeasured: str | None = None
+
+    @property
+    def name(self) -> str:
+        return (self.tool or self.aligner.model).name
+
+    @property
+    def transfer(self) -> Transfer:
+        assert self.tool
+        return self.tool.transfer(scheme_of(self.aligner.model, self.aligner.values))
+
+
+def select(study: Result, target: Tool | type[Outside], given: Settings) -> Selection:
+    """`given` may hold `references`, `test`, `storage` and `jobs`, for a substitute or a run."""
+    if isinstance(target, Tool):
+        return _for_tool(study, target, given)
+    return _for_program(study, target, given)
+
+
+def stored_scheme(study: Result) -> Scheme:
+    """The scheme of the study's winner, or `Unfit`."""
+    return scheme_of(stored_model(study, study.model), study.best)
+
+
+def _for_tool(study: Result, tool: Tool, given: Settings) -> Selection:
+    """The study's own values if they fit, and else the best that do."""
+    try:
+        tool.check_alphabet(study.record.data["alphabet"])
+    except Unfit as reason:
+        raise InputError(f"{tool.name} {reason}; export to ssearch36 or water") from None
+    try:
+        tool.transfer(stored_scheme(study))
+        selection = Selection(Aligner(stored_model(study, study.model), study.best), tool)
+    except Unfit as reason:
+        selection = _substituted(study, tool, given, f"{tool.name} {reason}")
+    if not tool.heuristic:
+        return selection
+
+    def run(workers: Workers) -> dict[str, Any]:
+        found = selection.substitute
+        rounds = found.rounds if found else _own_rounds(study, given)
+        return run_heuristic(tool, rounds, workers, study.settings.seed)
+
+    return _measured(selection, study, given, tool.heuristic.obstacle(), run)
+
+
+def _for_program(study: Result, kind: type[Outside], given: Settings) -> Selection:
+    """The program's own best trial, or else the study's matrix."""
+    record, alphabet = study.record, study.record.data["alphabet"]
+    if alphabet not in kind.alphabets:
+        raise InputError(f"{kind.name} does not align {alphabet} sequences")
+    model = kind(Setup(alphabet=alphabet, matrices=record.matrices, edition=record.edition))
+    if trial := winner(trial for trial in study.trials if trial.model == kind.name):
+        return Selection(Aligner(model, record.values(trial)))
+    names = [name for name in study_matrices(study) if name != DEFAULT_MATRIX[alphabet]]
+    if not names or "matrix" not in model.parameters:
+        raise InputError(
+            f"the study {study.name!r} has no values for {kind.name}; "
+            f"tune them with a study of --model {kind.name}"
+        )
+
+    def run(workers: Workers) -> dict[str, Any]:
+        rounds = _matrix_rounds(study, given, model, names[0])
+        return run_program(rounds, workers, study.settings.seed)
+
+    obstacle = f"the study did not run {kind.name}"
+    selection = Selection(_with_matrix(model, names[0]), obstacle=obstacle)
+    return _measured(selection, study, given, kind.obstacle(), run)
+
+
+def _measured(
+    selection: Selection,
+    study: Result,
+    given: Settings,
+    obstacle: str | None,
+    run: Callable[[Workers], dict[str, Any]],
+) -> Selection:
+    """A run that cannot be made costs the export its figure, not its values."""
+    if not study.held_out:
+        obstacle = "the study has no held-out pairs"
+    if obstacle:
+        return replace(selection, unmeasured=obstacle)
+    try:
+        with open_workers(given.jobs) as workers:
+            return replace(selection, measured=run(workers))
+    except InputError as error:
+        return replace(selection, unmeasured=str(error))
+    except Unfit as reason:
+        cause = f"for the values of a fold, {selection.name} {reason}"
+        return replace(selection, unmeasured=cause)
+
+
+def _substituted(study: Result, tool: Tool, given: Settings, obstacle: str) -> Selection:
+    try:
+        data = stored_data(study, given)
+    except InputError as error:
+        cause = f"{error.cause}. They are needed to choose other values, as {obstacle}"
+        raise InputError(cause, error.path, error.line) from None
+    with quiet_optuna(), open_workers(given.jobs) as workers:
+        found = substitute(study, tool, data, workers, fold_matrices(study, given))
+    return Selection(found.aligner, tool, obstacle, found)
+
+
+def _own_rounds(study: Result, given: Settings) -> Rounds:
+    data = stored_data(study, given)
+    chosen = study.outcome.get("folds") or [{"model": study.model, "params": study.best}]
+    aligners = (Aligner(stored_model(study, each["model"]), each["params"]) for each in chosen)
+    return list(zip(data.folds or [data.main], aligners, strict=True))
+
+
+def _matrix_rounds(study: Result, given: Settings, model: Outside, name: str) -> Rounds:
+    """A fold is judged with the matrix that it chose or learned itself."""
+    data = stored_data(study, given)
+    if not data.folds:
+        return [(data.main, _with_matrix(model, name))]
+    was_chosen = "matrix" in study.record.models[study.model]["searched"]
+    learned, rounds = fold_matrices(study, given), []
+    for k, (sides, fold) in enumerate(zip(data.folds, study.outcome["folds"], strict=True)):
+        own = type(model)(replace(model.setup, matrices=learned[k])) if learned else model
+        chosen = fold["params"].get("matrix", name) if was_chosen else name
+        rounds.append((sides, _with_matrix(own, chosen)))
+    return rounds
+
+
+def _with_matrix(model: Outside, name: str) -> Aligner:
+    values = {"matrix": name}
+    return Aligner(model, model.complete(values | model.program.suiting(model.matrix(values))))
