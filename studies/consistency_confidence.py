@@ -17,7 +17,7 @@ from paramtune.models.consistency.assembly import distinct
 from paramtune.models.consistency.confidence import chances
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.model import Consistency
-from paramtune.models.consistency.votes import all_pairs, offsets
+from paramtune.models.consistency.sources.base import offsets
 from paramtune.models.consistency.work import Work
 from studies.scop_split import data_folder
 
@@ -33,7 +33,7 @@ def training_families(validation):
 def observed(model, sequences, pairs):
     """The residues' columns and evidence, and each column's wrong and right pairs."""
     source = model.source(values := model.complete(), sequences)
-    core = Core(sequences, all_pairs(source, source.read(sequences), Work()))
+    core = Core(sequences, source.all_pairs(sequences, Work()))
     column, terms = core.solved(values, Work())
     parts = np.split(column, offsets([*map(len, sequences)])[1:-1])
     columns = {sequence.residues: part for sequence, part in zip(sequences, parts, strict=True)}

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.editions import EDITION, EDITIONS, Edition
 from paramtune.errors import InputError, unknown
 from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.matrix import Matrix, load_matrix
@@ -23,8 +24,6 @@ from paramtune.sequences.sequence import Alphabet, Sequence
 Progress = Callable[[int, int], None]
 # Calls a function on each item, on all cores or a cluster, and keeps their order.
 Spread = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
-# Raised by a release that changes bundled weights, defaults or splits.
-EDITION = 2
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,14 @@ class Setup:
     matrices: Mapping[str, Matrix] = field(default_factory=dict)
     has_structure: bool = False
     edition: int = EDITION
+
+    @property
+    def choices(self) -> Edition:
+        return EDITIONS[self.edition]
+
+    def plain(self, mode: Mode = "global") -> "Setup":
+        """For a model that serves another: the same alphabet and edition, and no user's files."""
+        return Setup(mode, self.alphabet, edition=self.edition)
 
 
 class Counts(NamedTuple):

@@ -51,8 +51,8 @@ class Learned(NamedTuple):
     unseen: list[Matrix]
 
 
-def learn_matrix(pairs: list[Pair], alphabet: Alphabet, seed: int, spread: Spread) -> Learned:
-    learner = _Learner(alphabet, seed)
+def learn_matrix(pairs: list[Pair], setup: Setup, seed: int, spread: Spread) -> Learned:
+    learner = _Learner(setup, seed)
     parts = _parts(pairs, seed)
     left_out = [
         next(two for two in combinations(range(_PARTS), 2) if own <= {*two}) for own in parts
@@ -74,8 +74,8 @@ def learn_matrix(pairs: list[Pair], alphabet: Alphabet, seed: int, spread: Sprea
     return Learned(learner.matrix(LEARNED, share * whole), learner.start, share, unseen)
 
 
-def starting_matrix(alphabet: Alphabet) -> Matrix:
-    model = Posterior(Setup(alphabet=alphabet))
+def starting_matrix(setup: Setup) -> Matrix:
+    model = Posterior(setup.plain())
     return model.matrix(model.complete())
 
 
@@ -100,12 +100,12 @@ class _Stretch(NamedTuple):
 class _Learner:
     """A change is a (26, 26) array in nats."""
 
-    def __init__(self, alphabet: Alphabet, seed: int) -> None:
-        values = Posterior(Setup(alphabet=alphabet)).complete()
-        self.start, self._temperature = starting_matrix(alphabet), float(values["temperature"])
+    def __init__(self, setup: Setup, seed: int) -> None:
+        values = Posterior(setup.plain()).complete()
+        self.start, self._temperature = starting_matrix(setup), float(values["temperature"])
         names = "gap_open", "gap_extend", "end_open", "end_extend"
         self._gaps = [float(values[name]) / self._temperature for name in names]
-        self._basis, self._seed = _basis(self.start, alphabet), seed
+        self._basis, self._seed = _basis(self.start, setup.alphabet), seed
 
     def matrix(self, name: str, change: Floats) -> Matrix:
         scores = (self.start.scores + self._temperature * change).round(1) + 0.0

@@ -2,8 +2,9 @@
 
 from contextlib import suppress
 
+from paramtune.editions import EDITION
 from paramtune.errors import InputError
-from paramtune.models.base import EDITION, Model
+from paramtune.models.base import Model
 from paramtune.models.outside import Outside
 from paramtune.sequences.alignment import Mode
 from paramtune.stages import stage

@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 
 from paramtune.digests import digest, digest_of_path
+from paramtune.editions import EDITION, EDITIONS
 from paramtune.errors import InputError
-from paramtune.models.base import EDITION, Model
+from paramtune.models.base import Model
 from paramtune.models.learned_matrix import LEARNED
 from paramtune.scoring.matrix import Matrix
 from paramtune.tuning.data.sides import Data
@@ -110,7 +111,7 @@ class Plan:
             "mode": self.baseline.setup.mode,
             "tool": settings.tool or "none",
         }
-        if self.edition > 1:  # the first had no such key, and its default names must stay
+        if EDITIONS[self.edition].in_identity:
             identity["edition"] = str(self.edition)
         if settings.is_contest:
             identity["ranking"] = "on a part of the training side"

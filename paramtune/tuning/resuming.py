@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
+from paramtune.editions import EDITION
 from paramtune.errors import InputError
-from paramtune.models.base import EDITION
 from paramtune.tuning.plan import Plan, label_of
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.ledger import Ledger, study_names

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from paramtune.editions import EDITION
 from paramtune.errors import InputError, unknown
 from paramtune.models.affine import Affine
-from paramtune.models.base import EDITION, Model, Setup
+from paramtune.models.base import Model, Setup
 from paramtune.models.learned_matrix import LEARNED, starting_matrix
 from paramtune.models.registry import BASELINE_MODEL, model_class
 from paramtune.scoring.matrix import Matrix, is_matrix_file, load_matrix
@@ -86,7 +87,7 @@ def set_up(
     if inherited.may_learn and any(
         LEARNED in _specs(settings, c).get("matrix", ()) for c in classes
     ):
-        known[LEARNED] = starting_matrix(alphabet)
+        known[LEARNED] = starting_matrix(Setup(alphabet=alphabet, edition=inherited.edition))
     return [
         each(
             Setup(
@@ -103,8 +104,7 @@ def set_up(
 
 
 def baseline_of(model: Model) -> Model:
-    setup = model.setup
-    return model_class(BASELINE_MODEL)(Setup(setup.mode, setup.alphabet, edition=setup.edition))
+    return model_class(BASELINE_MODEL)(model.setup.plain(model.setup.mode))
 
 
 def spaces_of(models: list[Model], settings: Settings, *, search: bool = True) -> list[Space]:

@@ -5,6 +5,7 @@ import pytest
 
 import paramtune
 from paramtune.models import learned_matrix
+from paramtune.models.base import Setup
 from paramtune.models.consistency.work import in_turn
 from paramtune.models.learned_matrix import learn_matrix
 from paramtune.sequences.sequence import STANDARD_LETTERS, encode
@@ -26,7 +27,9 @@ def swapping_pairs(folder, alphabet, swap):
 
 @pytest.mark.parametrize(("alphabet", "swap"), [("protein", "WD"), ("nucleotide", "AT")])
 def test_a_planted_substitution_is_the_one_that_gains_most(tmp_path, alphabet, swap):
-    learned = learn_matrix(swapping_pairs(tmp_path, alphabet, swap), alphabet, 0, in_turn)
+    learned = learn_matrix(
+        swapping_pairs(tmp_path, alphabet, swap), Setup(alphabet=alphabet), 0, in_turn
+    )
     scores, codes = learned.matrix.scores, encode(STANDARD_LETTERS[alphabet])
     change = scores - learned.start.scores
     assert change[tuple(encode(swap))] == np.triu(change[codes][:, codes], 1).max() > 1
@@ -38,7 +41,7 @@ def test_a_planted_substitution_is_the_one_that_gains_most(tmp_path, alphabet, s
 
 def test_the_slope_is_that_of_the_loss(tmp_path):
     pair = swapping_pairs(tmp_path, "protein", "WD")[0]
-    learner = learned_matrix._Learner("protein", 0)
+    learner = learned_matrix._Learner(Setup(), 0)
     stretch = learned_matrix._stretch(pair, np.random.default_rng(0))
     direction = np.random.default_rng(0).normal(size=(26, 26))
     direction += direction.T
@@ -59,7 +62,7 @@ def test_a_pair_is_judged_by_a_fit_without_its_sequences(tmp_path, monkeypatch):
         return np.zeros((26, 26))
 
     monkeypatch.setattr(learned_matrix._Learner, "fit", fit)
-    unseen = learn_matrix(pairs, "protein", 0, in_turn).unseen
+    unseen = learn_matrix(pairs, Setup(), 0, in_turn).unseen
     for pair, matrix in zip(pairs, unseen, strict=True):
         seen = fitted[int(matrix.name.split()[1])]
         assert seen

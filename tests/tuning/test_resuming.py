@@ -5,7 +5,7 @@ import pytest
 
 import paramtune
 from paramtune.api.study import result_of
-from paramtune.models.base import EDITION
+from paramtune.editions import EDITION
 
 STORED = Path(__file__).parents[1] / "stored/v1"
 # What version 1 called `study families`.

@@ -89,7 +89,7 @@ def aligned_family(
         raise InputError(f"the model {choice.kind.name} takes no profile here; use --add-to")
     aligner = choice.aligner(alphabet)
     with open_workers(choice.settings.jobs, choice.settings.scheduler) as workers:
-        rows, confidence, method = family.align(
+        rows, confidence, method, _ = family.align(
             aligner.model,
             aligner.values,
             sequences,

@@ -1,21 +1,47 @@
-"""The steps from unaligned sequences to rows."""
+"""The one path from unaligned sequences to rows, for `align` and for studies alike."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.errors import InputError
-from paramtune.limits import MAX_TABLE_BYTES
+from paramtune.dp.family.links import Numbers
+from paramtune.dp.posterior.partition import Floats
+from paramtune.models.base import Setup
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
-from paramtune.models.consistency.layout import Member, with_insertions
+from paramtune.models.consistency.layout import Layout, Member, with_insertions
 from paramtune.models.consistency.placing import outskirts
-from paramtune.models.consistency.placing.known import Placer, core_with
+from paramtune.models.consistency.placing.known import Known, core_with
 from paramtune.models.consistency.placing.words import covering
 from paramtune.models.consistency.sources.base import Source
-from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
-from paramtune.sequences.sequence import Alphabet, Sequence
+from paramtune.sequences.sequence import Sequence
+
+
+class Aligned(NamedTuple):
+    """A family's alignment.
+
+    Attributes
+    ----------
+    rows
+        In upper case with `-` for a gap: the known rows, and then the sequences in their order.
+    confidence, row_confidence
+        For each column and each row, the expected share of its residue pairs that are right.
+    method
+        Where the probabilities came from.
+    """
+
+    rows: list[str]
+    confidence: Floats | None
+    method: str
+    row_confidence: Floats | None = None
+
+    @classmethod
+    def of(cls, layout: Layout, method: str) -> "Aligned":
+        by_row = np.array([member.support.mean() for member in layout.members])
+        return cls(layout.rows(), layout.column_means()[0], method, by_row)
 
 
 def distinct(sequences: list[Sequence]) -> list[Sequence]:
@@ -24,55 +50,53 @@ def distinct(sequences: list[Sequence]) -> list[Sequence]:
     return sorted(by_residues.values(), key=lambda each: (-len(each), each.residues))
 
 
-def assembled(
-    source: Source,
-    new: list[Sequence],
-    values: Values,
-    alphabet: Alphabet,
-    work: Work,
-    known: tuple[list[Member], Placer] | None = None,
-) -> list[Member]:
-    """The known members if there are any, and then the `distinct` new ones in some order.
-
-    The first known member is a frame, with a residue in each column that has to stay.
-    """
-    old, placer = known or ([], None)
-    inner, rest = new, []
-    if not sizes.is_small(new):
-        chosen = set(covering(new, new, sizes.core_size(new), alphabet).tolist())
-        inner, rest = ([s for k, s in enumerate(new) if (k in chosen) == side] for side in (1, 0))
-    residues = sum(map(len, inner))
-    work.total = residues**2 + outskirts.NEAREST * residues / len(inner) * sum(map(len, rest))
-    if placer:
-        voters = _voters(old[1:], new, alphabet)
-        work.total += 2 * residues * sum(len(voter.sequence) for voter in voters)
-        core = core_with(source, inner, voters, placer, work)
-        *members, profile = core.aligned(values, work)
-        old = [member._replace(columns=profile.columns[member.columns]) for member in old]
-    else:
-        members = Core(inner, all_pairs(source, source.read(inner), work)).aligned(values, work)
-    if not rest:
-        return old + members[: len(inner)]
-    placed = outskirts.placed(source, members, rest, alphabet, work)
-    return with_insertions(old + members[: len(inner)] + placed, alphabet)
+def in_order(layout: Layout, sequences: list[Sequence], known: int = 0) -> Layout:
+    """The first `known` members, and then a member for each of the sequences."""
+    by_residues = {member.sequence.residues: member for member in reversed(layout.members)}
+    members = layout.members[:known] + [by_residues[each.residues] for each in sequences]
+    return Layout(members, layout.width)
 
 
-def _voters(old: list[Member], new: list[Sequence], alphabet: Alphabet) -> list[Member]:
-    sequences = [member.sequence for member in old]
-    chosen = covering(sequences, new, sizes.core_size(sequences, sizes.KNOWN_VOTERS), alphabet)
-    return sorted((old[k] for k in chosen), key=lambda member: -len(member.sequence))
+@dataclass(frozen=True)
+class Assembly:
+    """Aligns under one source of pair probabilities, and the `values` of `consistency`."""
 
+    source: Source
+    values: Values
+    setup: Setup
+    work: Work
 
-def rows_of(members: list[Member], width: int) -> list[str]:
-    if len(members) * width > MAX_TABLE_BYTES:
-        raise InputError(
-            f"the alignment of these {len(members):,} sequences has {width:,} columns, which is "
-            f"more than {MAX_TABLE_BYTES / 2**30:g} GiB; leave out the longest sequences"
-        )
+    def aligned(
+        self, sequences: list[Sequence], known: Known | None = None, given: Numbers | None = None
+    ) -> Aligned:
+        """`given` has a column for every `distinct` residue, if only confidences are wanted."""
+        old = known.layout.members if known else []
+        copies = {member.sequence.residues for member in old}  # which need no aligning
+        new = [each for each in distinct(sequences) if each.residues not in copies]
+        layout = known.layout if known and not new else self._laid_out(new, known, given)
+        self.work.finish()
+        return Aligned.of(in_order(layout, sequences, len(old)), self.source.method)
 
-    def row(member: Member) -> str:
-        letters: NDArray[np.uint8] = np.full(width, ord("-"), np.uint8)
-        letters[member.columns] = member.sequence.codes + ord("A")
-        return letters.tobytes().decode()
-
-    return [*map(row, members)]
+    def _laid_out(self, new: list[Sequence], known: Known | None, given: Numbers | None) -> Layout:
+        """The known members if there are any, and then the new ones in some order."""
+        inner, rest, alphabet, work = new, [], self.setup.alphabet, self.work
+        if not sizes.is_small(new):
+            chosen = set(covering(new, new, sizes.core_size(new), alphabet).tolist())
+            inner = [each for k, each in enumerate(new) if k in chosen]
+            rest = [each for k, each in enumerate(new) if k not in chosen]
+        residues = sum(map(len, inner))
+        work.total = residues**2 + outskirts.NEAREST * residues / len(inner) * sum(map(len, rest))
+        old: list[Member] = []
+        if known:
+            voters = known.voters(new, alphabet)
+            work.total += 2 * residues * sum(len(voter.sequence) for voter in voters)
+            core, moved = core_with(self.source, inner, voters, known, work).aligned(
+                self.values, work
+            )
+            old = [each._replace(columns=moved[each.columns]) for each in known.layout.members]
+        else:
+            pairs = self.source.all_pairs(inner, work)
+            core, _ = Core(inner, pairs).aligned(self.values, work, given)
+        placed = outskirts.placed(self.source, core, rest, alphabet, work) if rest else []
+        everyone = Layout(old + core.members[: len(inner)] + placed, core.width)
+        return with_insertions(everyone, self.setup) if rest else everyone

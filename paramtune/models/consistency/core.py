@@ -7,9 +7,10 @@ import numpy as np
 from paramtune.dp.family.links import Entries, Numbers, linked
 from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.confidence import chances, column_evidence
-from paramtune.models.consistency.layout import Member
+from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.progressive import columns_of
-from paramtune.models.consistency.votes import offsets, sequence_weights, similarities, voted
+from paramtune.models.consistency.sources.base import offsets
+from paramtune.models.consistency.votes import sequence_weights, similarities, voted
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
@@ -26,8 +27,8 @@ class Core:
     Attributes
     ----------
     fixed
-        The columns of the last sequences, if these come from a known alignment. The very last then
-        stands for that alignment's profile, with a residue for each column.
+        The columns of the last sequences, if these come from a known alignment, and then all its
+        columns. Those stand for its profile, and are numbered as if they were one more sequence.
     is_rough
         Whether those columns are too poor to guide the other sequences.
     """
@@ -37,19 +38,22 @@ class Core:
     fixed: list[Numbers] = field(default_factory=list)
     is_rough: bool = False
 
-    def aligned(self, values: Values, work: Work, given: Numbers | None = None) -> list[Member]:
-        """`given` holds the column of every residue, if only their support is wanted."""
+    def aligned(
+        self, values: Values, work: Work, given: Numbers | None = None
+    ) -> tuple[Layout, Numbers]:
+        """The alignment, and where each column of the profile has come to lie in it."""
         column, terms = self.solved(values, work, given)
-        cuts = offsets([*map(len, self.sequences)])[1:-1]
-        return [
-            *map(Member, self.sequences, np.split(column, cuts), np.split(chances(terms), cuts))
-        ]
+        cuts = offsets([*map(len, self.sequences)])[1:]
+        *columns, moved = np.split(column, cuts)
+        members = [*map(Member, self.sequences, columns, np.split(chances(terms), cuts))]
+        return Layout(members, int(column.max()) + 1), moved
 
     def solved(
         self, values: Values, work: Work, column: Numbers | None = None
     ) -> tuple[Numbers, Floats]:
         """Each residue's column, and the evidence for it."""
-        links = linked(offsets([*map(len, self.sequences)]), self.entries)
+        lengths = [*map(len, self.sequences), *map(len, self.fixed[-1:])]
+        links = linked(offsets(lengths), self.entries)
         similarity = similarities(links)
         weights = sequence_weights(similarity, values["redundancy"])
         if column is None:

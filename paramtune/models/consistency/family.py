@@ -1,42 +1,18 @@
 """Align a family with any model, or add sequences to a known alignment."""
 
-from dataclasses import replace
-from typing import NamedTuple
-
 import numpy as np
 
-from paramtune.dp.posterior.partition import Floats
 from paramtune.errors import InputError
-from paramtune.models.base import Model, Progress, Setup, Spread, residue_columns
+from paramtune.models.base import Model, Progress, Spread, residue_columns
 from paramtune.models.consistency import sizes
-from paramtune.models.consistency.assembly import assembled, distinct, rows_of
-from paramtune.models.consistency.core import Core
-from paramtune.models.consistency.layout import Member, column_means, width_of, with_insertions
+from paramtune.models.consistency.assembly import Aligned, Assembly, distinct, in_order
+from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.model import Consistency
-from paramtune.models.consistency.placing.known import Placer
+from paramtune.models.consistency.placing.known import Known
 from paramtune.models.consistency.sources.choice import source_of
-from paramtune.models.consistency.votes import all_pairs
 from paramtune.models.consistency.work import Work, in_turn
 from paramtune.scoring.parameter import Values
-from paramtune.sequences.sequence import Alphabet, Msa, Sequence
-
-
-class Aligned(NamedTuple):
-    """A family's alignment.
-
-    Attributes
-    ----------
-    rows
-        In upper case with `-` for a space: the known rows, and then the sequences in their order.
-    confidence
-        For each column, the expected share of its residue pairs that are right.
-    method
-        Where the probabilities came from.
-    """
-
-    rows: list[str]
-    confidence: Floats | None
-    method: str
+from paramtune.sequences.sequence import Msa, Sequence
 
 
 def align(
@@ -53,70 +29,37 @@ def align(
         raise InputError("there are no sequences to align")
     if empty := [sequence.name for sequence in sequences if not sequence.residues]:
         raise InputError(f"the sequence {empty[0]} has no residues")
-    work, alphabet = Work(spread, progress), model.setup.alphabet
+    work = Work(spread, progress)
     if model.aligns_families() and not isinstance(model, Consistency):
         if known:
             raise InputError(f"{model.name} cannot add to an alignment; use the model consistency")
-        return _judged(model, values, sequences, work)
-    old_sequences = [row.sequence for row in known.rows] if known else []
-    everyone = distinct(sequences + old_sequences)
+        return _by_program(model, values, sequences, work)
+    everyone = distinct(sequences + ([row.sequence for row in known.rows] if known else []))
     sizes.check_size(everyone)
     if known:
         sizes.check_size([everyone[0], Sequence("the known alignment", "X" * known.width)])
+    old = Known.of(known, model, values, sequences[0].relatives) if known else None
+    return _assembly(model, values, everyone, work).aligned(sequences, old)
+
+
+def _assembly(model: Model, values: Values, family: list[Sequence], work: Work) -> Assembly:
+    """A pair model gives the probabilities, and the other steps keep their defaults."""
     if isinstance(model, Consistency):
-        source, settings = model.source(values, everyone), values
-    else:
-        source, settings = source_of(model, values, everyone), _default(model).complete()
-    old = _members(known, alphabet, sequences[0].relatives) if known else []
-    # A copy of a known row needs no aligning.
-    places = {old[k].sequence.residues: k for k in range(len(old) - 1, 0, -1)}
-    done = old
-    if new := [each for each in distinct(sequences) if each.residues not in places]:
-        given = (old, Placer(model, values, old[1:], width_of(old))) if old else None
-        done = assembled(source, new, settings, alphabet, work, given)
-        places |= {done[k].sequence.residues: k for k in range(len(old), len(done))}
-    ordered = done[1 : len(old)] + [done[places[sequence.residues]] for sequence in sequences]
-    width = width_of(done)
-    work.finish()
-    return Aligned(rows_of(ordered, width), column_means(ordered, width)[0], source.method)
+        return Assembly(model.source(values, family), values, model.setup, work)
+    usual = Consistency(model.setup.plain())
+    return Assembly(source_of(model, values, family), usual.complete(), usual.setup, work)
 
 
-def _default(model: Model) -> Consistency:
-    return Consistency(Setup(alphabet=model.setup.alphabet, edition=model.setup.edition))
-
-
-def _members(known: Msa, alphabet: Alphabet, relatives: Msa | None) -> list[Member]:
-    """A frame that holds every column, and then the rows, whose columns are taken to be right."""
-    every = np.arange(known.width, dtype=np.int32)
-    members = [Member(Sequence("", "X" * known.width), every, np.zeros(known.width))] + [
-        Member(
-            replace(row.sequence, relatives=relatives),
-            row.columns,
-            (row.columns >= 0).astype(float),
-        )
-        for row in known.rows
-    ]
-    return with_insertions(members, alphabet)
-
-
-def _judged(model: Model, values: Values, sequences: list[Sequence], work: Work) -> Aligned:
+def _by_program(model: Model, values: Values, sequences: list[Sequence], work: Work) -> Aligned:
     """Another aligner's rows, with the confidence of `consistency` if all pairs are affordable."""
-    new = distinct(sequences)
+    new, method = distinct(sequences), f"the program {model.name}"
     given = np.concatenate(residue_columns(model, new, values))
     column = np.unique(given, return_inverse=True)[1].astype(np.int32)  # without empty columns
-    if affordable := sizes.is_small(new) and sizes.fits(new):
-        judge = _default(model)
-        source, work.total = judge.source(judge.complete(), new), len(column) ** 2
-        core = Core(new, all_pairs(source, source.read(new), work))
-        members = core.aligned(judge.complete(), work, column)
-    else:
-        parts = np.split(column, np.cumsum([*map(len, new)])[:-1])
-        members = [
-            Member(each, part, np.zeros(len(part))) for each, part in zip(new, parts, strict=True)
-        ]
-    by_residues = {member.sequence.residues: member for member in members}
-    ordered = [by_residues[sequence.residues] for sequence in sequences]
-    width = width_of(members)
+    if sizes.is_small(new) and sizes.fits(new):
+        judge = Consistency(model.setup.plain())
+        judged = _assembly(judge, judge.complete(), new, work).aligned(sequences, given=column)
+        return judged._replace(method=method)
+    parts = np.split(column, np.cumsum([*map(len, new)])[:-1])
+    members = [Member(s, part, np.zeros(len(s))) for s, part in zip(new, parts, strict=True)]
     work.finish()
-    confidence = column_means(ordered, width)[0] if affordable else None
-    return Aligned(rows_of(ordered, width), confidence, f"the program {model.name}")
+    return Aligned(in_order(Layout.of(members), sequences).rows(), None, method)

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from paramtune.dp.family.links import Numbers
 from paramtune.dp.family.merging import best_chain, summed
 from paramtune.dp.posterior.partition import Floats
+from paramtune.errors import InputError
+from paramtune.limits import MAX_TABLE_BYTES
 from paramtune.models.base import Setup
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.posterior import Posterior
-from paramtune.sequences.sequence import Alphabet, Sequence
+from paramtune.sequences.sequence import Sequence
 
 _SHORTEST = 4  # insertions that are all shorter are only set side by side
 
@@ -34,29 +36,51 @@ class Member(NamedTuple):
     support: Floats
 
 
-def width_of(members: list[Member]) -> int:
-    return 1 + max(int(member.columns.max(initial=-1)) for member in members)
+class Layout(NamedTuple):
+    """Sequences in `width` columns, of which some may be empty."""
+
+    members: list[Member]
+    width: int
+
+    @classmethod
+    def of(cls, members: list[Member]) -> "Layout":
+        return cls(members, 1 + max(int(member.columns.max(initial=-1)) for member in members))
+
+    def column_means(self) -> tuple[Floats, NDArray[np.intp]]:
+        """Each column's confidence, which is 0 without a pair of residues, and its residues."""
+        columns = np.concatenate([member.columns for member in self.members])
+        support = np.concatenate([member.support for member in self.members])
+        counts = np.bincount(columns, minlength=self.width)
+        sums = np.bincount(columns, support, self.width)
+        return np.where(counts > 1, sums / counts.clip(1), 0), counts
+
+    def rows(self) -> list[str]:
+        if len(self.members) * self.width > MAX_TABLE_BYTES:
+            raise InputError(
+                f"the alignment of these {len(self.members):,} sequences has {self.width:,} "
+                f"columns, which is more than {MAX_TABLE_BYTES / 2**30:g} GiB; leave out the "
+                "longest sequences"
+            )
+
+        def row(member: Member) -> str:
+            letters: NDArray[np.uint8] = np.full(self.width, ord("-"), np.uint8)
+            letters[member.columns] = member.sequence.codes + ord("A")
+            return letters.tobytes().decode()
+
+        return [*map(row, self.members)]
 
 
-def column_means(members: list[Member], width: int) -> tuple[Floats, NDArray[np.intp]]:
-    """Each column's confidence, which is 0 without a pair of residues, and its residues."""
-    columns = np.concatenate([member.columns for member in members])
-    counts = np.bincount(columns, minlength=width)
-    sums = np.bincount(columns, np.concatenate([member.support for member in members]), width)
-    return np.where(counts > 1, sums / counts.clip(1), 0), counts
-
-
-def with_insertions(members: list[Member], alphabet: Alphabet) -> list[Member]:
+def with_insertions(layout: Layout, setup: Setup) -> Layout:
     """Give new columns to the inserted residues; those between the same columns are aligned."""
-    width, slots = width_of(members), defaultdict(list)
+    (members, width), slots = layout, defaultdict(list)
     for k, (sequence, columns, _) in enumerate(members):
         edges = np.flatnonzero(np.diff(columns < 0, prepend=False, append=False)).tolist()
         for start, stop in zip(edges[::2], edges[1::2], strict=True):
             slot = columns[start - 1] + 1 if start else columns[stop] if stop < len(columns) else 0
             slots[int(slot)].append((k, start, sequence.residues[start:stop]))
     if not slots:
-        return members
-    model = Posterior(Setup(alphabet=alphabet))
+        return layout
+    model = Posterior(setup.plain())
     source = source_of(model, model.complete(), [])
     inner = {slot: _star(source, {run[2] for run in runs}) for slot, runs in slots.items()}
     added = np.zeros(width + 1, np.int32)
@@ -69,7 +93,7 @@ def with_insertions(members: list[Member], alphabet: Alphabet) -> list[Member]:
             grown[k].columns[start : start + len(text)] = (
                 moved[slot] - added[slot] + inner[slot][text]
             )
-    return grown
+    return Layout(grown, int(moved[-1]))
 
 
 def _star(source: Source, texts: set[str]) -> dict[str, Numbers]:

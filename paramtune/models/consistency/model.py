@@ -1,20 +1,14 @@
 """Align a whole family: third sequences vote on the pairs of every two."""
 
 from dataclasses import replace
-from threading import Lock
 
-import numpy as np
-
-from paramtune.dp.family.links import Entries
 from paramtune.models.base import Model, Setup
 from paramtune.models.confidence import DecodingModel
 from paramtune.models.consistency import sizes
-from paramtune.models.consistency.assembly import assembled, distinct, rows_of
-from paramtune.models.consistency.core import Core
-from paramtune.models.consistency.layout import width_of
+from paramtune.models.consistency.assembly import Assembly, distinct
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.sources.choice import source_of
-from paramtune.models.consistency.votes import all_pairs
+from paramtune.models.consistency.sources.wrappers import Blend, Cached
 from paramtune.models.consistency.work import Work
 from paramtune.models.context.model import Context
 from paramtune.models.posterior import Posterior
@@ -24,7 +18,6 @@ from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
 
 _CACHE_BYTES = 512 << 20
-_LOCKS = [Lock() for _ in range(256)]  # threads that meet on one family compute its pairs once
 
 
 class Consistency(Model):
@@ -65,9 +58,9 @@ class Consistency(Model):
     def source(self, values: Values, family: list[Sequence]) -> Source:
         source = source_of(self._pairwise, self._pair_values(values), family)
         if self.setup.alphabet == "protein" and values["matrix_weight"]:
-            plain = Posterior(Setup(edition=self.setup.edition))
-            source.second = source_of(plain, plain.complete(), family), values["matrix_weight"]
-            source.method += " and posterior"
+            plain = Posterior(self.setup.plain())
+            second = source_of(plain, plain.complete(), family)
+            return Blend(source, second, values["matrix_weight"])
         return source
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
@@ -75,14 +68,11 @@ class Consistency(Model):
         return self._pairwise.align(a, b, self._pair_values(values))
 
     def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
-        new, work = distinct(sequences), Work()
-        sizes.check_size(new)
-        if sizes.is_small(new):
-            members = Core(new, self._cached_pairs(new, values)).aligned(values, work)
-        else:
-            members = assembled(self.source(values, new), new, values, self.setup.alphabet, work)
-        by_residues = {member.sequence.residues: member for member in members}
-        return rows_of([by_residues[each.residues] for each in sequences], width_of(members))
+        family = distinct(sequences)
+        sizes.check_size(family)
+        key = values["temperature"], values["matrix_weight"]
+        source = Cached(self.source(values, family), self._entries, key)
+        return Assembly(source, values, self.setup, Work()).aligned(sequences).rows
 
     def was_trained_on(self, sequence: Sequence) -> bool:
         return self._pairwise.was_trained_on(sequence)
@@ -91,20 +81,3 @@ class Consistency(Model):
         usual = self._pairwise.complete()
         temperature = float(usual["temperature"]) * values["temperature"]
         return usual | {"temperature": temperature, "threshold": values["threshold"]}
-
-    def _cached_pairs(self, family: list[Sequence], values: Values) -> Entries:
-        """The trials of a study share them, unless it searches what they depend on."""
-
-        def compute() -> np.ndarray:
-            source = self.source(values, family)
-            left, right, shares = all_pairs(source, source.read(family), Work())
-            return np.array([left, right, shares.view(np.int32)])
-
-        key = (
-            values["temperature"],
-            values["matrix_weight"],
-            *(sequence.residues for sequence in family),
-        )
-        with _LOCKS[hash(key) % len(_LOCKS)]:
-            left, right, shares = self._entries.get(key, compute)
-        return Entries(left, right, shares.view(np.float32))

@@ -1,4 +1,4 @@
-"""The probabilities of all pairs of a family, and the votes of third sequences (Do et al. 2005)."""
+"""The votes of third sequences on a family's pair probabilities (Do et al. 2005)."""
 
 from functools import partial
 
@@ -7,70 +7,11 @@ from numpy.typing import NDArray
 
 from paramtune.dp.family.links import Entries, Links, joined, linked, sharpness, vote
 from paramtune.dp.posterior.partition import Floats
-from paramtune.models.consistency.sources.base import SMALLEST, Source, Track
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 
-_BLOCK = 16  # sequences that a task compares with those before them; a multiple of any lane count
 _KEPT, _FAINTEST = 0.02, 0.05  # the least probability that a round keeps, and that it passes on
 _LIKELY = 0.4
-_CLOSE = 0.3, 0.5
-
-
-def offsets(lengths: list[int]) -> NDArray[np.int64]:
-    return np.cumsum([0, *lengths], dtype=np.int64)
-
-
-def all_pairs(source: Source, tracks: list[Track], work: Work) -> Entries:
-    """Lanes are best filled if the tracks come by falling length."""
-    if source.second is None or len(tracks) < 3:
-        return _pairs_of(source, tracks, work)
-    (other, weight), sequences = source.second, [track.sequence for track in tracks]
-    work.total += sum(map(len, sequences)) ** 2
-    opinions = _pairs_of(source, tracks, work), _pairs_of(other, other.read(sequences), work)
-    return _blended(*opinions, weight, np.array([*map(len, sequences)]))
-
-
-def _blended(own: Entries, second: Entries, weight: float, lengths: NDArray[np.intp]) -> Entries:
-    """The second opinion gains its weight as two sequences' similarity passes `_CLOSE`."""
-    from scipy.sparse import csr_array
-
-    count, shape = len(lengths), (lengths.sum(),) * 2
-    owner = np.repeat(np.arange(count, dtype=np.int32), lengths)
-    ours, theirs = (owner[each.left] * count + owner[each.right] for each in (own, second))
-    sharp = np.bincount(ours, own.values**2, count**2) / np.minimum.outer(lengths, lengths).ravel()
-    share = np.interp(sharp, _CLOSE, (0, weight)).astype(np.float32)
-    mixed = (
-        csr_array((own.values * (1 - share)[ours], own[:2]), shape)
-        + csr_array((second.values * share[theirs], second[:2]), shape)
-    ).tocoo()
-    kept = mixed.data > SMALLEST
-    return joined([Entries(mixed.row[kept], mixed.col[kept], mixed.data[kept])])
-
-
-def _pairs_of(source: Source, tracks: list[Track], work: Work) -> Entries:
-    first = offsets([len(track.sequence) for track in tracks])
-    tasks, costs = [], []
-    for stop in range(len(tracks), 1, -_BLOCK):
-        start = max(stop - _BLOCK, 1)
-        for low in range(0, stop - 1, _BLOCK):
-            high = min(low + _BLOCK, stop - 1)
-            tasks.append((low, tracks[low:high], start, tracks[start:stop]))
-            costs.append((first[high] - first[low]) * (first[stop] - first[start]))
-    return joined(work.map(partial(_compare, source, first.astype(np.int32)), tasks, costs))
-
-
-def _compare(
-    source: Source, first: NDArray[np.int32], task: tuple[int, list[Track], int, list[Track]]
-) -> Entries:
-    low, firsts, start, others = task
-    skips = [max(a + 1 - start, 0) for a in range(low, low + len(firsts))]
-    return joined(
-        [
-            Entries(found.own + first[a], found.position + first[start:][found.other], found.values)
-            for a, found in enumerate(source.compare(firsts, others, skips), low)
-        ]
-    )
 
 
 def similarities(links: Links) -> Floats:

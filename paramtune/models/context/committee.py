@@ -115,5 +115,5 @@ class Committee:
 
 
 @cache
-def bundled(edition: int) -> Committee:
-    return Committee.load(Path(__file__).with_name(f"weights-{edition}.npz"))
+def bundled(name: str) -> Committee:
+    return Committee.load(Path(__file__).with_name(name))

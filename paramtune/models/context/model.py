@@ -29,9 +29,9 @@ class Context(DecodingModel):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        # The second weights learnt long gaps and flanks in global mode, and lose in the others.
-        file, edition = setup.model_file, setup.edition if setup.mode == "global" else 1
-        self.committee = Committee.load(file) if file else bundled(edition)
+        choices, file = setup.choices, setup.model_file
+        weights = choices.global_weights if setup.mode == "global" else choices.local_weights
+        self.committee = Committee.load(file) if file else bundled(weights)
 
     def declare(self) -> list[Parameter]:
         is_local = self.setup.mode == "local"
@@ -60,7 +60,7 @@ class Context(DecodingModel):
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
         counts = np.zeros((2, len(batch), len(pairs)), np.int32)
-        decoder = BatchDecoder(batch, self.setup.mode, singles=self.setup.edition > 1)
+        decoder = BatchDecoder(batch, self.setup.mode, singles=self.setup.choices.single_precision)
         # The largest pair comes first, so that the decoder's tables are allocated once.
         for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
             counts[:, :, column] = counted(pair, decoder.partners(self._terms(pair.a, pair.b)))

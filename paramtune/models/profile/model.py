@@ -43,7 +43,7 @@ class Profile(Model):
         super().__init__(setup)
         file, alphabet = setup.model_file, setup.alphabet
         self.networks = Networks.load(file, alphabet) if file else bundled_networks(alphabet)
-        plain = Setup(setup.mode, alphabet, edition=setup.edition)
+        plain = setup.plain(setup.mode)
         self._pairwise = Context(plain) if alphabet == "protein" else Posterior(plain)
         self._pairwise_values = self._pairwise.complete()
         self._placements = ArrayCache(_CACHE_BYTES)
@@ -107,7 +107,7 @@ class Profile(Model):
             columns = _columns(msa, self.setup.alphabet)
             assert columns is not None
             check_table_size(Sequence(f"the profile {msa.family}", "X" * len(columns)), sequence)
-            if self.setup.edition == 1:
+            if not self.setup.choices.shares_placement:
                 views = _views(columns, pseudocounts)
                 return banded(*place(self.networks, views, sequence, adjustment))
             views = _views(columns, PSEUDOCOUNTS)

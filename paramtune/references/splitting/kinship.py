@@ -32,5 +32,5 @@ class Kinship:
 NEAR_COPIES = Kinship(
     near_copies, copies_among, True, f"a sequence or a near copy ({NEAR_COPY:.0%} identical)"
 )
-# The rule of edition 1, by which its stored studies and the bundled weights were split.
+# The first rule, by which older stored studies and the bundled weights were split.
 EXACT_COPIES = Kinship(shared_pairs, shared_among, False, "a sequence")

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from paramtune.editions import EDITIONS
 from paramtune.errors import InputError
 from paramtune.references.collection import References
 from paramtune.references.splitting.allocation import ENOUGH_CLUSTERS
@@ -28,12 +29,13 @@ class Design:
 
 
 def kinship_of(edition: int) -> Kinship:
-    return EXACT_COPIES if edition == 1 else NEAR_COPIES
+    return NEAR_COPIES if EDITIONS[edition].near_duplicates else EXACT_COPIES
 
 
 def is_free(settings: Settings, edition: int) -> bool:
     """Whether the design is the study's to choose."""
-    return edition > 1 and settings.holdout is None and not settings.test and not settings.folds
+    is_given = settings.holdout is not None or settings.test or settings.folds
+    return EDITIONS[edition].chooses_folds and not is_given
 
 
 def decides_better(by_folds: int, by_holdout: int) -> bool:
@@ -63,7 +65,7 @@ def design_of(
         main = Split(references, None, folds[0].by, f"{how}; the result is tuned on all pairs.")
         name = f"{len(folds)} folds"
     facts: dict[str, Any] = {"by": main.by, "description": main.description}
-    if edition > 1:
+    if EDITIONS[edition].near_duplicates:
         found = (closest_identity(split, references.alignments) for split in folds or [main])
         closest = max((each for each in found if each is not None), default=None)
         facts["closest_identity"] = closest

@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from paramtune.digests import digest_of_path
+from paramtune.editions import EDITION
 from paramtune.errors import InputError
 from paramtune.formats.objects.sources import Content
-from paramtune.models.base import EDITION
 from paramtune.references import derived
 from paramtune.references.collection import References
 from paramtune.references.reading import read_profile, read_references

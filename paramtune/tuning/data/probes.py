@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from paramtune.digests import digest_of_path
+from paramtune.editions import EDITION, EDITIONS
 from paramtune.errors import InputError
-from paramtune.models.base import EDITION
 from paramtune.references.fold_recognition import FoldRecognition, read_fold_recognition
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
@@ -35,12 +35,12 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
     benchmark, probes = _read(settings.references, settings)
     share, folds = settings.held_out_share, []
     count = settings.folds or (
-        _folds_instead(probes, settings) if is_free(settings, edition) else 0
+        _folds_instead(probes, settings, edition) if is_free(settings, edition) else 0
     )
     if settings.test:
         other, candidates = _read(settings.test, settings)
         seen = {probe.a.residues for probe in probes}
-        if edition > 1:
+        if EDITIONS[edition].near_duplicates:
             found = copies_among((probe.a.residues for probe in candidates), seen)
             seen = {residues for residues, copies in found.items() if copies}
         test = [probe for probe in candidates if probe.a.residues not in seen]
@@ -96,16 +96,16 @@ def _read(sources: tuple[Any, ...], settings: Settings) -> tuple[FoldRecognition
     return benchmark, [Probe(probe, folds, right) for probe, right in answers]
 
 
-def _folds_instead(probes: list[Probe], settings: Settings) -> int:
-    holdout = _dealt(probes, Allocation(1, settings.held_out_share, settings.seed), EDITION)[0]
-    by_folds = len(set(_groups(probes, EDITION).values()))
+def _folds_instead(probes: list[Probe], settings: Settings, edition: int) -> int:
+    holdout = _dealt(probes, Allocation(1, settings.held_out_share, settings.seed), edition)[0]
+    by_folds = len(set(_groups(probes, edition).values()))
     return DEFAULT_FOLDS[0] if decides_better(by_folds, independent_groups(holdout.groups)) else 0
 
 
 def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
     """A group for each right fold. Its probes are related, and so are near copies."""
     rights = sorted({probe.right for probe in probes})
-    if edition == 1:
+    if not EDITIONS[edition].near_duplicates:
         return dict(zip(rights, rights, strict=True))
     groups, owners = Components(rights), {probe.a.residues: probe.right for probe in probes}
     for probe in probes:

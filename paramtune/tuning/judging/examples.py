@@ -92,7 +92,7 @@ def aligned_family(aligner: Aligner, items: list[Item]) -> dict[str, Any] | None
         rows = list(_rows(aligner, members).values())
     elif type(model).__module__.startswith("paramtune."):
         with suppress(NotCompiled, InputError), cached_only():
-            rows, sure, _ = align(model, aligner.values, members)
+            rows, sure, *_ = align(model, aligner.values, members)
             confidence = None if sure is None else sure.astype(float).round(2).tolist()
     shown = {"model": model.name, "family": name, "names": [member.name for member in members]}
     return shown | {"rows": rows, "confidence": confidence} if rows else None

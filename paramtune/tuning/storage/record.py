@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from paramtune.editions import EDITIONS
 from paramtune.errors import InputError
 from paramtune.formats.objects.sources import Content
-from paramtune.models.base import EDITION
 from paramtune.models.learned_matrix import Learned
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.parameter import Value
@@ -97,7 +97,7 @@ class Record:
                 f"formats up to {STUDY_FORMAT}; upgrade it",
                 where,
             )
-        if stored.get("edition", 1) > EDITION:
+        if stored.get("edition", cls.edition) not in EDITIONS:
             raise InputError(f"the study {name!r} needs a newer paramtune; upgrade it", where)
         return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
 

@@ -9,7 +9,7 @@ from paramtune.models.base import Setup
 from paramtune.models.consistency.sources import bilinear, networks
 from paramtune.models.consistency.sources.base import SMALLEST, Tables
 from paramtune.models.consistency.sources.choice import source_of
-from paramtune.models.consistency.votes import all_pairs
+from paramtune.models.consistency.sources.wrappers import Blend
 from paramtune.models.consistency.work import Work
 from paramtune.models.context.model import Context
 from paramtune.models.posterior import Posterior
@@ -89,9 +89,8 @@ def test_a_second_opinion_counts_for_close_pairs_alone():
 
         return Tables("", table)
 
-    source = tables(0.9)
-    source.second = Tables("", lambda a, b: np.eye(len(a), k=1)), 0.25
-    tracks = source.read([Sequence("", letters) for letters in ("AA", "CC", "DD")])
-    found = {(a, b): p for a, b, p in zip(*all_pairs(source, tracks, Work()), strict=True)}
+    source = Blend(tables(0.9), Tables("", lambda a, b: np.eye(len(a), k=1)), 0.25)
+    family = [Sequence("", letters) for letters in ("AA", "CC", "DD")]
+    found = {(a, b): p for a, b, p in zip(*source.all_pairs(family, Work()), strict=True)}
     close = {(0, 2): 0.675, (1, 3): 0.675, (0, 3): 0.25}
     assert found == pytest.approx(close | dict.fromkeys([(0, 4), (1, 5), (2, 4), (3, 5)], 0.2))

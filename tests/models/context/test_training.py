@@ -79,7 +79,7 @@ def test_adapting_keeps_the_form_of_the_first_weights(family, tmp_path):
         return model.committee.blocks, "long_open" in model.parameters
 
     brief, first = {"steps": 1, "holdout": 0}, tmp_path / "first"
-    bundled(1).save(first)
+    bundled("weights-1.npz").save(first)
     assert form(options=brief | {"networks": 1}) == (BLOCKS, True)
     assert form(options=brief, adapt=True, model_file=first) == (1, False)
 

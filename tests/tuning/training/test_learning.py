@@ -17,7 +17,7 @@ def lessons(monkeypatch):
     """Notes the pairs that are learned from. Matrices that have not seen a pair are useless."""
     seen = []
 
-    def learn_matrix(pairs, alphabet, seed, spread):
+    def learn_matrix(pairs, setup, seed, spread):
         seen.append({(pair.a.name, pair.b.name) for pair in pairs})
         start = load_matrix("PFASUM43")
         useless = Matrix("useless", start.letters, -start.scores)

@@ -1,22 +1,25 @@
 """Let a known alignment take part in the votes: by some of its rows, and by its profile."""
 
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from paramtune.dp.family.links import Entries, Numbers, joined
-from paramtune.models.base import Model, Setup
+from paramtune.models.base import Model
+from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
-from paramtune.models.consistency.layout import Member
-from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, probable
-from paramtune.models.consistency.votes import all_pairs, offsets
+from paramtune.models.consistency.layout import Layout, Member, with_insertions
+from paramtune.models.consistency.placing.words import covering
+from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, offsets, probable
 from paramtune.models.consistency.work import Work
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.model import Profile
 from paramtune.models.profile.placement import Adjustment, place
 from paramtune.scoring.parameter import Values
-from paramtune.sequences.sequence import Msa, Row, Sequence
+from paramtune.sequences.sequence import Alphabet, Msa, Row, Sequence
 
 _PLACEMENT_COST = 30  # of a column and a residue, in cells of a pair's table
 _ROUGH = 0.5
@@ -26,14 +29,14 @@ _DOUBT, _POWER = 0.01, 0.65  # added to each opinion on a placement, and its pow
 class Placer:
     """Places sequences on an alignment's columns as `profile` does."""
 
-    def __init__(self, model: Model, values: Values, members: list[Member], width: int) -> None:
+    def __init__(self, model: Model, values: Values, layout: Layout) -> None:
         if not isinstance(model, Profile):
-            model = Profile(Setup(alphabet=model.setup.alphabet, edition=model.setup.edition))
+            model = Profile(model.setup.plain())
             values = model.complete()
-        rows = tuple(Row(each.sequence, each.columns, each.columns >= 0) for each in members)
-        columns = Columns.of(Msa("", rows, width), profile_background(model.setup.alphabet))
+        rows = tuple(Row(each.sequence, each.columns, each.columns >= 0) for each in layout.members)
+        columns = Columns.of(Msa("", rows, layout.width), profile_background(model.setup.alphabet))
         self._views = Views(columns, values["pseudocounts"]) if columns else None
-        self.width, self._networks = width, model.networks
+        self._networks = model.networks
         self._adjustment = Adjustment(*(values[name] for name in Adjustment._fields))
 
     def __call__(self, sequence: Sequence) -> Found:
@@ -46,23 +49,50 @@ class Placer:
         return found._replace(position=kept[found.position])
 
 
+class Known(NamedTuple):
+    """An alignment whose columns stay, and are taken to be right."""
+
+    layout: Layout
+    placer: Placer
+
+    @classmethod
+    def of(cls, msa: Msa, model: Model, values: Values, relatives: Msa | None) -> "Known":
+        members = [
+            Member(
+                replace(row.sequence, relatives=relatives),
+                row.columns,
+                np.where(row.columns >= 0, 1.0, 0.0),
+            )
+            for row in msa.rows
+        ]
+        layout = with_insertions(Layout(members, msa.width), model.setup)
+        return cls(layout, Placer(model, values, layout))
+
+    def voters(self, new: list[Sequence], alphabet: Alphabet) -> list[Member]:
+        """Rows that resemble the new sequences, the longest first."""
+        members = self.layout.members
+        sequences = [member.sequence for member in members]
+        chosen = covering(sequences, new, sizes.core_size(sequences, sizes.KNOWN_VOTERS), alphabet)
+        return sorted((members[k] for k in chosen), key=lambda member: -len(member.sequence))
+
+
 def core_with(
-    source: Source, new: list[Sequence], voters: list[Member], placer: Placer, work: Work
+    source: Source, new: list[Sequence], voters: list[Member], old: Known, work: Work
 ) -> Core:
     """Two voters' residues pair if they share a column, unless the columns look wrong."""
-    sequences = [*new, *(voter.sequence for voter in voters), Sequence("", "X" * placer.width)]
-    first = offsets([*map(len, sequences)]).astype(np.int32)
+    sequences, width = [*new, *(voter.sequence for voter in voters)], old.layout.width
+    first = offsets([*map(len, sequences), width]).astype(np.int32)
     known, profile = first[len(new)], first[-2]
-    entries = all_pairs(source, source.read(sequences[:-1]), work)
-    fixed = [*(voter.columns for voter in voters), np.arange(placer.width, dtype=np.int32)]
+    entries = source.all_pairs(sequences, work)
+    fixed = [*(voter.columns for voter in voters), np.arange(width, dtype=np.int32)]
     column, is_known = np.concatenate(fixed), entries.left >= known
     if _is_rough(Entries(*(each[is_known] for each in entries)), known, column):
         return Core(sequences, entries, fixed, is_rough=True)
-    costs = _PLACEMENT_COST * placer.width * np.diff(first)[: len(new)]
-    placed = work.map(partial(_placed, placer), [*zip(new, first, strict=False)], costs)
+    costs = _PLACEMENT_COST * width * np.diff(first)[: len(new)]
+    placed = work.map(partial(_placed, old.placer), [*zip(new, first, strict=False)], costs)
     own = Entries(*(each[~is_known] for each in entries))
     by_voters = _by_voters(own, first, len(new), column)
-    both = _product(joined(placed), by_voters, (known, placer.width))
+    both = _product(joined(placed), by_voters, (known, width))
     both = both._replace(right=both.right + profile)
     return Core(sequences, joined([own, both, _sharing(fixed, known)]), fixed)
 

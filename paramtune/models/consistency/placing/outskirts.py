@@ -5,10 +5,9 @@ from numpy.typing import NDArray
 
 from paramtune.dp.family.merging import best_chain, summed
 from paramtune.models.consistency.confidence import chances, evidence
-from paramtune.models.consistency.layout import Member, column_means, width_of
+from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.placing.words import words_of
-from paramtune.models.consistency.sources.base import Source, Track
-from paramtune.models.consistency.votes import offsets
+from paramtune.models.consistency.sources.base import Source, Track, offsets
 from paramtune.models.consistency.work import Work
 from paramtune.sequences.sequence import Alphabet, Sequence
 
@@ -17,24 +16,24 @@ _BATCH = 25
 
 
 def placed(
-    source: Source, core: list[Member], rest: list[Sequence], alphabet: Alphabet, work: Work
+    source: Source, core: Layout, rest: list[Sequence], alphabet: Alphabet, work: Work
 ) -> list[Member]:
     """Residues that fit no column are left as insertions."""
     batches = [rest[start : start + _BATCH] for start in range(0, len(rest), _BATCH)]
-    usual = NEAREST * np.mean([len(member.sequence) for member in core])
+    usual = NEAREST * np.mean([len(member.sequence) for member in core.members])
     costs = [usual * sum(map(len, batch)) for batch in batches]
     parts = work.map(_Anchors(source, core, alphabet).place, batches, costs)
     return [member for part in parts for member in part]
 
 
 class _Anchors:
-    def __init__(self, source: Source, core: list[Member], alphabet: Alphabet) -> None:
-        sequences = [member.sequence for member in core]
-        self.source, self.alphabet, self.width = source, alphabet, width_of(core)
+    def __init__(self, source: Source, core: Layout, alphabet: Alphabet) -> None:
+        sequences = [member.sequence for member in core.members]
+        self.source, self.alphabet, self.width = source, alphabet, core.width
         self.tracks, self.words = source.read(sequences), words_of(sequences, alphabet)
         self.first = offsets([*map(len, sequences)])
-        self.columns = np.concatenate([member.columns for member in core])
-        self.confidence, self.counts = column_means(core, self.width)
+        self.columns = np.concatenate([member.columns for member in core.members])
+        self.confidence, self.counts = core.column_means()
 
     def place(self, batch: list[Sequence]) -> list[Member]:
         nearness = words_of(batch, self.alphabet) @ self.words.T

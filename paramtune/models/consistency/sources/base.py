@@ -2,15 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Numbers, Singles
+from paramtune.dp.family.links import Entries, Numbers, Singles, joined
+from paramtune.models.consistency.work import Work
 from paramtune.sequences.sequence import Sequence
 
 SMALLEST = 0.01  # probability that is kept
+_BLOCK = 16  # sequences that a task compares with those before them; a multiple of any lane count
 
 
 class Track(NamedTuple):
@@ -30,13 +33,9 @@ class Found(NamedTuple):
 
 
 class Source(ABC):
-    """`method` tells the user where the probabilities came from.
-
-    A `second` source, with its greatest weight, has a say on the close pairs of a family.
-    """
+    """`method` tells the user where the probabilities came from."""
 
     method: str
-    second: "tuple[Source, float] | None" = None
 
     def read(self, sequences: list[Sequence]) -> list[Track]:
         return [Track(each, np.empty((len(each), 0), np.float32)) for each in sequences]
@@ -44,6 +43,32 @@ class Source(ABC):
     @abstractmethod
     def compare(self, firsts: list[Track], others: list[Track], skips: list[int]) -> list[Found]:
         """Each of `firsts` with `others`, of which it leaves out as many as `skips` says."""
+
+    def all_pairs(self, sequences: list[Sequence], work: Work) -> Entries:
+        """Lanes are best filled if the sequences come by falling length."""
+        tracks, first = self.read(sequences), offsets([*map(len, sequences)])
+        tasks, costs = [], []
+        for stop in range(len(tracks), 1, -_BLOCK):
+            start = max(stop - _BLOCK, 1)
+            for low in range(0, stop - 1, _BLOCK):
+                high = min(low + _BLOCK, stop - 1)
+                tasks.append((low, tracks[low:high], start, tracks[start:stop]))
+                costs.append((first[high] - first[low]) * (first[stop] - first[start]))
+        return joined(work.map(partial(self._block, first.astype(np.int32)), tasks, costs))
+
+    def _block(self, first: Numbers, task: tuple[int, list[Track], int, list[Track]]) -> Entries:
+        low, firsts, start, others = task
+        skips = [max(a + 1 - start, 0) for a in range(low, low + len(firsts))]
+        return joined(
+            [
+                Entries(each.own + first[a], each.position + first[start:][each.other], each.values)
+                for a, each in enumerate(self.compare(firsts, others, skips), low)
+            ]
+        )
+
+
+def offsets(lengths: list[int]) -> NDArray[np.int64]:
+    return np.cumsum([0, *lengths], dtype=np.int64)
 
 
 class Tables(Source):

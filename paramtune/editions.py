@@ -1,0 +1,55 @@
+"""What each release chose: bundled weights, defaults and the way of splitting.
+
+A stored study keeps the number of its edition, so that it resumes with the same results. A release
+that changes any such choice adds a row. Other code reads a row's fields, and never its number.
+"""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One row of the table.
+
+    Attributes
+    ----------
+    global_weights, local_weights
+        The files of `context`, for global mode and for the two others.
+    single_precision
+        Whether batches of `context` may use 32-bit floats.
+    shares_placement
+        Whether the trials of `profile` share the first pass of placing a sequence.
+    near_duplicates
+        Whether a split keeps near-duplicates together, or only equal sequences.
+    chooses_folds
+        Whether a study cross-validates by itself when one test set would be too small.
+    in_identity
+        Whether a study's identity, and so its default name, holds the edition.
+    """
+
+    global_weights: str = "weights-1.npz"
+    local_weights: str = "weights-1.npz"
+    single_precision: bool = False
+    shares_placement: bool = False
+    near_duplicates: bool = False
+    chooses_folds: bool = False
+    in_identity: bool = False
+
+
+_FIRST = Edition()
+_SECOND = replace(
+    _FIRST,
+    # These learnt long gaps and flanks in global mode, and lose in the others.
+    global_weights="weights-2.npz",
+    single_precision=True,
+    shares_placement=True,
+    near_duplicates=True,
+    chooses_folds=True,
+    in_identity=True,
+)
+_THIRD = replace(
+    _SECOND,
+)
+
+EDITIONS = {1: _FIRST, 2: _SECOND, 3: _THIRD}
+EDITION = max(EDITIONS)  # that of new studies
