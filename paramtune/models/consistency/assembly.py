@@ -67,7 +67,12 @@ class Assembly:
     work: Work
 
     def aligned(
-        self, sequences: list[Sequence], known: Known | None = None, given: Numbers | None = None
+        self,
+        sequences: list[Sequence],
+        known: Known | None = None,
+        given: Numbers | None = None,
+        *,
+        with_known: bool = True,
     ) -> Aligned:
         """`given` has a column for every `distinct` residue, if only confidences are wanted."""
         old = known.layout.members if known else []
@@ -75,6 +80,8 @@ class Assembly:
         new = [each for each in distinct(sequences) if each.residues not in copies]
         layout = known.layout if known and not new else self._laid_out(new, known, given)
         self.work.finish()
+        if known and not with_known:
+            return Aligned.of(in_order(layout, sequences).compacted(), self.source.method)
         return Aligned.of(in_order(layout, sequences, len(old)), self.source.method)
 
     def _laid_out(self, new: list[Sequence], known: Known | None, given: Numbers | None) -> Layout:

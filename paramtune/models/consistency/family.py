@@ -21,10 +21,14 @@ def align(
     sequences: list[Sequence],
     *,
     known: Msa | None = None,
+    with_known: bool = True,
     spread: Spread = in_turn,
     progress: Progress | None = None,
 ) -> Aligned:
-    """The result depends neither on `spread` nor on the order of the sequences."""
+    """The result depends neither on `spread` nor on the order of the sequences.
+
+    Unless `with_known`, the known rows only guide the others, and are left out of the result.
+    """
     if not sequences:
         raise InputError("there are no sequences to align")
     if empty := [sequence.name for sequence in sequences if not sequence.residues]:
@@ -39,7 +43,7 @@ def align(
     if known:
         sizes.check_size([everyone[0], Sequence("the known alignment", "X" * known.width)])
     old = Known.of(known, model, values, sequences[0].relatives) if known else None
-    return _assembly(model, values, everyone, work).aligned(sequences, old)
+    return _assembly(model, values, everyone, work).aligned(sequences, old, with_known=with_known)
 
 
 def _assembly(model: Model, values: Values, family: list[Sequence], work: Work) -> Assembly:
@@ -53,7 +57,9 @@ def _assembly(model: Model, values: Values, family: list[Sequence], work: Work) 
 def _by_program(model: Model, values: Values, sequences: list[Sequence], work: Work) -> Aligned:
     """Another aligner's rows, with the confidence of `consistency` if all pairs are affordable."""
     new, method = distinct(sequences), f"the program {model.name}"
-    given = np.concatenate(residue_columns(model, new, values))
+    handed = sorted(new, key=lambda each: each.residues)  # the order that a study gives a program
+    columns = dict(zip(handed, residue_columns(model, handed, values), strict=True))
+    given = np.concatenate([columns[each] for each in new])
     column = np.unique(given, return_inverse=True)[1].astype(np.int32)  # without empty columns
     if sizes.is_small(new) and sizes.fits(new):
         judge = Consistency(model.setup.plain())

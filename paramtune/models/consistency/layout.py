@@ -54,6 +54,11 @@ class Layout(NamedTuple):
         sums = np.bincount(columns, support, self.width)
         return np.where(counts > 1, sums / counts.clip(1), 0), counts
 
+    def compacted(self) -> "Layout":
+        """Without the empty columns."""
+        place = np.cumsum(self.column_means()[1] > 0, dtype=np.int32) - 1
+        return Layout.of([each._replace(columns=place[each.columns]) for each in self.members])
+
     def rows(self) -> list[str]:
         if len(self.members) * self.width > MAX_TABLE_BYTES:
             raise InputError(

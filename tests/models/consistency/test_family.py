@@ -99,6 +99,12 @@ def test_known_inserts_and_empty_columns_stay():
     assert aligned.rows == ["PMKWW-LG", "-MK---L-", "-MK---L-"]
 
 
+def test_known_rows_can_guide_without_being_returned(reference):
+    texts, known = texts_of(reference.rows[:4]), reference.select(range(4, 12))
+    guided = align(texts, known=known, with_known=False)
+    assert guided.rows == without_empty_columns(align(texts, known=known).rows[8:])
+
+
 def test_a_family_is_aligned_better_than_its_pairs(reference):
     pairs = [Pair.from_rows("", *two) for two in combinations(reference.rows[:10], 2)]
     alone = [
