@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from paramtune import limits
 from paramtune.errors import InputError
-from paramtune.formats.text import WrongKindOfFile
+from paramtune.formats.text import WrongKindOfFile, looks_misspelt
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
 Hit = Literal["whole", "local"] | None
@@ -100,6 +100,15 @@ class Draft:
 
     def noting(self, note: str) -> Draft:
         return replace(self, notes=(*self.notes, note))
+
+
+def notes_of(drafts: list[Draft]) -> tuple[str, ...]:
+    """Each note once, and one on a code page that was guessed wrongly."""
+    notes = [note for draft in drafts for note in draft.notes]
+    labels = (text for d in drafts for text in (*d.names, *d.descriptions.values(), d.family or ""))
+    if any(map(looks_misspelt, labels)):
+        notes.append("Some names or descriptions may be misspelt; save the file as UTF-8")
+    return tuple(dict.fromkeys(notes))
 
 
 def truncated(sign: str, line: int | None = None) -> InputError:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from paramtune.errors import blaming
 from paramtune.formats.alignments import fasta
-from paramtune.formats.draft import Draft, Hit, build
+from paramtune.formats.draft import Draft, Hit, build, notes_of
 from paramtune.formats.gapless import is_gapless, is_out_of_register
 from paramtune.formats.objects.sources import Content
 from paramtune.formats.registry import parse
 from paramtune.formats.rules.annotation import without_annotation, without_inferred_rows
 from paramtune.formats.rules.closing_gaps import with_closing_gaps
 from paramtune.formats.rules.match_dots import with_dots_read
-from paramtune.formats.text import WrongKindOfFile, looks_misspelt
+from paramtune.formats.text import WrongKindOfFile
 from paramtune.sequences.sequence import Msa, Sequence
 
 
@@ -76,16 +76,13 @@ def read_file(source: Path | Content, *, as_reference: bool = True) -> Alignment
                 "the sequences are unaligned: they have no gaps, and what they share stands in "
                 "different columns; if this is the alignment, save it as Stockholm or Clustal"
             )
-    notes = [note for draft in drafts for note in draft.notes]
-    if any(looks_misspelt(name) for d in drafts for name in (*d.names, d.family or "")):
-        notes.append("Some names may be misspelt; save the file as UTF-8")
     return AlignmentFile(
         content.path,
         alignments,
         named_by_path,
         numbered=not named_by_path and not any(draft.family for draft in drafts),
         gapless=gapless,
-        notes=tuple(dict.fromkeys(notes)),
+        notes=notes_of(drafts),
         case_is_guessed=not any(draft.marked or draft.inserts for draft in drafts),
         hit=drafts[0].hit if all(draft.hit for draft in drafts) else None,
     )

@@ -15,6 +15,7 @@ from paramtune.errors import InputError
 
 StrPath = str | PathLike[str]
 
+ACCESSION = re.compile(r"([PR]F[0-9]{5})(?:\.[0-9]+)?", re.IGNORECASE)  # of Pfam or Rfam
 _COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\0": "lzma"}
 _OFFICE_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -50,7 +51,10 @@ def read_text(path: StrPath) -> str:
             _check_size(os.fstat(file.fileno()).st_size, path)
             return decode(read_limited(file, path), path)
     except FileNotFoundError:
-        raise InputError("no such file or folder", path) from None
+        name = os.fspath(path)
+        hint = f"; `paramtune fetch {name}` downloads this family's seed alignment"
+        cause = "no such file or folder" + (hint if ACCESSION.fullmatch(name) else "")
+        raise InputError(cause, path) from None
     except IsADirectoryError:
         raise InputError("this is a folder, but a file is needed", path) from None
     except OSError as error:

@@ -9,7 +9,7 @@ from typing import Any
 
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.alignments import fasta
-from paramtune.formats.draft import Draft, build, of_equal_length, residues_of
+from paramtune.formats.draft import Draft, build, notes_of, of_equal_length, residues_of
 from paramtune.formats.objects.libraries import Record
 from paramtune.formats.objects.sources import Content, Source, content_of, named_record, refusal
 from paramtune.formats.objects.strings import is_path
@@ -98,7 +98,7 @@ def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]
             return _of_records([Record(name, _bare_row(text))], skip_empty)
         drafts = parse(text, path.suffix.lower())
         drafts = [with_dots_read(without_annotation(draft)) for draft in drafts]
-        for note in dict.fromkeys(note for draft in drafts for note in draft.notes):
+        for note in notes_of(drafts):
             warnings.warn(f"{note} ({path.name})", ParamtuneWarning, stacklevel=2)
         if not fasta.START.match(text):
             drafts = [*map(_checked, drafts)]
@@ -119,8 +119,16 @@ def _bare_row(text: str) -> str:
 
 def _of_draft(draft: Draft, skip_empty: bool) -> list[Sequence]:
     described = (draft.descriptions.get(at, "") for at in range(len(draft.rows)))
-    sequences = _of_records(map(Record, draft.names, draft.rows, described), skip_empty)
+    records = map(Record, draft.names, draft.rows, described)
+    sequences = _of_records(records, skip_empty, dots_are_stops=_has_stop_dots(draft))
     return [row.sequence for row in build(draft, "", {}).rows] if draft.structures else sequences
+
+
+def _has_stop_dots(draft: Draft) -> bool:
+    """gffread writes a stop as a dot. Gaps would even out the rows, and come in runs."""
+    if not draft.unproven or draft.inserts or any("-" in row for row in draft.rows):
+        return False
+    return len(set(map(len, draft.rows))) > 1 or not any(".." in row for row in draft.rows)
 
 
 def _checked(draft: Draft) -> Draft:
@@ -128,17 +136,21 @@ def _checked(draft: Draft) -> Draft:
     return draft if draft.unproven else replace(draft, rows=of_equal_length(draft))
 
 
-def _of_records(records: Iterable[Record], skip_empty: bool) -> list[Sequence]:
-    sequences, broken = [], []
+def _of_records(
+    records: Iterable[Record], skip_empty: bool, *, dots_are_stops: bool = False
+) -> list[Sequence]:
+    sequences, broken, signs = [], [], "* and ?"
     for name, row, description in records:
         label = name or row[:20]
         if residues := residues_of(label, "".join(row.split())):
             sequences.append(Sequence(name, residues, description=description))
         elif not skip_empty:
             raise InputError(f"the sequence {name} is empty" if name else "a sequence is empty")
+        if dots_are_stops and "." in row.strip("."):
+            row, signs = row.replace(".", "*"), "., * and ?"
         if ("*" in row or "?" in row) and _WITHIN.search(row.lstrip("-.~*?")):
             broken.append(label)
     if broken:
-        message = f"* and ? are no residues, and were dropped from within {listed(broken)}"
+        message = f"{signs} are no residues, and were dropped from within {listed(broken)}"
         warnings.warn(message, ParamtuneWarning, stacklevel=2)
     return sequences

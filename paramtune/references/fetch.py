@@ -16,7 +16,7 @@ from paramtune.errors import InputError
 from paramtune.formats.alignments import stockholm
 from paramtune.formats.draft import build
 from paramtune.formats.output import replacing
-from paramtune.formats.text import StrPath, decode
+from paramtune.formats.text import ACCESSION, StrPath, decode
 from paramtune.stages import stage
 from paramtune.version import __version__
 
@@ -29,7 +29,6 @@ _SOURCES = {
     ),
     "RF": ("Rfam", "https://rfam.org", "family/{}/alignment"),
 }
-_ACCESSION = re.compile(r"([PR]F[0-9]{5})(?:\.[0-9]+)?")
 _TIMEOUT = 100.0  # seconds of silence; InterPro gives up on a query after 90
 _DEADLINE = 600.0  # seconds for one download
 _PAUSES = (1.0, 4.0)  # seconds before each retry
@@ -53,7 +52,7 @@ def fetch(accession: str, *, cache: StrPath | None = None, refresh: bool = False
     refresh
         Download it again. The cached file stays if that fails.
     """
-    if not (found := _ACCESSION.fullmatch(accession.strip().upper())):
+    if not (found := ACCESSION.fullmatch(accession.strip().upper())):
         raise InputError(f"{accession!r} is no Pfam or Rfam accession, such as PF00069 or RF00005")
     path = cache_folder(cache) / f"{found[1]}.sto"
     if refresh or not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises without access)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from string import ascii_lowercase, ascii_uppercase
+from string import ascii_lowercase, ascii_uppercase, digits
 
 from paramtune.errors import InputError
 from paramtune.formats.draft import Draft, truncated
@@ -16,6 +16,7 @@ _MODELLER = re.compile(r"^\s*(?:structure\w?|sequence) *:.*:.*:", re.MULTILINE)
 # Water, haem and zinc, if no other letter is in lower case; else only water after the chain.
 _LIGANDS = re.compile(r"[whz$@3]")
 _LAST_WATERS = re.compile(r"(?<=[./])[-./w]++(?=\*?\Z)")
+_NUMBERED = re.compile(r"\d++\s[-A-Za-z*\s]++\d*+|[-A-Za-z*\s]++(?<=\s)\d++")
 _COMMENTS = ("#", ";", "C;", "R;")
 _WITHOUT_INSERTS = str.maketrans("", "", ascii_lowercase + "*")
 _COLUMN_KINDS = str.maketrans(ascii_uppercase + "-" + ascii_lowercase + ".", "M" * 27 + "i" * 27)
@@ -36,7 +37,7 @@ def records(text: str) -> Draft:
             title, lines = _title_and_rest(lines)
             header = f"{header[3:]} {title}" if header[3:].strip() else ""
         name, *description = header.split(maxsplit=1) or [f"sequence{number}"]
-        row = "".join("".join(line for line in lines if not line.startswith(_COMMENTS)).split())
+        row = _row([line for line in lines if line and not line.startswith(_COMMENTS)])
         if pir and number == len(entries) > 1 and "*" in draft.rows[0] and "*" not in row:
             raise truncated(f"{name!r} lacks the * that ends a PIR entry")
         draft.descriptions[len(draft.rows)] = "".join(description)
@@ -72,6 +73,14 @@ def with_case_read(draft: Draft, suffix: str) -> Draft:
             draft.inserts = draft.unpadded = True
             draft.rows = [row.replace("*", "") for row in draft.rows]
     return draft
+
+
+def _row(lines: list[str]) -> str:
+    """Without the positions that GenBank puts before each line and EMBL after it, or their //."""
+    body = lines[:-1] if lines[-1:] == ["//"] else lines
+    if body and all(map(_NUMBERED.fullmatch, body)):
+        lines = [line.strip(digits) for line in body]
+    return "".join("".join(lines).split())
 
 
 def _title_and_rest(lines: list[str]) -> tuple[str, list[str]]:

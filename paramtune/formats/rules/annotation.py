@@ -19,17 +19,23 @@ _ANCESTOR = re.compile(r"#\d+#")  # PRANK and PAGAN
 _MAYBE_ANCESTOR = re.compile(r"(?:N|node[_#]*|anc(?:estor)?_?)\d+", re.IGNORECASE)
 _SIGNS = re.compile(r"(?=.*[\d(<\[{])[\d()<>\[\]{}.,:_~*+-]+")
 _STATES = re.compile(r"(?=.*(?:HHHH|EEEE))[-.~*HECLTSGBI]{15,}", re.IGNORECASE)
+# BioMart writes these sentences in place of residues.
+_PLACEHOLDER = re.compile("Sequenceunavailable|NoUTRisannotatedforthistranscript", re.IGNORECASE)
 _LEAST_SHARE_OF_MAIN_STATES = 0.6
 
 
 def without_annotation(draft: Draft) -> Draft:
-    """Drop the rows that programs name as annotation, and those of brackets or scores."""
+    """Drop the rows that programs name as annotation, and those of brackets, scores or excuses."""
     if draft.paired:
         return draft
     signs = {index for index, row in enumerate(draft.rows) if _is_signs(row)}
     if signs and len(signs) == len(draft.rows):
         raise WrongKindOfFile("its rows hold scores or signs, not residues")
-    return _without(draft, _named(draft, ANNOTATION) | signs, "annotation")
+    draft = _without(draft, _named(draft, ANNOTATION) | signs, "annotation")
+    missing = {index for index, row in enumerate(draft.rows) if _PLACEHOLDER.fullmatch(row)}
+    if missing and len(missing) == len(draft.rows):
+        raise WrongKindOfFile("every sequence in it is marked as unavailable")
+    return _without(draft, missing, "unavailable")
 
 
 def without_inferred_rows(draft: Draft) -> Draft:
