@@ -19,6 +19,7 @@ class Stage:
     label: str
     done: int = 0
     total: int | None = None
+    as_percentage: bool = False
 
     def __call__(self, done: int, total: int) -> None:
         with _lock:
@@ -26,13 +27,15 @@ class Stage:
             _notify()
 
     def __str__(self) -> str:
+        if self.total and self.as_percentage:
+            return f"{self.label}: {self.done / self.total:.0%}"
         return f"{self.label}: {self.done:,} of {self.total:,}" if self.total else self.label
 
 
 @contextmanager
-def stage(label: str) -> Iterator[Stage]:
+def stage(label: str, *, as_percentage: bool = False) -> Iterator[Stage]:
     """Name a piece of work, in any thread, as a block or a decorator. The latest one is shown."""
-    own = Stage(label)
+    own = Stage(label, as_percentage=as_percentage)
     try:
         with _lock:
             _open.append(own)

@@ -9,12 +9,15 @@ from paramtune.cli import options as o
 from paramtune.cli.options import option
 from paramtune.cli.output import progress_bar, show_json, tell, working
 from paramtune.errors import InputError
-from paramtune.phrases import counted
+from paramtune.phrases import counted, listed
 
 if TYPE_CHECKING:
     from paramtune.api.aligning.aligned import FamilyAlignment
 
-_FOR_OUTPUT = ("add_to", "output", "format", "drop_below", "mask_below", "force", "study", "preset")
+_NO_SETTINGS = {
+    *("add_to", "codons", "genetic_code", "adjust_direction", "study", "preset"),
+    *("output", "format", "drop_below", "mask_below", "force"),
+}
 _SHORTEST_IN_LOWER_CASE = 20
 
 Files = Annotated[
@@ -29,8 +32,16 @@ Model = Annotated[
     str | None,
     option(metavar="NAME", help=f"{o.ALL_MODELS}. Default: consistency, or affine for a pair."),
 ]
+Each = Annotated[bool, option("--each", help="Align each file by itself, into the folder -o.")]
 AddTo = Annotated[
     str | None, option(metavar="FILE", help="Add them to this alignment, and keep its columns.")
+]
+Codons = Annotated[bool, option("--codons", help="Align coding DNA as protein; write its codons.")]
+GeneticCode = Annotated[
+    int | None, option(metavar="N", help="NCBI's number, for --codons. Default: 1, the standard.")
+]
+AdjustDirection = Annotated[
+    bool, option("--adjust-direction", help="Turn the sequences that are on the other strand.")
 ]
 Output = Annotated[
     str | None, option("--output", "-o", metavar="FILE", help="Default: standard output.")
@@ -49,7 +60,11 @@ MaskBelow = Annotated[
 
 def align(
     files: Files,
+    each: Each = False,
     add_to: AddTo = None,
+    codons: Codons = False,
+    genetic_code: GeneticCode = None,
+    adjust_direction: AdjustDirection = False,
     output: Output = None,
     format: Format = None,
     drop_below: DropBelow = None,
@@ -75,21 +90,28 @@ def align(
 
     Three or more sequences give aligned FASTA. A pair is drawn, unless a file or format is named.
     """
-    settings = {k: v for k, v in o.settings(locals()).items() if k not in _FOR_OUTPUT}
+    options = o.settings(locals())
+    if options.pop("each"):
+        _align_each(files, options, as_json=as_json)
+        return
+    settings = {k: v for k, v in options.items() if k not in _NO_SETTINGS}
     path = None if output in (None, "-", "/dev/stdout") else Path(str(output)).expanduser()
     with working("Aligning"):
         from paramtune.reporting.alignment_text import alignment_dict, alignment_text
 
         _check_output(path, format, [*files, add_to, profile], force=force)
         sequences = sequences_in(files)
-        if add_to is not None or len(sequences) > 2:
-            from paramtune.api.aligning.family import aligned_family
+        is_alone = len(sequences) == 1 and not profile and (output or format or as_json)
+        is_for_family = add_to is not None or codons or genetic_code or adjust_direction
+        if is_for_family or is_alone or len(sequences) > 2:
+            from paramtune.api.aligning.family import FamilyAligner
 
-            with progress_bar("Aligning") as progress:
+            chosen = FamilyAligner.of(
+                settings, study, preset, codons, genetic_code, adjust_direction
+            )
+            with progress_bar("Aligning", as_percentage=True) as progress:
                 known = add_to if add_to in (None, "-") else Path(str(add_to))
-                aligner, family = aligned_family(
-                    sequences, known, progress, study, preset, settings
-                )
+                aligner, family, _ = chosen.run(sequences, known, progress)
             pair = None
         else:
             from paramtune.api.aligning.pair import aligned_pair
@@ -112,6 +134,28 @@ def align(
         if not path:
             print(family.to_text(format), end="", flush=True)
         tell(_account(family, aligner.model.name) + (f" Wrote {path}" if path else ""))
+
+
+def _align_each(files: list[str], options: dict[str, Any], *, as_json: bool) -> None:
+    if options.get("output", "-") == "-":
+        raise InputError("--each writes many files; name their folder with -o")
+    if "add_to" in options:
+        raise InputError("--each aligns each file by itself, so it takes no --add-to")
+    with working("Aligning"), progress_bar("Files") as progress:
+        from paramtune.api.aligning.each import align_each
+
+        results = align_each(files, progress=progress, **options)
+    if as_json:
+        show_json({"families": [*map(vars, results)]})
+    errors = [result.error for result in results if result.error]
+    for error in errors:
+        tell(f"paramtune: {error}")
+    skipped = sum(result.skipped for result in results)
+    aligned = counted(len(results) - len(errors) - skipped, "family")
+    more = f", and skipped {skipped:,} done before" if skipped else ""
+    tell(f"Aligned {aligned} into {options['output']}{more}.")
+    if errors:
+        raise InputError(f"{len(errors):,} of {counted(len(results), 'file')} failed")
 
 
 def sequences_in(arguments: list[str]) -> list[Any]:
@@ -151,6 +195,6 @@ def _account(family: "FamilyAlignment", model: str) -> str:
     size = f"{counted(len(family.rows), 'sequence')} in {counted(len(family.rows[0]), 'column')}"
     says_more = family.method not in ("", f"the program {model}")
     text = f"Aligned {size} with {model}" + (f", from {family.method}." if says_more else ".")
-    if family.confidence is None:
-        return text
-    return f"{text} Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of them."
+    if family.confidence is not None and len(family) > 1:
+        text += f" Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of them."
+    return f"{text} Turned {listed(family.reversed)}." if family.reversed else text

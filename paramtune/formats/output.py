@@ -12,6 +12,7 @@ from uuid import uuid4
 from paramtune.errors import InputError
 
 _LONGEST_STEM = 50  # characters of up to four bytes; file systems allow 255 bytes
+_SCRATCH = ".paramtune-"
 _BYTES_TO_RECOGNISE = 4096
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -80,9 +81,18 @@ def _blaming(path: Path) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A file to write beside `path`, which takes its place unless an error occurs."""
-    scratch = path.with_name(f".paramtune-{uuid4().hex}")
+    scratch = path.with_name(_SCRATCH + uuid4().hex)
     try:
         yield scratch
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def without_leftovers(folder: Path) -> Iterator[None]:
+    """Remove the scratch files of a killed run: those that lie there both before and after."""
+    leftovers = list(folder.glob(_SCRATCH + "[0-9a-f]" * len(uuid4().hex)))
+    yield
+    for path in leftovers:
+        path.unlink(missing_ok=True)

@@ -1,11 +1,15 @@
 """A cache of arrays that is bounded in bytes, safe for threads, and empty after pickling."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from random import Random
 from threading import Lock
 from typing import Any
 
 from numpy.typing import NDArray
+
+_stand_ins: ContextVar[dict["ArrayCache", "ArrayCache"]] = ContextVar("stand_ins")
 
 
 class ArrayCache:
@@ -24,6 +28,13 @@ class ArrayCache:
 
     def get(self, key: Hashable, compute: Callable[[], NDArray[Any]]) -> NDArray[Any]:
         """The array under `key`, which callers share and must not change."""
+        if (stand_ins := _stand_ins.get(None)) is None:
+            return self._get(key, compute)
+        if self not in stand_ins:
+            stand_ins[self] = ArrayCache(self._max_bytes)
+        return stand_ins[self]._get(key, compute)
+
+    def _get(self, key: Hashable, compute: Callable[[], NDArray[Any]]) -> NDArray[Any]:
         if (known := self._arrays.get(key)) is not None:
             return known
         array = compute()
@@ -34,3 +45,13 @@ class ArrayCache:
                 self._arrays[key] = array
                 self._bytes += array.nbytes
         return array
+
+
+@contextmanager
+def temporary_caches() -> Iterator[None]:
+    """What this thread caches meanwhile is dropped at the end, since it will not be met again."""
+    token = _stand_ins.set({})
+    try:
+        yield
+    finally:
+        _stand_ins.reset(token)

@@ -1,6 +1,7 @@
 """What `align` and `align_family` return: rows that can be written, shown and converted."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, Self
@@ -26,6 +27,8 @@ _UNKNOWN: dict[Alphabet, str] = {"protein": "X", "nucleotide": "N"}
 class FamilyAlignment:
     """A multiple alignment. `align_family` returns one, and Jupyter shows it in colour.
 
+    Like a list of its rows, it has a length and can be indexed, also by name.
+
     Attributes
     ----------
     names, descriptions, rows
@@ -35,6 +38,13 @@ class FamilyAlignment:
         it is not known, as for a large family that another program aligned.
     method
         Where the pair probabilities, or the rows, came from.
+    row_confidence
+        For each row, the mean confidence of its residues as it was aligned; None as above.
+    outlier_reasons
+        For the name of each sequence that seems not to belong: "unrelated", "reversed" or
+        "other alphabet". `outliers` lists these names.
+    reversed
+        The names of the sequences that `adjust_direction` turned.
     """
 
     names: list[str]
@@ -43,6 +53,26 @@ class FamilyAlignment:
     confidence: NDArray[np.float64] | None
     alphabet: Alphabet
     method: str = ""
+    _: KW_ONLY
+    row_confidence: NDArray[np.float64] | None = None
+    outlier_reasons: dict[str, str] = field(default_factory=dict)
+    reversed: list[str] = field(default_factory=list)
+
+    @property
+    def outliers(self) -> list[str]:
+        return list(self.outlier_reasons)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.rows)
+
+    def __getitem__(self, key: int | str | slice) -> str | list[str]:
+        """A row by its number or name, or a slice of the rows."""
+        if isinstance(key, str) and key not in self.names:
+            raise KeyError(key)
+        return self.rows[self.names.index(key) if isinstance(key, str) else key]
 
     def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
         """Write fasta, clustal, stockholm, a2m or phylip; by default what the suffix says.
@@ -88,9 +118,13 @@ class FamilyAlignment:
         return {
             "names": list(self.names),
             "rows": list(self.rows),
-            "confidence": None if self.confidence is None else self.confidence.round(6).tolist(),
+            "confidence": _rounded(self.confidence),
             "descriptions": list(self.descriptions),
             "method": self.method,
+            "row_confidence": _rounded(self.row_confidence),
+            "outliers": self.outliers,
+            "outlier_reasons": dict(self.outlier_reasons),
+            "reversed": list(self.reversed),
         }
 
     def __repr__(self) -> str:
@@ -156,6 +190,10 @@ class PairAlignment(Alignment):
 
     def to_frame(self) -> Any:
         return self.to_family().to_frame()
+
+
+def _rounded(confidence: NDArray[np.float64] | None) -> list[float] | None:
+    return None if confidence is None else confidence.round(6).tolist()
 
 
 def _rows(letters: NDArray[Any]) -> list[str]:

@@ -1,20 +1,28 @@
 """Align a whole family, or add sequences to its alignment."""
 
-from dataclasses import replace
-from typing import Any, Never
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Never, Self
+
+import numpy as np
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
 from paramtune.api.study import Study
-from paramtune.errors import InputError
+from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
-from paramtune.models.base import Model, Progress
+from paramtune.models.base import Model, Progress, Spread
 from paramtune.models.consistency import family
+from paramtune.models.consistency.work import in_turn
 from paramtune.models.registry import FAMILY_MODEL
+from paramtune.phrases import listed
 from paramtune.references.reading import read_profile
 from paramtune.references.structures.sequences import sequences_from
-from paramtune.sequences.sequence import Sequence
+from paramtune.sequences.alphabet import check_one_alphabet, evident_alphabet
+from paramtune.sequences.codons import GAP, STANDARD_CODE, Gene, flaws, genetic_code, looks_coding
+from paramtune.sequences.sequence import Alphabet, Msa, Sequence
+from paramtune.sequences.strands import on_other_strand, reverse_complement
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Params, given_settings
@@ -26,6 +34,9 @@ def align_family(
     sequences: Source,
     *,
     add_to: Source | None = None,
+    codons: bool = False,
+    genetic_code: int | None = None,
+    adjust_direction: bool = False,
     study: Study | str | None = None,
     jobs: int | None = None,
     preset: str | None = None,
@@ -50,6 +61,10 @@ def align_family(
         case are ignored.
     add_to
         An alignment whose columns stay as they are. Its rows come first in the result.
+    codons, genetic_code
+        Align coding DNA as protein, in NCBI's genetic code of this number (by default 1).
+    adjust_direction
+        Turn the nucleotide sequences that are on the other strand.
     study, preset
         Take the model and its values from a study (or its name, with `storage`) or a preset.
     progress
@@ -58,44 +73,153 @@ def align_family(
     The others are as in docs/studies.md.
     """
     options = given_settings(locals())
-    return aligned_family(sequences_from(sequences), add_to, progress, study, preset, options)[1]
+    aligner = FamilyAligner.of(options, study, preset, codons, genetic_code, adjust_direction)
+    return aligner.run(sequences_from(sequences), add_to, progress).family
 
 
-def aligned_family(
-    sequences: list[Sequence],
-    add_to: Source | None,
-    progress: Progress | None,
-    study: Study | str | None,
-    preset: str | None,
-    options: dict[str, Any],
-) -> tuple[Aligner, FamilyAlignment]:
-    if study is None and preset is None:
-        options = {"model": FAMILY_MODEL if "profile" in options else _DEFAULT_MODEL, **options}
-    choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))
-    if choice.settings.structure:
-        raise InputError("secondary structure weights the gaps of a pair, not those of a family")
-    alphabet = choice.alphabet(sequences)
-    known = None
-    if add_to is not None:
+class Finished(NamedTuple):
+    """`notes` are what the user should be warned of."""
+
+    aligner: Aligner
+    family: FamilyAlignment
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class FamilyAligner:
+    """All that is chosen before the sequences are seen. `code` is set to align codons."""
+
+    choice: Choice
+    code: dict[str, str] | None
+    adjust_direction: bool
+
+    @classmethod
+    def of(
+        cls,
+        options: dict[str, Any],
+        study: Study | str | None,
+        preset: str | None,
+        codons: bool,
+        code: int | None,
+        adjust_direction: bool,
+    ) -> Self:
+        if study is None and preset is None:
+            options = {"model": FAMILY_MODEL if "profile" in options else _DEFAULT_MODEL, **options}
+        choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))
+        if choice.settings.structure:
+            raise InputError("secondary structure weights a pair's gaps, not those of a family")
+        if code is not None and not codons:
+            raise InputError("a genetic code serves only to align codons; add --codons")
+        table = genetic_code(STANDARD_CODE if code is None else code) if codons else None
+        return cls(choice, table, adjust_direction)
+
+    def check(self) -> None:
+        """Refuse now the options that would fail on every family."""
+        try:
+            self.choice.aligner("protein")
+        except InputError as error:
+            try:
+                self.choice.aligner("nucleotide")
+            except InputError:
+                raise error from None
+
+    def run(
+        self, sequences: list[Sequence], add_to: Source | None, progress: Progress | None
+    ) -> Finished:
+        """Align one family on all workers, and warn of its notes."""
+        with open_workers(self.choice.settings.jobs, self.choice.settings.scheduler) as workers:
+            finished = self.align(sequences, add_to, workers.spread, progress)
+        for note in finished.notes:
+            warnings.warn(note, ParamtuneWarning, stacklevel=3)
+        return finished
+
+    def align(
+        self,
+        sequences: list[Sequence],
+        add_to: Source | None = None,
+        spread: Spread = in_turn,
+        progress: Progress | None = None,
+    ) -> Finished:
+        if self.code and add_to is not None:
+            raise InputError("codons cannot be added to an alignment; align all with --codons")
+        alphabet, known = self._alphabet_and_known(sequences, add_to)
+        old = [row.sequence for row in known.rows] if known else []
+        opposed = on_other_strand(sequences, old) if alphabet == "nucleotide" else []
+        turned = set(opposed if self.adjust_direction else ())
+        sequences = [reverse_complement(s) if k in turned else s for k, s in enumerate(sequences)]
+        if self.code:
+            aligner, aligned, notes = self._as_codons(sequences, self.code, spread, progress)
+        else:
+            aligner, aligned, notes = self._as_given(sequences, alphabet, known, spread, progress)
+            if alphabet == "nucleotide" and not known and sequences[1:] and looks_coding(sequences):
+                notes.append("these look like coding sequences; --codons keeps their codons whole")
+        aligned = replace(aligned, reversed=[sequences[k].name for k in sorted(turned)])
+        return Finished(aligner, aligned, notes)
+
+    def _alphabet_and_known(
+        self, sequences: list[Sequence], add_to: Source | None
+    ) -> tuple[Alphabet, Msa | None]:
+        choice = self.choice
+        if not choice.settings.alphabet:
+            check_one_alphabet(sequences)
+        if self.code:
+            if proteins := [s.name for s in sequences if evident_alphabet(s) == "protein"]:
+                raise InputError(f"--codons takes coding DNA, not proteins ({listed(proteins)})")
+            return "nucleotide", None
+        alphabet = choice.alphabet(sequences)
+        if add_to is None:
+            return alphabet, None
         # A short fragment says little about its alphabet, so the known rows decide.
         is_settled = choice.settings.alphabet or choice.is_ambiguous(sequences)
         known = read_profile(add_to, None if is_settled else alphabet, all_columns=True)
-    old = [row.sequence for row in known.rows] if known else []
-    alphabet = choice.alphabet(old) if old else alphabet
-    relatives = choice.relatives(alphabet) or known
-    if choice.kind.needs_relatives:
-        sequences = [replace(each, relatives=choice.needed(relatives)) for each in sequences]
-    elif choice.settings.profile:
-        raise InputError(f"the model {choice.kind.name} takes no profile here; use --add-to")
-    aligner = choice.aligner(alphabet)
-    with open_workers(choice.settings.jobs, choice.settings.scheduler) as workers:
-        rows, confidence, method, _ = family.align(
-            aligner.model,
-            aligner.values,
-            sequences,
-            known=known,
-            spread=workers.spread,
-            progress=progress,
+        return choice.alphabet([row.sequence for row in known.rows]), known
+
+    def _as_given(
+        self,
+        sequences: list[Sequence],
+        alphabet: Alphabet,
+        known: Msa | None,
+        spread: Spread,
+        progress: Progress | None,
+    ) -> Finished:
+        choice = self.choice
+        relatives = choice.relatives(alphabet) or known
+        if choice.kind.needs_relatives:
+            sequences = [replace(each, relatives=choice.needed(relatives)) for each in sequences]
+        elif choice.settings.profile:
+            raise InputError(f"the model {choice.kind.name} takes no profile here; use --add-to")
+        aligner = choice.aligner(alphabet)
+        found = family.align(
+            aligner.model, aligner.values, sequences, known=known, spread=spread, progress=progress
         )
-    names, descriptions = zip(*((s.name, s.description) for s in old + sequences), strict=True)
-    return aligner, FamilyAlignment([*names], rows, [*descriptions], confidence, alphabet, method)
+        everyone = [row.sequence for row in known.rows] + sequences if known else sequences
+        names, descriptions = [s.name for s in everyone], [s.description for s in everyone]
+        aligned = FamilyAlignment(
+            names,
+            found.rows,
+            descriptions,
+            found.confidence,
+            alphabet,
+            found.method,
+            row_confidence=found.row_confidence,
+        )
+        return Finished(aligner, aligned, [])
+
+    def _as_codons(
+        self,
+        sequences: list[Sequence],
+        code: dict[str, str],
+        spread: Spread,
+        progress: Progress | None,
+    ) -> Finished:
+        """Final stops share a last codon column, which is easy to cut off for PAML or HyPhy."""
+        genes = [Gene.of(sequence, code) for sequence in sequences]
+        proteins = [gene.protein for gene in genes]
+        aligner, aligned, notes = self._as_given(proteins, "protein", None, spread, progress)
+        rows, confidence = [*map(Gene.row, genes, aligned.rows)], aligned.confidence
+        if stops := sum(gene.stop is not None for gene in genes):
+            rows = [row + (gene.stop or GAP) for row, gene in zip(rows, genes, strict=True)]
+            confidence = None if confidence is None else np.append(confidence, stops > 1)
+        confidence = None if confidence is None else confidence.repeat(3)
+        aligned = replace(aligned, rows=rows, confidence=confidence, alphabet="nucleotide")
+        return Finished(aligner, aligned, [*flaws(genes), *notes])

@@ -1,12 +1,13 @@
 """Align one pair, with parameters from anywhere."""
 
+import warnings
 from dataclasses import fields, replace
 from typing import Any, Never
 
 from paramtune.api.aligning.aligned import PairAlignment
 from paramtune.api.choice import Choice
 from paramtune.api.study import Study
-from paramtune.errors import InputError
+from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model
@@ -14,7 +15,9 @@ from paramtune.references.derived import profile_sequence
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.structures.sequences import sequences_from
 from paramtune.sequences.alignment import Alignment
+from paramtune.sequences.alphabet import check_one_alphabet
 from paramtune.sequences.sequence import Msa, Sequence
+from paramtune.sequences.strands import on_other_strand
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.settings import Params, given_settings
 
@@ -66,6 +69,9 @@ def aligned_pair(
 ) -> tuple[Aligner, PairAlignment]:
     choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))
     aligner, first, second = prepare(sequences, choice)
+    if aligner.model.setup.alphabet == "nucleotide" and on_other_strand([second], [first]):
+        message = f"{second.name} seems to be on the other strand; --adjust-direction turns it"
+        warnings.warn(message, ParamtuneWarning, stacklevel=3)
     alignment = aligner.model.align(first, second, aligner.values)
     parts = {part.name: getattr(alignment, part.name) for part in fields(Alignment)}
     return aligner, PairAlignment(**parts, alphabet=aligner.model.setup.alphabet)
@@ -73,6 +79,8 @@ def aligned_pair(
 
 def prepare(sequences: list[Sequence], choice: Choice) -> tuple[Aligner, Sequence, Sequence]:
     """The aligner, and the two sides as it needs them."""
+    if not choice.settings.alphabet:
+        check_one_alphabet(sequences)
     alphabet, structure = choice.alphabet(sequences), choice.settings.structure
     first, second = _sides(sequences, choice, choice.relatives(alphabet))
     if isinstance(structure, str):

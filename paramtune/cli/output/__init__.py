@@ -60,14 +60,16 @@ def working(label: str) -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(
+    label: str, *, as_percentage: bool = False
+) -> Iterator[Callable[[int, int], None]]:
     """A callback for the steps done and their total: a stage from its first call to its last."""
     with ExitStack() as stack:
         steps: Stage | None = None
 
         def report(done: int, total: int) -> None:
             nonlocal steps
-            steps = steps or stack.enter_context(stage(label))
+            steps = steps or stack.enter_context(stage(label, as_percentage=as_percentage))
             steps(done, total)
             if done >= total:
                 stack.close()

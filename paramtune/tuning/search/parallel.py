@@ -36,7 +36,7 @@ class Workers:
         self, measure: Measure, model: Model, items: list[Item], *, gives_up: bool = True
     ) -> Iterator[Evaluator]:
         load = Load(measure, model, items, gives_up)
-        with self._mapper(load) as mapper:
+        with self.mapper(load) as mapper:
             yield Evaluator(load, mapper, self.count)
 
     def measure(
@@ -57,14 +57,14 @@ class Workers:
     ) -> list[Any]:
         """The function's result for each item, in their order. `progress` hears of each."""
         results = []
-        with self._mapper(function) as mapper:
+        with self.mapper(function) as mapper:
             for result in mapper(items):
                 results.append(result)
                 if progress:
                     progress(len(results), len(items))
         return results
 
-    def _mapper(self, function: Callable[[Any], Any]) -> AbstractContextManager[Mapper]:
+    def mapper(self, function: Callable[[Any], Any]) -> AbstractContextManager[Mapper]:
         if self.client:
             return on_cluster(self.client, function)
         return _on_threads(self.count, function)

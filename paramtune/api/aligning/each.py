@@ -1,0 +1,216 @@
+"""Align many files, each by itself, and take up where an earlier run ended."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from paramtune.api.aligning.aligned import FamilyAlignment
+from paramtune.api.aligning.family import FamilyAligner
+from paramtune.api.study import Study
+from paramtune.digests import digest, digest_of_path
+from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.formats.output import without_leftovers
+from paramtune.formats.text import StrPath, expanded
+from paramtune.formats.writers.files import FORMATS, check_destination, format_of
+from paramtune.models.base import Progress
+from paramtune.references.fetch import cache_folder
+from paramtune.references.structures.files import is_structure_file
+from paramtune.references.structures.sequences import sequences_from
+from paramtune.scoring.cache import temporary_caches
+from paramtune.sequences.sequence import Sequence
+from paramtune.tuning.search.parallel import open_workers
+from paramtune.version import __version__
+
+_FILES_PER_WORKER = 32  # that are in memory at once
+_SUFFIX = re.compile(r"(?<=.)(?:\.[a-z][a-z\d]*)?(?:\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+
+
+@dataclass
+class AlignedFile:
+    """What became of one file. With an `error` it has no `output`."""
+
+    input: str
+    output: str | None
+    error: str | None = None
+    skipped: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def align_each(
+    files: StrPath | Iterable[StrPath],
+    output: StrPath,
+    *,
+    format: str | None = None,
+    drop_below: float | None = None,
+    mask_below: float | None = None,
+    force: bool = False,
+    codons: bool = False,
+    genetic_code: int | None = None,
+    adjust_direction: bool = False,
+    study: Study | str | None = None,
+    preset: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> list[AlignedFile]:
+    """Align each file as `align_family` would, and write it to the folder `output`.
+
+    A bad file gets an `error`, and the rest go on. One that was aligned before, with the same
+    sequences and options, is skipped.
+
+    Parameters
+    ----------
+    files
+        Files, or folders of them. A folder of structures is one family.
+    progress
+        Called with the files done and their total.
+
+    The others are those of `align_family`, and of the methods of its result.
+    """
+    settings = {name: value for name, value in settings.items() if value is not None}
+    aligner = FamilyAligner.of(settings, study, preset, codons, genetic_code, adjust_direction)
+    aligner.check()
+    recipe = _Recipe(aligner, format_of(None, format), drop_below, mask_below)
+    folder, chosen = expanded(output), aligner.choice.settings
+    if folder.exists() and not folder.is_dir():
+        raise InputError("this is a file, but a folder is needed for the alignments", folder)
+    results = _planned(files, folder, recipe.format)
+    done, recipe_digest = _Done(folder), recipe.digest()
+    report = progress or (lambda done, total: None)
+    with (
+        without_leftovers(folder),
+        open_workers(chosen.jobs, chosen.scheduler) as workers,
+        workers.mapper(partial(_aligned, recipe)) as mapper,
+    ):
+        step = _FILES_PER_WORKER * workers.count
+        for start in range(0, len(results), step):
+            waiting = []
+            for number, result in enumerate(results[start : start + step], start):
+                if result.output is None:
+                    continue
+                with _recording(result):
+                    target, sequences = Path(result.output), sequences_from(Path(result.input))
+                    rows = [(each.name, each.description, each.residues) for each in sequences]
+                    key = digest([recipe_digest, rows])
+                    result.skipped = done.holds(target, key)
+                    if not result.skipped:
+                        check_destination(target, recipe.format, force=force)
+                        waiting.append((number, result, target, key, sequences))
+            answers = mapper([sequences for *_, sequences in waiting])
+            for (number, result, target, key, _), answer in zip(waiting, answers, strict=True):
+                with _recording(result):
+                    if isinstance(answer, InputError):
+                        raise answer
+                    family, notes = answer
+                    result.warnings += notes
+                    done.note(target, "unfinished")
+                    family.write(target, recipe.format, force=force)
+                    done.note(target, key)
+                for note in result.warnings:
+                    warnings.warn(f"{result.input}: {note}", ParamtuneWarning, stacklevel=2)
+                report(number, len(results))
+            report(min(start + step, len(results)), len(results))
+    return results
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """All that decides a file's alignment, but for its sequences."""
+
+    aligner: FamilyAligner
+    format: str
+    drop_below: float | None
+    mask_below: float | None
+
+    def digest(self) -> str:
+        aligner = self.aligner
+        settings = replace(aligner.choice.settings, jobs=None, scheduler=None, storage=None)
+        named = *settings.matrix, settings.model_file, settings.profile
+        files = [digest_of_path(n) for n in named if isinstance(n, str) and expanded(n).exists()]
+        study = aligner.choice.study and aligner.choice.study.name
+        inputs = __version__, repr(settings), files, study, aligner.code, aligner.adjust_direction
+        return digest([inputs, self.format, self.drop_below, self.mask_below])
+
+
+def _aligned(
+    recipe: _Recipe, sequences: list[Sequence]
+) -> tuple[FamilyAlignment, list[str]] | InputError:
+    """A worker's task. It reads and writes no file, so a cluster needs no shared disk."""
+    try:
+        with temporary_caches():
+            _, family, notes = recipe.aligner.align(sequences)
+        if recipe.mask_below is not None:
+            family = family.mask_below(recipe.mask_below)
+        if recipe.drop_below is not None:
+            family = family.drop_below(recipe.drop_below)
+    except InputError as error:
+        return error
+    except MemoryError:
+        return InputError("out of memory; use fewer --jobs, or align this file alone")
+    return family, notes
+
+
+def _planned(files: StrPath | Iterable[StrPath], folder: Path, format: str) -> list[AlignedFile]:
+    given = [files] if isinstance(files, str | os.PathLike) else files
+    paths = dict.fromkeys(path for each in given for path in _families_in(expanded(each)))
+    if not paths:
+        raise InputError("there are no files to align")
+    suffix = next(iter(FORMATS[format][1]), ".afa")
+    # Some file systems ignore case.
+    owners = {os.path.realpath(path).casefold(): "is an input" for path in paths}
+    results = []
+    for path in paths:
+        target = folder / (_SUFFIX.sub("", path.absolute().name, count=1) + suffix)
+        place = os.path.realpath(target).casefold()
+        if place in owners:
+            results.append(AlignedFile(str(path), None, f"{path}: {target} {owners[place]}"))
+        else:
+            results.append(AlignedFile(str(path), str(target)))
+            owners[place] = f"is taken by the alignment of {path}; rename one of the two"
+    return results
+
+
+def _families_in(path: Path) -> list[Path]:
+    inside = sorted(path.glob("[!.]*")) if path.is_dir() else [path]
+    return [path] if any(map(is_structure_file, inside)) else inside
+
+
+@contextmanager
+def _recording(result: AlignedFile) -> Iterator[None]:
+    """Put this file's warnings, and any error, into its result."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ParamtuneWarning)
+        try:
+            with blaming(result.input):
+                yield
+        except InputError as error:
+            result.output, result.error = None, str(error)
+    result.warnings += [str(warning.message) for warning in caught]
+
+
+class _Done:
+    """What each alignment in a folder was made from. Without this log, all are made again.
+
+    It lies in the cache, so that the folder holds nothing but alignments for the next tool.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._path = cache_folder() / "aligned" / digest(os.path.realpath(folder))
+        self._keys: dict[str, str] = {}
+        with suppress(OSError), self._path.open(errors="replace") as lines:
+            self._keys.update(line.strip().partition(" ")[::2] for line in lines)
+
+    def holds(self, target: Path, key: str) -> bool:
+        is_noted = self._keys.get(digest(target.name)) == key
+        return is_noted and target.is_file() and target.stat().st_size > 0
+
+    def note(self, target: Path, key: str) -> None:
+        with suppress(OSError):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a") as log:
+                log.write(f"{digest(target.name)} {key}\n")
