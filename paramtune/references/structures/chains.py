@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.errors import InputError, blaming
+from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.text import read_text
 from paramtune.references.structures import confidence, files
 from paramtune.sequences.sequence import Sequence
@@ -28,6 +30,9 @@ LACK_OF_A_CHAIN = (
     f"lack of a protein chain with {SHORTEST_CHAIN} resolved residues "
     f"(in a prediction, of pLDDT {PLACED_PLDDT} or more)"
 )
+_NO_RESIDUES = {"CA", "ACE", "FOR", "NME", "NMA", "NAC", "NH2", "NHE"}  # calcium, and caps
+_LONGEST_STEP = 4.5  # Å between the alpha carbons of bonded residues
+_LONGEST_UNLABELLED_LOOP = 30  # residues; after a greater jump in their numbers, a new chain begins
 # Force fields name residues by their protonation.
 _FORCE_FIELD_NAMES = dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "H") | {
     "CYX": "C",
@@ -76,6 +81,12 @@ def read_chains(path: Path) -> list[Chain]:
             raise InputError("the file holds no atoms")
         declared = confidence.is_declared_prediction(structure, text)
         found = [_chain(structure, *part, declared) for part in _proteins(structure)]
+    if any(len(c.placed) < SHORTEST_CHAIN <= len(c.sequence) and c.is_predicted for c in found):
+        message = (
+            f"{path}: its B-factor column is read as pLDDT, so a chain with under {SHORTEST_CHAIN} "
+            f"residues of {PLACED_PLDDT} or more is left out"
+        )
+        warnings.warn(message, ParamtuneWarning, stacklevel=2)
     distinct: list[Chain] = []
     for chain in sorted(found, key=lambda chain: -len(chain.placed)):
         if len(chain.placed) >= SHORTEST_CHAIN and not any(_copies(chain, c) for c in distinct):
@@ -105,18 +116,31 @@ def _proteins(structure: gemmi.Structure) -> Iterator[tuple[str, list[gemmi.Resi
             residue
             for residue in chain
             if (residue.entity_type == gemmi.EntityType.Polymer or residue.het_flag == "A")
-            and residue.name != "CA"  # calcium
+            and residue.name not in _NO_RESIDUES
             and residue.find_atom("CA", "*")
         ]
         if not residues:
             continue
-        # TER ends a chain, but some programs also write it where a loop is missing.
-        if parts and parts[-1][0] == chain.name and parts[-1][1][-1].seqid < residues[0].seqid:
+        if parts and parts[-1][0] == chain.name and _goes_on(parts[-1][1][-1], residues[0], chain):
             parts[-1][1].extend(residues)
         else:
             parts.append((chain.name, residues))
-    for number, (label, residues) in enumerate(parts, 1):
-        yield label.strip() or str(number), residues
+    labels = [label.strip() for label, _ in parts]
+    segments = [residues[0].segment.strip() for _, residues in parts]
+    for k, (_, residues) in enumerate(parts):
+        own = (names[k] for names in (labels, segments) if names[k] and names.count(names[k]) == 1)
+        yield next(own, str(k + 1)), residues
+
+
+def _goes_on(last: gemmi.Residue, first: gemmi.Residue, chain: gemmi.Chain) -> bool:
+    """TER ends a chain, but some programs also write it where a loop is missing."""
+    if not last.seqid < first.seqid or last.find_atom("OXT", "*"):
+        return False
+    steps = max((first.seqid.num or 0) - (last.seqid.num or 0), 1)
+    longest = math.inf if chain.name.strip() else _LONGEST_UNLABELLED_LOOP
+    if steps > (longest if last.segment == first.segment else 1):
+        return False
+    return last["CA"][0].pos.dist(first["CA"][0].pos) <= _LONGEST_STEP * steps
 
 
 def _chain(

@@ -16,6 +16,7 @@ _NO_EXPERIMENT = re.compile(r"theoretical|predict|model|^\W*$", re.IGNORECASE)
 _NO_VALUE = 20.0  # what gemmi gives where the column is missing
 _CONTACT = 10.0  # Å between the alpha carbons of neighbours
 _LEAST_CORRELATION = 0.2
+_LEAST_PEAK = 70  # a prediction that is nowhere confident is seldom kept
 
 
 def is_declared_prediction(structure: gemmi.Structure, text: str) -> bool | None:
@@ -34,20 +35,18 @@ def plddt(
         return None
     if declared is False or values.min() < 0 or not 0 < values.max() <= 100:
         return None
-    if declared or _looks_like_confidence(residues, positions, values):
-        return values * 100 if values.max() <= 1 else values
-    return None
+    values = values * 100 if values.max() <= 1 else values
+    return values if declared or _looks_like_confidence(positions, values) else None
 
 
-def _looks_like_confidence(
-    residues: list[gemmi.Residue], positions: NDArray[np.float64], values: NDArray[np.float64]
-) -> bool:
-    """Most predictors give a residue one value. It is high in the core, where B-factors are low."""
+def _looks_like_confidence(positions: NDArray[np.float64], values: NDArray[np.float64]) -> bool:
+    """It is high in the core, where B-factors are low.
+
+    One value for all atoms of a residue proves nothing: refinement at low resolution gives that.
+    """
     from scipy.spatial import KDTree
 
-    if not np.ptp(values):
+    if not np.ptp(values) or values.max() < _LEAST_PEAK:
         return False
-    if all(len(r) > 1 and len({atom.b_iso for atom in r}) == 1 for r in residues):
-        return True
     neighbours = KDTree(positions).query_ball_point(positions, _CONTACT, return_length=True)
     return bool(np.ptp(neighbours) and np.corrcoef(neighbours, values)[0, 1] > _LEAST_CORRELATION)

@@ -21,7 +21,10 @@ MAX_CHAINS = 64  # of one family: all their 2,016 pairs are aligned
 _UNUSABLE = f"Skipped, for {chains.LACK_OF_A_CHAIN}"
 _TOO_LONG = f"Skipped, as longer than {LONGEST_CHAIN:,} residues"
 _SEVERAL = "Took each different protein chain of"
-_PREDICTED = f"Taken as predictions, whose residues below pLDDT {chains.CORE_PLDDT} are not core"
+_PREDICTED = (
+    "Taken as predictions, with pLDDT in the B-factor column, whose residues below "
+    f"{chains.CORE_PLDDT} are not core"
+)
 _REPEATED = "Skipped, as a further structure of one sequence"
 _SAMPLED = f"Aligned a sample of {MAX_CHAINS} chains of"
 _ALONE = "Skipped, as the only chain in its folder"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,7 +24,8 @@ _CIF = re.compile(r"(?:#.*\n|\s)*+data_", re.IGNORECASE)
 _GEMMI_PLACE = re.compile(r"(?:Problem in line |\w+:)(\d+)\S*(?: in data_\S*)? *")
 _ATOMS = ("ATOM  ", "HETATM", "ANISOU")
 _HEAD = 8192
-_LAST_COLUMN = 72  # older files have a label beyond it, where newer ones have the element
+_SEGMENT = slice(72, 76)  # beyond it, older files number their lines
+_SEGMENT_NAME = re.compile(r" *\d*[A-Za-z]\w* *")  # some programs have a number in its place
 
 
 def is_structure_file(path: Path) -> bool:
@@ -46,8 +48,8 @@ def parse(text: str) -> gemmi.Structure:
             structure.merge_chain_parts()
         else:
             # A column is a byte to gemmi.
-            plain = text.encode("ascii", "replace")
-            structure = gemmi.read_pdb_string(plain, _LAST_COLUMN, split_chain_on_ter=True)
+            plain = "\n".join(_with_chain_ends(text)).encode("ascii", "replace")
+            structure = gemmi.read_pdb_string(plain, split_chain_on_ter=True)
         del structure[1:]
         structure.remove_alternative_conformations()
         structure.setup_entities()
@@ -58,6 +60,26 @@ def parse(text: str) -> gemmi.Structure:
         cause, line = (cause[place.end() :], int(place[1])) if place else (cause, None)
         raise InputError(f"the structure is damaged: {cause}", line=line) from None
     return structure
+
+
+def _with_chain_ends(text: str) -> Iterator[str]:
+    """A TER before each new segment, and where the residues' numbers start again.
+
+    Without it, gemmi takes residues of one number for alternatives.
+    """
+    last, seen = None, set[str]()
+    for line in text.split("\n"):
+        segment = line[_SEGMENT] if _SEGMENT_NAME.fullmatch(line[_SEGMENT]) else ""
+        if line.startswith(("TER", "MODEL", "ENDMDL")):
+            last, seen = None, set()
+        elif line.startswith("ATOM  ") and line[12:16].strip() == "CA":
+            residue = line[16] + line[21:27]  # alternative location, chain, number and code
+            if last not in (None, segment) or residue in seen:
+                yield "TER"
+                seen = set()
+            last = segment
+            seen.add(residue)
+        yield line[: _SEGMENT.start] + (segment if line.startswith(_ATOMS) else "")
 
 
 def _refuse_if_truncated(text: str) -> None:

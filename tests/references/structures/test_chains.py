@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from Bio import SeqIO
 
-from paramtune.errors import InputError
+from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.references.structures.chains import read_chains
 from paramtune.references.structures.files import is_structure_file
 from tests.structures import atom, atoms, fold, letters, seqres
@@ -79,6 +79,56 @@ def test_plddt_is_told_from_b_factors_by_the_header(read, header, scale, is_pred
     (chain,) = read(header + atoms(LETTERS, POINTS, b=np.repeat([30, 60, 90], [5, 10, 45]) * scale))
     assert chain.sequence.residues == LETTERS
     assert (len(chain.placed), chain.reliable.sum()) == ((55, 45) if is_predicted else (60, 60))
+
+
+def joined(first, second, *, label, start, ter):
+    """Two chains of 60 residues that only their segments, numbers or a TER tell apart."""
+    lines = []
+    for k, (segment, number) in enumerate([(first, 1), (second, start)]):
+        for place, line in enumerate(atoms(letters(k), POINTS + 40 * k).splitlines()[:-1]):
+            lines.append(f"{line[:21]}{label}{number + place:4}{line[26:72]}{segment:4} C\n")
+        lines.append("TER\n" * ter)
+    return "".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("segments", "label", "start", "ter", "names"),
+    [
+        (("PROA", "PROB"), "P", 1, False, ["x_PROA", "x_PROB"]),
+        (("P1", "P2"), " ", 201, False, ["x_P1", "x_P2"]),
+        (("", ""), " ", 61, True, ["x_1", "x_2"]),
+        (("", ""), "A", 61, True, ["x_1", "x_2"]),
+        (("", ""), " ", 201, True, ["x_1", "x_2"]),
+        (("1ABC", "1ABC"), "A", 1, False, ["x_1", "x_2"]),
+    ],
+)
+def test_chains_of_simulation_packages_are_told_apart(read, segments, label, start, ter, names):
+    chains = read(joined(*segments, label=label, start=start, ter=ter))
+    assert [chain.sequence.residues for chain in chains] == [letters(0), letters(1)]
+    assert [chain.sequence.name for chain in chains] == names
+
+
+def test_a_ter_at_a_missing_loop_ends_no_chain(read):
+    halves = (atoms(LETTERS, POINTS, chain=" ", missing=p) for p in (range(25, 60), range(32)))
+    assert [c.sequence.residues for c in read("".join(halves))] == [LETTERS[:25] + LETTERS[32:]]
+
+
+def test_caps_are_no_residues(read):
+    text = atom("ACE", 0, (1, 1, 1)) + PLAIN.removesuffix("TER\n") + atom("NME", 61, (2, 2, 2))
+    assert [chain.sequence.residues for chain in read(text)] == [LETTERS]
+
+
+@pytest.mark.parametrize("lowest", [10, 45])
+def test_one_b_factor_for_each_residue_is_no_plddt(read, lowest):
+    outwards = np.linalg.norm(POINTS - POINTS.mean(axis=0), axis=1)
+    lines = atoms(LETTERS, POINTS, b=lowest + 2.5 * outwards).splitlines(keepends=True)[:-1]
+    (chain,) = read("".join(line.replace(" CA ", " N  ") + line for line in lines))
+    assert (chain.is_predicted, chain.reliable.sum()) == (False, 60)
+
+
+def test_a_chain_that_plddt_rules_out_is_named(read):
+    with pytest.warns(ParamtuneWarning, match="x.pdb: its B-factor column is read as pLDDT"):
+        assert read("TITLE     ALPHAFOLD\n" + atoms(LETTERS, POINTS, b=35)) == []
 
 
 def test_a_prediction_without_the_column_is_used_whole(read):
