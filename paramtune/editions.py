@@ -25,6 +25,9 @@ class Edition:
         Whether a study cross-validates by itself when one test set would be too small.
     in_identity
         Whether a study's identity, and so its default name, holds the edition.
+    by_content
+        Whether the order of the training set follows from its content and not from file names, and
+        whether secondary structure and `--race` tell two studies apart.
     """
 
     global_weights: str = "weights-1.npz"
@@ -34,6 +37,7 @@ class Edition:
     near_duplicates: bool = False
     chooses_folds: bool = False
     in_identity: bool = False
+    by_content: bool = False
 
 
 _FIRST = Edition()
@@ -49,6 +53,7 @@ _SECOND = replace(
 )
 _THIRD = replace(
     _SECOND,
+    by_content=True,
 )
 
 EDITIONS = {1: _FIRST, 2: _SECOND, 3: _THIRD}

@@ -1,7 +1,9 @@
 """Run another program under a time limit, so that none of its processes outlives its caller."""
 
+import errno
 import math
 import os
+import shutil
 import signal
 import subprocess
 import threading
@@ -77,11 +79,25 @@ _leash: ContextVar[Leash] = ContextVar("leash", default=Leash())  # noqa: B039, 
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
+    """A full disk is an `OSError`, and never the failure of the program that met it."""
     with (
         _leash.get().holding(),
         TemporaryDirectory(prefix="paramtune_", ignore_cleanup_errors=True) as folder,
     ):
-        yield Path(folder)
+        full = OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(Path(folder).parent))
+        try:
+            yield Path(folder)
+        except AlignerFailed as failure:
+            if not (os.strerror(errno.ENOSPC) in str(failure) or _is_full(folder)):
+                raise
+            raise full from None
+        if _is_full(folder):  # a program may cut its output short without a word
+            raise full
+
+
+def _is_full(folder: str) -> bool:
+    usage = shutil.disk_usage(folder)
+    return usage.total > 0 and usage.free == 0
 
 
 def run(name: str, arguments: list[str], folder: Path) -> str:

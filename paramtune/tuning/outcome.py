@@ -33,6 +33,15 @@ class Method(TypedDict):
     command: NotRequired[str | None]
 
 
+class Failure(TypedDict):
+    """A held-out family on which a program gave no alignment, with its tuned or default values."""
+
+    model: str
+    tuned: bool
+    family: str
+    reason: str
+
+
 class Outcome(TypedDict, total=False):
     """Empty while a study is unfinished. `items` and `examples` need a held-out side."""
 
@@ -40,6 +49,7 @@ class Outcome(TypedDict, total=False):
     model: str
     methods: list[Method]  # the winner first
     skipped: dict[str, str]
+    failures: list[Failure]
     train: dict[str, Any]
     search_baseline: float  # on the items of the search, which in a contest are fewer
     held_out: Comparison | None

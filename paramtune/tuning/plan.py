@@ -113,6 +113,11 @@ class Plan:
         }
         if EDITIONS[self.edition].in_identity:
             identity["edition"] = str(self.edition)
+        if EDITIONS[self.edition].by_content:
+            if settings.structure:
+                identity["secondary structure"] = self.data.structure_digest
+            if settings.profile and settings.all_columns:
+                identity["all columns"] = "true"
         if settings.is_contest:
             identity["ranking"] = "on a part of the training side"
         for name, space in self.spaces.items():
@@ -127,7 +132,10 @@ class Plan:
         """The given name, or one that only the same data, space and sampler lead to."""
         facts = self.data.facts
         label = label_of(facts["sources"]) or ("demo" if facts["simulated"] else "study")
-        key = digest([self.identity, self.settings.sampler])[:6]
+        search: list[object] = [self.settings.sampler]
+        if EDITIONS[self.edition].by_content and self.settings.race is not None:
+            search.append(self.settings.race)
+        key = digest([self.identity, *search])[:6]
         models = ALL if self.settings.is_contest else "+".join(sorted(self.spaces))
         return self.settings.name or f"{label}-{models}-{key}"
 

@@ -140,6 +140,7 @@ class Result:
                 "finding": finding(self.outcome),
                 "methods": self.outcome.get("methods", []),
                 "skipped": self.outcome.get("skipped", {}),
+                "failures": self.outcome.get("failures", []),
                 "preset": self.outcome.get("preset"),
                 "family": self.outcome.get("family"),
                 "overlap": self.outcome.get("overlap"),

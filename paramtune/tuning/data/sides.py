@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.digests import digest
 from paramtune.sequences.sequence import Alphabet
-from paramtune.tuning.search.objectives import Item
+from paramtune.tuning.search.objectives import Item, Probe
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +45,10 @@ class Data:
     identity: dict[str, str]
     facts: dict[str, Any]
     split: dict[str, Any]
+
+    @property
+    def structure_digest(self) -> str:
+        """Of the secondary structure that weights each item's gaps, wherever it came from."""
+        items = (item for each in (self.main, *self.folds) for item in each.train + each.test)
+        sides = {side for i in items for side in (i.library if isinstance(i, Probe) else [i.b])}
+        return digest(sorted({(side.residues, side.structure or "") for side in sides}))

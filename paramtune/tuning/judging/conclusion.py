@@ -12,7 +12,7 @@ from paramtune.tuning.judging.examples import aligned_family, examples, item_tab
 from paramtune.tuning.judging.overlap import overlap
 from paramtune.tuning.judging.scorer import Scorer
 from paramtune.tuning.judging.statistics import direction
-from paramtune.tuning.outcome import Method, Outcome
+from paramtune.tuning.outcome import Failure, Method, Outcome
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Figures, rank_table
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.training.round import Entrants, Round, Standing
@@ -24,6 +24,7 @@ class _Scores(NamedTuple):
     tuned: Figures
     untuned: Figures
     seconds: float
+    failures: list[Failure]
 
 
 def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outcome:
@@ -59,6 +60,7 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
             "folds": [each.tuned(winners[each]).describe() for each in folds],
             "methods": [_method(main, m, standings[m][main], scores[m]) for m in ranked(main)],
             "skipped": entrants.skipped,
+            "failures": [f for m in ranked(main) for s in scores[m].values() for f in s.failures],
             "overlap": max(
                 overlap(main.untuned(model).model, scorer.items) for model in {*winners.values()}
             ),
@@ -73,11 +75,18 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
 
 def _scores(searched: Round, model: str, scorer: Scorer) -> _Scores:
     tuned, untuned, items = searched.tuned(model), searched.untuned(model), searched.sides.test
+    failed: dict[bool, dict[str, str]] = {True: {}, False: {}}
     began = perf_counter()
-    figures = scorer.figures(tuned, items)
+    figures = scorer.figures(tuned, items, failed[True])
     seconds = perf_counter() - began
     is_same = tuned.values == untuned.values
-    return _Scores(figures, figures if is_same else scorer.figures(untuned, items), seconds)
+    of_defaults = figures if is_same else scorer.figures(untuned, items, failed[False])
+    failures = [
+        Failure(model=model, tuned=is_tuned, family=family, reason=reason)
+        for is_tuned, reasons in failed.items()
+        for family, reason in reasons.items()
+    ]
+    return _Scores(figures, of_defaults, seconds, failures)
 
 
 def _method(main: Round, name: str, standing: Standing, scores: dict[Round, _Scores]) -> Method:

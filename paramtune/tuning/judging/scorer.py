@@ -31,8 +31,11 @@ class Scorer:
         self.baseline = Aligner(plan.baseline, plan.baseline.complete())
         self._seed = plan.settings.seed
 
-    def figures(self, aligner: Aligner, items: list[Item]) -> Figures:
-        return self._batch(aligner.model, items, [aligner.values])[0]
+    def figures(
+        self, aligner: Aligner, items: list[Item], failed: dict[str, str] | None = None
+    ) -> Figures:
+        measure = OBJECTIVES[self.objective]
+        return self._workers.measure(measure, aligner.model, items, [aligner.values], failed)[0]
 
     def compare(self, figures: Figures, others: Figures) -> Comparison:
         groups = np.concatenate([sides.groups for sides in self.rounds])

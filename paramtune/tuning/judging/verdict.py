@@ -1,12 +1,13 @@
 """What a study has shown, in a few sentences."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 from paramtune.models.registry import BASELINE_MODEL
-from paramtune.phrases import counted
+from paramtune.phrases import counted, listed
 from paramtune.tuning.judging.statistics import FEWEST_GROUPS, direction, has_interval
-from paramtune.tuning.outcome import Outcome
+from paramtune.tuning.outcome import Failure, Outcome
 
 _NOUNS = {
     "f1": "F1",
@@ -47,6 +48,7 @@ def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> 
         sentences = [_against(subject, "the baseline", objective, outcome)]
         if is_tuned and held_out.get("defaults") not in (None, held_out["baseline"]):
             sentences.append(_tuning(held_out))
+    sentences += failure_sentences(outcome.get("failures", []), winners)
     if (preset := outcome["preset"]) and direction(preset) < 0:
         name = f"The preset {preset['name']} ({preset['matrix']})"
         sentences.append(f"{name} does better, by {_points(preset['gain'])}.")
@@ -56,6 +58,17 @@ def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> 
             "which may flatter it."
         )
     return " ".join(sentences)
+
+
+def failure_sentences(failures: list[Failure], models: Container[str]) -> Iterator[str]:
+    for (model, is_tuned), some in groupby(sorted(failures, key=_aligner), _aligner):
+        if model in models:
+            reasons = dict(sorted((failure["family"], failure["reason"]) for failure in some))
+            yield (
+                f"{'The program' if is_tuned else 'With its defaults,'} {model} failed on "
+                f"{counted(len(reasons), 'held-out family')} ({listed(reasons)}), whose pairs "
+                f"count as not aligned: {next(iter(reasons.values())).rstrip('.')}."
+            )
 
 
 def interval_text(comparison: Mapping[str, Any]) -> str:
@@ -72,6 +85,10 @@ def tuning_of(held_out: Mapping[str, Any]) -> dict[str, Any]:
     """The tuned against the untuned model, with the keys of a comparison."""
     keys = "gain", "ci95", "p_value"
     return {key: held_out[f"tuning_{key}"] for key in keys} | {"groups": held_out["groups"]}
+
+
+def _aligner(failure: Failure) -> tuple[str, bool]:
+    return failure["model"], failure["tuned"]
 
 
 def _finding(comparison: Mapping[str, Any]) -> str:

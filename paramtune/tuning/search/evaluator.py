@@ -17,6 +17,8 @@ from paramtune.tuning.search.objectives import Figures, Item, Measure
 
 Indices = NDArray[np.intp]
 
+_IN_MODEL = "This was raised while a model aligned."
+
 
 class _Answer(NamedTuple):
     figures: Figures
@@ -41,25 +43,40 @@ class Load:
 
     def __call__(self, task: tuple[Indices, list[Values]]) -> _Answer:
         indices, batch = task
-        items = [self.items[index] for index in indices]
+        try:
+            return self._answer([self.items[index] for index in indices], batch)
+        except Exception as error:
+            error.add_note(_IN_MODEL)  # a note survives the way back from a cluster
+            raise
+
+    def _answer(self, items: list[Item], batch: list[Values]) -> _Answer:
         if not self.model.aligns_families():
             return _Answer(self.measure(self.model, items, batch))
         key = _key(*batch)
-        if not (self.gives_up and key in self.failures):
+        if not (failure := self.failures.get(key, "") if self.gives_up else ""):
             try:
                 return _Answer(self.measure(self.model, items, batch))
             except (AlignerFailed, SubprocessError) as error:
-                self.failures[key] = f"on the family {items[0].family}, {error}"
-        return _Answer(self.measure(_Nothing(self.model.setup), items, batch), self.failures[key])
+                failure = self.failures[key] = f"on the family {items[0].family}, {error}"
+        return _Answer(self.measure(_Nothing(self.model.setup), items, batch), failure)
+
+
+def is_models_fault(error: Exception) -> bool:
+    """Not so for a full disk, lack of memory, or an error of the storage or the cluster."""
+    lacks_file = isinstance(error, FileNotFoundError | PermissionError)
+    if isinstance(error, OSError | MemoryError) and not lacks_file:
+        return False
+    return isinstance(error, AlignerFailed) or _IN_MODEL in getattr(error, "__notes__", ())
 
 
 class Evaluator:
-    """One model on fixed items."""
+    """One model on fixed items. `failed` holds the reason for each family on which it failed."""
 
     def __init__(self, load: Load, mapper: Mapper, workers: int) -> None:
         self._load, self._mapper, self._workers = load, mapper, workers
         self._cells = np.array([item.cells for item in load.items])
         self._failures: dict[Hashable, str] = {}
+        self.failed: dict[str, str] = {}
         self.has_succeeded = False
 
     def __call__(self, batch: list[Values], indices: Indices | None = None) -> Figures:
@@ -95,6 +112,7 @@ class Evaluator:
             figures[..., row, columns] = answer.figures[..., 0, :]
             if answer.failure:
                 self._failures.setdefault(_key(batch[row]), answer.failure)
+                self.failed[self._load.items[indices[columns[0]]].family] = answer.failure
             else:
                 self.has_succeeded = True
         return figures

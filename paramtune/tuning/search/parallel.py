@@ -40,11 +40,21 @@ class Workers:
             yield Evaluator(load, mapper, self.count)
 
     def measure(
-        self, measure: Measure, model: Model, items: list[Item], batch: list[Values]
+        self,
+        measure: Measure,
+        model: Model,
+        items: list[Item],
+        batch: list[Values],
+        failed: dict[str, str] | None = None,
     ) -> Figures:
-        """A family on which a program fails counts as not aligned, unless it fails on all."""
+        """A family on which a program fails counts as not aligned, unless it fails on all.
+
+        `failed` receives the reason for each such family.
+        """
         with self.evaluator(measure, model, items, gives_up=False) as evaluate:
             figures = evaluate(batch)
+        if failed is not None:
+            failed |= evaluate.failed
         for reason in dict.fromkeys(filter(None, map(evaluate.failure, batch))):
             if not evaluate.has_succeeded:
                 raise AlignerFailed(reason)

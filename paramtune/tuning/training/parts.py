@@ -7,7 +7,7 @@ import numpy as np
 
 from paramtune.tuning.search.objectives import Item
 
-_PARTS = 3
+PARTS = 3
 _FEWEST_ITEMS = 10  # in a part, if pairs are dropped for it
 _LEAST_SHARE = 0.15
 
@@ -18,19 +18,26 @@ def parts_of(items: list[Item], seed: int) -> list[list[Item]]:
     Where all sequences are linked by pairs, the pairs between two parts are left out.
     """
     rng = np.random.default_rng(seed)
-    if len(by_family := _dealt(items, (item.family for item in items), rng)) == _PARTS:
+    if len(by_family := _dealt(items, (item.family for item in items), rng)) == PARTS:
         return by_family
     letters = sorted({side.residues for item in items for side in (item.a, item.b)})
     number = {residues: place for place, residues in enumerate(letters)}
     ends = np.array([(number[item.a.residues], number[item.b.residues]) for item in items])
     linked = _dealt(items, _components(ends), rng)
-    if len(linked) == _PARTS and min(map(len, linked)) >= _LEAST_SHARE * len(items):
+    if len(linked) == PARTS and min(map(len, linked)) >= _LEAST_SHARE * len(items):
         return linked
-    sides = (rng.permutation(ends.max() + 1) % _PARTS)[ends]
-    within = [[items[i] for i in np.flatnonzero((sides == k).all(axis=1))] for k in range(_PARTS)]
+    sides = (rng.permutation(ends.max() + 1) % PARTS)[ends]
+    within = [[items[i] for i in np.flatnonzero((sides == k).all(axis=1))] for k in range(PARTS)]
     if min(map(len, within)) >= _FEWEST_ITEMS:
         return within
     return _dealt(items, map(tuple, ends.tolist()), rng)
+
+
+def in_content_order(items: list[Item]) -> list[Item]:
+    """Family by family, in an order that owes nothing to the names of files or of sequences."""
+    ordered = sorted(items, key=lambda item: (item.a.residues, item.b.residues))
+    place = {name: k for k, name in enumerate(dict.fromkeys(item.family for item in ordered))}
+    return sorted(ordered, key=lambda item: place[item.family])
 
 
 def _components(ends: np.ndarray) -> list[int]:
@@ -53,7 +60,7 @@ def _dealt(
     ordered = sorted(
         groups.values(), key=lambda own: min((i.a.residues, i.b.residues) for i in own)
     )
-    parts: list[list[Item]] = [[] for _ in range(_PARTS)]
+    parts: list[list[Item]] = [[] for _ in range(PARTS)]
     for group in sorted((ordered[k] for k in rng.permutation(len(ordered))), key=len, reverse=True):
         min(parts, key=len).extend(group)
     return [part for part in parts if part]

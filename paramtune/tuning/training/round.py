@@ -12,12 +12,13 @@ from paramtune.scoring.parameter import Values
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.sides import Sides
 from paramtune.tuning.plan import Plan
+from paramtune.tuning.search.evaluator import is_models_fault
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.objectives import Figures, Item
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import Trial, finished_winner
 from paramtune.tuning.training.learning import CrossFitted, learn, with_matrix
-from paramtune.tuning.training.parts import parts_of
+from paramtune.tuning.training.parts import in_content_order, parts_of
 
 
 class Standing(NamedTuple):
@@ -41,6 +42,8 @@ class Round:
 
     def __init__(self, plan: Plan, sides: Sides, workers: Workers, stored: Matrix | None) -> None:
         """`stored` is the matrix that an earlier run has learned here."""
+        if plan.baseline.setup.choices.by_content:
+            sides = replace(sides, train=in_content_order(sides.train))
         self.plan, self.sides, self._workers = plan, sides, workers
         self.tuning, self.ranking = sides.train, []
         if plan.settings.is_contest and len(sides.train) > 1:
@@ -120,6 +123,7 @@ class Entrants:
         try:
             yield
         except Exception as error:
-            if not self._plan.settings.is_contest or self.names == [model]:
+            has_rivals = self._plan.settings.is_contest and self.names != [model]
+            if not (has_rivals and is_models_fault(error)):
                 raise
             self.skipped[model] = f"it failed: {str(error) or type(error).__name__}"
