@@ -83,3 +83,38 @@ def test_gz_is_compressed_and_other_formats_are_refused(tmp_path):
     assert gzip.decompress(packed).startswith(b"# STOCKHOLM")
     with pytest.raises(paramtune.InputError, match=r"\.nex is not written"):
         family().write(tmp_path / "out.nex")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        gzip.compress(b"my notes", mtime=0),
+        gzip.compress(b"data/\0\0\0ustar\0", mtime=0),
+        b"> a quotation\nand what I think of it.\n",
+        b"2024 12 plans\nbuy milk\n",
+        b">a\nMKVLAWHEE\n>b\nMKVLWHEE\n",
+        b">primer1\nACGTTGCA\n>primer2\nGGATCCAA\n",
+        b">genome\nACGTTGCA\n",
+        b"# STOCKHOLM 1.0\na MK-\nb MKV\n//\n" * 2,
+    ],
+)
+def test_what_only_starts_like_an_alignment_is_kept(tmp_path, content):
+    (path := tmp_path / "mine").write_bytes(content)
+    with pytest.raises(InputError, match="holds something else"):
+        family().write(path)
+    assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize("suffix", [*SUFFIXES.values(), "a3m", "sto.gz"])
+@pytest.mark.parametrize("rows", [ROWS, ["MKV", "MRV", "MKI"], ["MKV"]])
+def test_whatever_was_written_can_be_written_again(tmp_path, suffix, rows):
+    earlier = FamilyAlignment(NAMES[: len(rows)], rows, [""] * len(rows), None, "protein")
+    assert len(read_profile(family().write(earlier.write(tmp_path / f"x.{suffix}"))).rows) == 3
+
+
+@pytest.mark.parametrize("name", ["clustal", "phylip"])
+def test_names_with_accents_stop_neither_hmmer_nor_biopython(tmp_path, name):
+    with pytest.warns(ParamtuneWarning, match="'Müller' as Muller, 'α' as u03b1"):
+        path = family(["Müller", "b", "α"]).write(tmp_path / "out", name)
+    assert read_by_hmmer(path, name) == (["Muller", "b", "u03b1"], ROWS)
+    assert [str(record.seq) for record in AlignIO.read(path, name)] == ROWS

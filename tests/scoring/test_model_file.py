@@ -101,3 +101,18 @@ def test_a_failed_write_keeps_the_earlier_file(path):
     assert np.array_equal(read_model_file(path, "toy", 2).arrays["weights"], WEIGHTS)
     with pytest.raises(InputError, match="no folder"):
         write_model_file(path.parent / "missing" / "file", "toy", 2, {})
+
+
+@pytest.mark.parametrize("model", ["pair-hmm", "context"])
+def test_training_replaces_no_other_file(families, cli, workdir, model):
+    (workdir / "notes.md").write_text("my notes")
+    ran = cli("train", families, "--model", model, "-o", "notes.md", "--jobs", 1)
+    assert (ran.status, (workdir / "notes.md").read_text()) == (2, "my notes")
+    assert "holds something else" in ran.err
+
+
+def test_training_replaces_its_own_files(path, families, cli):
+    write_model_file(path, "toy", 3, {})
+    assert read_model_file(path, "toy", 3).version == 3
+    for _ in range(2):
+        assert cli("train", families, "--model", "pair-hmm", "-o", "own.toml").status == 0

@@ -1,6 +1,7 @@
 """Each format's lines. Only FASTA and A2M can hold any name; the others get `_labels`."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def clustal(aligned: GappedRows) -> Iterator[str]:
 
 def stockholm(aligned: GappedRows) -> Iterator[str]:
     yield "# STOCKHOLM 1.0"
-    labels, rows = _labels(aligned.names, "Stockholm"), list(aligned.rows)
+    labels, rows = _labels(aligned.names, "Stockholm", in_columns=False), list(aligned.rows)
     for label, description in zip(labels, map(_one_line, aligned.descriptions), strict=True):
         # HMMER orders the rows by their first mention, so either all are described or none.
         if any(aligned.descriptions):
@@ -68,9 +69,19 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _labels(names: Sequence[str], layout: str) -> list[str]:
-    """Distinct single words, none of which starts like a comment or an end mark."""
-    words = [re.sub(r"\s+|^(?=#|//|[*:.]*$)", "_", name) for name in names]
+def _in_ascii(name: str) -> str:
+    """Without accents, and with the number of any other letter: Müller_α gives Muller_u03b1."""
+    letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return "".join(c if c.isascii() else f"u{ord(c):04x}" for c in letters)
+
+
+def _labels(names: Sequence[str], layout: str, *, in_columns: bool = True) -> list[str]:
+    """Distinct single words, none of which starts like a comment or an end mark.
+
+    Where rows must start in one column, they are ASCII: HMMER counts bytes, and Biopython letters.
+    """
+    plain = map(_in_ascii, names) if in_columns else names
+    words = [re.sub(r"\s+|^(?=#|//|[*:.]*$)", "_", name) for name in plain]
     taken, labels, copies = set(words), [], dict.fromkeys(words, 0)
     for word in words:
         copies[word] += 1
@@ -80,6 +91,7 @@ def _labels(names: Sequence[str], layout: str) -> list[str]:
         taken.add(label)
         labels.append(label)
     if changes := [f"{a!r} as {b}" for a, b in zip(names, labels, strict=True) if a != b]:
-        message = f"names in {layout} are distinct single words, so it has {listed(changes)}"
+        rule = "distinct single words" + (" in ASCII" if in_columns else "")
+        message = f"names in {layout} are {rule}, so it has {listed(changes)}"
         warnings.warn(message, ParamtuneWarning, stacklevel=2)
     return labels

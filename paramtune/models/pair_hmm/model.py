@@ -1,6 +1,7 @@
 """Alignment under the scores that two probabilities imply (Elnour, Abd Latif and Isnin)."""
 
 import math
+import re
 import warnings
 from pathlib import Path
 from random import Random
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.formats.output import write_all
 from paramtune.limits import DECIMALS
 from paramtune.models.base import Setup, Training
 from paramtune.models.confidence import check_table_size
@@ -18,6 +20,7 @@ from paramtune.models.pair_hmm.estimation import count_columns, expectation_maxi
 from paramtune.models.pair_hmm.process import PROBABILITY_RANGE, Columns, PairProcess, pair_kinds
 from paramtune.models.training_options import checked_options
 from paramtune.phrases import counted
+from paramtune.scoring.model_file import check_writable
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.sequence import STANDARD_LETTERS, Alphabet, Sequence
 
@@ -26,6 +29,8 @@ _DEFAULTS: dict[Alphabet, tuple[float, float]] = {
     "protein": (0.17, 0.4),
     "nucleotide": (0.05, 0.3),
 }
+# A study file as `train` wrote it, without any edit.
+_ESTIMATES = re.compile(rb'version = 1\nmodel = "pair-hmm"\n\n\[param]\n(p_\w+ = \S+\n){2}\Z')
 _EM_OPTIONS = (
     Parameter("pairing", "all", choices=("all", "consecutive")),
     Parameter("pairs", 200, allowed=(1, 1e6)),
@@ -147,10 +152,8 @@ def _drawn(
 
 def _write_study_file(path: Path, p_gap: float, p_substitution: float) -> None:
     text = f'version = 1\nmodel = "pair-hmm"\n\n[param]\n{p_gap = }\n{p_substitution = }\n'
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot write the file: {error.strerror}", path) from None
+    check_writable(path, _ESTIMATES)
+    write_all({path: text.encode()}, is_ours=lambda *_: True, force=True)
 
 
 def _warn(message: str) -> None:
