@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from paramtune.digests import digest
 from paramtune.dp.simd.compiling import NotCompiled, cached_only
 from paramtune.errors import InputError
 from paramtune.models.base import members_by_family
@@ -30,7 +31,14 @@ def item_table(items: list[Item], tuned: Figures, baseline: Figures) -> dict[str
         "identity": [round(i.identity, 4) if isinstance(i, Pair) else None for i in items],
         "tuned": tuned.tolist(),
         "baseline": baseline.tolist(),
+        "digest": [*map(item_digest, items)],
     }
+
+
+def item_digest(item: Item) -> str:
+    """It depends on no name, so a pair is found again in files that were renamed."""
+    reference = item.core_partner.tolist() if isinstance(item, Pair) else None
+    return digest([item.a.residues, item.b.residues, reference])
 
 
 def examples(

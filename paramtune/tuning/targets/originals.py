@@ -1,5 +1,6 @@
 """Bring back a stored study's model and data, and make sure that they are the same."""
 
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -15,7 +16,7 @@ from paramtune.scoring.matrix import Matrix
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.inputs import load_data
-from paramtune.tuning.judging.examples import item_table
+from paramtune.tuning.judging.examples import item_digest, item_table
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
 from paramtune.tuning.search.parallel import Workers
@@ -96,19 +97,21 @@ def stored_figures(study: Result, items: list[Item], workers: Workers) -> Figure
 
     Renamed files may list them in another order, so they are matched by what they hold.
     """
-    baseline = model_class(BASELINE_MODEL)(_setup(study))
-    measure = OBJECTIVES[study.record.objective]
-    figures = workers.measure(measure, baseline, items, [study.record.baseline])[0]
-    stored, found = study.outcome["items"], item_table(items, figures, figures)
-    old, new = (
-        sorted(zip(table["identity"], table["baseline"], range(len(table["tuned"])), strict=True))
-        for table in (stored, found)
-    )
-    if [row[:2] for row in old] != [row[:2] for row in new]:
+    stored = study.outcome["items"]
+    if "digest" in stored:
+        old, new = stored["digest"], [*map(item_digest, items)]
+    else:  # an earlier release stored only what follows from a pair
+        baseline = model_class(BASELINE_MODEL)(_setup(study))
+        measure = OBJECTIVES[study.record.objective]
+        figures = workers.measure(measure, baseline, items, [study.record.baseline])[0]
+        tables = stored, item_table(items, figures, figures)
+        old, new = ([*zip(each["identity"], each["baseline"], strict=True)] for each in tables)
+    if Counter(old) != Counter(new):
         raise _changed(study, "other pairs are held out")
-    tuned = np.empty(len(items))
-    tuned[[row[2] for row in new]] = [stored["tuned"][row[2]] for row in old]
-    return tuned
+    tuned = defaultdict(list)
+    for key, figure in zip(old, stored["tuned"], strict=True):
+        tuned[key].append(figure)
+    return np.array([tuned[key].pop(0) for key in new])
 
 
 def _setup(study: Result) -> Setup:

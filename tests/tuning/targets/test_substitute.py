@@ -8,8 +8,10 @@ from paramtune.api.study import result_of
 from paramtune.models.base import Setup
 from paramtune.models.registry import model_class
 from paramtune.programs.registry import tool_named
+from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.targets import selection, substitute
+from paramtune.tuning.targets.originals import stored_data, stored_figures
 from tests.datasets import write_families, write_fasta, write_fold_recognition, write_noise
 from tests.other_aligners import without_heuristics  # noqa: F401
 
@@ -146,3 +148,14 @@ def test_nucleotides_do_not_go_to_a_tool_for_proteins(workdir):
     write_fasta(workdir / "rna" / "b.fasta", ["GGGU-ACGGUA", "GCGUUACG-UA"])
     with pytest.raises(InputError, match="blastp takes no tuned values for nucleotide"):
         exported(paramtune.study("rna", holdout=0, **SMALL))
+
+
+def test_stored_pairs_are_found_by_their_content_in_any_order(families):
+    result = result_of(paramtune.study(families, holdout=0.3, **SMALL))
+    held_out, table = stored_data(result, Settings()).main.test, result.outcome["items"]
+    with open_workers(1) as workers:
+        table["baseline"], baseline = [0.0] * len(held_out), table["baseline"]
+        assert stored_figures(result, held_out[::-1], workers).tolist() == table["tuned"][::-1]
+        table["baseline"] = baseline
+        del table["digest"]  # as earlier releases stored it
+        assert stored_figures(result, held_out[::-1], workers).tolist() == table["tuned"][::-1]
