@@ -62,17 +62,19 @@ class Search:
             batches = grid_proposals(space, self.budget, len(self.items), self.seed, starts)
         else:
             batches = sampled_proposals(self.sampler, space, starts, self.seed)
+
+        def in_order(points: list[Point]) -> list[Point]:
+            return points if model.aligns_families() else sorted(points)  # lanes favour neighbours
+
         with (
             workers.evaluator(self.measure, model, self.items) as evaluate,
             suppress(StopIteration),  # the space is used up
         ):
-            judge = _Judge(self, evaluate, winner(trials.values()))
-            points = next(batches)
+            judge, points = _Judge(self, evaluate), next(batches)
             while True:
                 new = [point for point in points if point not in trials]
                 if new := new[: self.budget - len(trials)]:
-                    if not model.aligns_families():
-                        new.sort()  # lanes favour neighbours
+                    new = in_order(new)
                     finished = judge(new)
                     if not trials and all(trial.failure for trial in finished):
                         raise AlignerFailed(finished[0].failure)
@@ -80,6 +82,7 @@ class Search:
                     trials.update(zip(new, finished, strict=True))
                 if len(trials) >= self.budget:
                     break
+                judge.follow([trials[point] for point in in_order(points)])
                 points = batches.send([trials[point].value for point in points])
         if failures := [trial.failure for trial in trials.values() if trial.failure]:
             count = f"{len(failures)} of the {len(trials)} trials of {model.name}"
@@ -93,22 +96,32 @@ class Search:
 
 
 class _Judge:
-    """Turns points into trials, and keeps the leader's figures for racing."""
+    """Turns points into trials, racing them against the leader of the earlier batches.
 
-    def __init__(self, search: Search, evaluate: Evaluator, leader: Trial | None) -> None:
+    So a batch that was stored in part ends as it began.
+    """
+
+    def __init__(self, search: Search, evaluate: Evaluator) -> None:
         self._space, self._pull, self._evaluate = search.space, search.pull, evaluate
         race = Race(search.items, search.seed)
         self._race = race if search.race and race.is_possible else None
-        self._leader: tuple[Trial, Figures] | None = None
-        if leader and self._race:
-            values = self._space.values(self._space.nearest(leader.params))
-            self._leader = leader, evaluate([values])[0]
+        self._leader: Trial | None = None
+        self._leaders_figures: Figures | None = None
+        self._last_batch: list[tuple[Trial, Figures]] = []
+
+    def follow(self, batch: list[Trial]) -> None:
+        best = winner([self._leader, *batch] if self._leader else batch)
+        if best is not self._leader:
+            self._leader = best
+            self._leaders_figures = next((row for t, row in self._last_batch if t is best), None)
 
     def __call__(self, points: list[Point]) -> list[Trial]:
         batch: list[Values] = [self._space.values(point) for point in points]
         penalties = self._pull(batch) if self._pull else np.zeros(len(batch))
-        if self._race and self._leader:
-            leader, its_figures = self._leader
+        if self._race and (leader := self._leader):
+            if (its_figures := self._leaders_figures) is None:  # it is of an earlier run
+                values = self._space.values(self._space.nearest(leader.params))
+                its_figures = self._leaders_figures = self._evaluate([values])[0]
             handicap = penalties - (leader.raw - leader.value)
             figures, pruned = self._race.run(self._evaluate, batch, its_figures, handicap)
         else:
@@ -121,7 +134,6 @@ class _Judge:
                 trial = Trial(name, params, 0.0, 0.0, True, failure)
             else:
                 trial = Trial(name, params, raw, raw - float(penalties[k]), bool(pruned[k]))
-            if not trial.pruned and (self._leader is None or trial.value > self._leader[0].value):
-                self._leader = trial, row.copy()
             trials.append(trial)
+        self._last_batch = list(zip(trials, figures, strict=True))
         return trials

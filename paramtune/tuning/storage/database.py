@@ -1,11 +1,14 @@
 """Optuna storage in a database, with passwords kept out of every message."""
 
 import hashlib
+import os
 import re
+import sqlite3
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +16,40 @@ import sqlalchemy
 from filelock import FileLock
 from optuna.exceptions import StorageInternalError
 from optuna.storages import RDBStorage
+from optuna.trial import FrozenTrial
 
 from paramtune.errors import InputError
 from paramtune.tuning.storage.base import WAIT_OR_RENAME, Storage, lock_folder
 
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS, _BUSY_SECONDS = 5, 60
+_LIKELY_TO_CLASH = {"studies", "trials", "version_info", "alembic_version"}  # of Optuna's tables
 FAILURES = (sqlalchemy.exc.SQLAlchemyError, StorageInternalError)
 
 
 class Database(Storage):
-    def __init__(self, url: str, *, create: bool) -> None:
-        shown, file = without_password(url), sqlite_file(url)
-        digest = hashlib.sha256(shown.encode()).hexdigest()[:16]
+    """At a URL, or in the SQLite file at a path."""
+
+    def __init__(self, where: str | Path, *, create: bool) -> None:
+        shown, file = _shown(where), sqlite_file(where)
+        digest = hashlib.sha256(os.fsencode(shown)).hexdigest()[:16]
         shared = Path(tempfile.gettempdir(), f"paramtune-{digest}")
         super().__init__(shown, lock_folder(file) if file else shared)
-        # Two first uses of a database would race to make its tables, even if both only read.
-        with ExitStack() as stack:
+        url, options = _connection(where)
+        with _opening(shown), ExitStack() as stack:
+            tables = _columns_by_table(url, options)
+            if not _is_optunas(tables):
+                # Only a server is shared with others, and then their tables must not clash.
+                if tables and (file or not create or tables.keys() & _LIKELY_TO_CLASH):
+                    cause = "this database holds something other than studies; choose another"
+                    raise InputError(cause, shown)
+                if not create:  # an empty one in memory, since a reader makes no tables
+                    url, options = sqlalchemy.URL.create("sqlite"), {}
+            # Two first uses of a database would race to make its tables.
             with nullcontext() if create else suppress(OSError):  # a reader may lack the right
                 stack.enter_context(FileLock(self._locks / "open"))
-            self._optuna = open_database(url)
+            # Optuna takes the URL for a template.
+            text = url.render_as_string(hide_password=False).replace("{", "{{").replace("}", "}}")
+            self._optuna = RDBStorage(text, engine_kwargs=options)
 
     @property
     def optuna(self) -> RDBStorage:
@@ -39,6 +57,13 @@ class Database(Storage):
 
     def close(self) -> None:
         self.optuna.engine.dispose()
+
+    def add_trials(self, name: str, trials: list[FrozenTrial]) -> None:
+        """One transaction for all, where Optuna's public methods would commit each."""
+        study_id = self._id(name)
+        with self.optuna.scoped_session() as session, session.begin():
+            for trial in trials:
+                self.optuna._get_prepared_new_trial(study_id, trial, session)
 
     @contextmanager
     def writing(self, name: str, advice: str = WAIT_OR_RENAME) -> Iterator[None]:
@@ -55,10 +80,20 @@ class Database(Storage):
             yield granted
 
 
-def sqlite_file(url: str) -> Path | None:
-    parsed = parse_url(url)
+def sqlite_file(where: str | Path) -> Path | None:
+    if isinstance(where, Path):
+        return where
+    parsed = parse_url(where)
     is_file = parsed.get_backend_name() == "sqlite" and parsed.database
-    return Path(parsed.database or "") if is_file else None
+    return Path(parsed.database or "").expanduser() if is_file else None
+
+
+def _shown(where: str | Path) -> str:
+    """What opens the database again, but for a password. A URL cannot hold every path."""
+    if isinstance(where, str):
+        return without_password(where)
+    url = f"sqlite:///{where}"
+    return url if url.isprintable() and sqlite_file(url) == where else str(where)
 
 
 def without_password(url: str) -> str:
@@ -82,22 +117,49 @@ def parse_url(url: str) -> sqlalchemy.URL:
     return parsed
 
 
-def open_database(url: str) -> RDBStorage:
-    parsed = parse_url(url)
-    waits = {"postgresql": {"connect_timeout": _CONNECT_SECONDS}, "sqlite": {"timeout": 60}}
-    options = {"connect_args": waits.get(parsed.get_backend_name(), {})}
+def _connection(where: str | Path) -> tuple[sqlalchemy.URL, dict[str, Any]]:
+    """The arguments of an engine."""
+    if isinstance(where, Path):
+        connect = partial(sqlite3.connect, where, _BUSY_SECONDS, check_same_thread=False)
+        options = {"creator": connect, "poolclass": sqlalchemy.QueuePool}
+        return sqlalchemy.URL.create("sqlite"), options
+    url = parse_url(where)
+    if file := sqlite_file(where):
+        url = url.set(database=str(file))
+    waits = {
+        "postgresql": {"connect_timeout": _CONNECT_SECONDS},
+        "sqlite": {"timeout": _BUSY_SECONDS},
+    }
+    return url, {"connect_args": waits.get(url.get_backend_name(), {})}
+
+
+def _columns_by_table(url: sqlalchemy.URL, options: dict[str, Any]) -> dict[str, set[str]]:
+    engine = sqlalchemy.create_engine(url, **options)
     try:
-        return RDBStorage(parsed.render_as_string(hide_password=False), engine_kwargs=options)
+        found = sqlalchemy.inspect(engine).get_multi_columns()
+    finally:
+        engine.dispose()
+    return {table: {each["name"] for each in columns} for (_, table), columns in found.items()}
+
+
+def _is_optunas(tables: dict[str, set[str]]) -> bool:
+    """These two tables are made first, so a kill may leave no others."""
+    has_studies = tables.get("studies") == {"study_id", "study_name"}
+    return has_studies and (len(tables) == 1 or "version_info" in tables)
+
+
+@contextmanager
+def _opening(shown: str) -> Iterator[None]:
+    try:
+        yield
     except ImportError:
         raise InputError(
-            f"no driver for {parsed.drivername} is installed; for PostgreSQL, "
+            "no driver for this database is installed; for PostgreSQL, "
             "install paramtune's extra [postgres]",
-            without_password(url),
+            shown,
         ) from None
     except FAILURES as error:
-        raise InputError(
-            f"cannot open the database: {cause_of(error)}", without_password(url)
-        ) from None
+        raise InputError(f"cannot open the database: {cause_of(error)}", shown) from None
 
 
 def cause_of(error: BaseException) -> str:

@@ -25,21 +25,24 @@ def locate(location: Location) -> str:
 def open_storage(location: Location, *, create: bool = False) -> Iterator[Storage]:
     """Open a path or URL; by default `$PARAMTUNE_STORAGE`, or a journal in the working folder."""
     where = locate(location)
-    if "://" not in where and where.endswith(_SQLITE_SUFFIXES):
-        where = f"sqlite:///{where}"
     with quiet_optuna():
-        if "://" not in where:
-            yield Journal(_prepared(Path(where).expanduser(), create=create))
+        if is_journal(where):
+            yield Journal(checked_file(Path(where).expanduser(), create=create))
             return
         from paramtune.tuning.storage import database
 
-        if file := database.sqlite_file(where):
-            _prepared(file, create=create)
-        with closing(database.Database(where, create=create)) as storage:
+        url_or_path = where if "://" in where else Path(where).expanduser()
+        if file := database.sqlite_file(url_or_path):
+            checked_file(file, create=create)
+        with closing(database.Database(url_or_path, create=create)) as storage:
             yield storage
 
 
-def _prepared(path: Path, *, create: bool) -> Path:
+def is_journal(where: str) -> bool:
+    return "://" not in where and not where.endswith(_SQLITE_SUFFIXES)
+
+
+def checked_file(path: Path, *, create: bool) -> Path:
     if path.is_dir():
         raise InputError(f"this is a folder; name a file, such as {path / DEFAULT_STORAGE}", path)
     if path.exists() and not path.is_file():

@@ -19,6 +19,7 @@ import paramtune
 from paramtune.api.study import result_of
 from paramtune.tuning.storage.opening import open_storage
 from tests.commands import finish, run, start
+from tests.datasets import write_families
 
 JOURNAL = Path("paramtune.journal")
 GRID = "--param", "gap_open=1:20:0.5", "--param", "gap_extend=0.1:20:0.1"
@@ -82,6 +83,32 @@ def test_kills_lose_no_trial_and_double_none(families, cli, storage, options, ki
     assert 0 < len(before) < unbroken["trials"]
     assert comparable(cli(*command, storage).json) == comparable(unbroken)
     assert stored_trials(storage) == stored_trials("unbroken.journal")
+
+
+def test_kills_during_cross_validation_change_nothing(families, cli):
+    command = "study", families, "--folds", 3, "--trials", 384, "--name", "s", "--json", "--storage"
+    unbroken = cli(*command, "unbroken.journal").json
+    for fold in 1, 3:
+        process = start(*command, JOURNAL)
+        first_trial = b'{"op_code":4,"worker_id":"paramtune","study_id":%d,' % fold
+        wait_for(
+            lambda line=first_trial: size_of(JOURNAL) and line in JOURNAL.read_bytes(), process
+        )
+        process.kill()
+        assert finish(process).status == -signal.SIGKILL
+        assert not paramtune.load_study("s").held_out
+    assert comparable(cli(*command, JOURNAL).json) == comparable(unbroken)
+
+
+def test_a_raced_batch_that_was_stored_in_part_ends_as_it_began(workdir):
+    references = write_families(workdir / "many", count=44, members=2)
+    settings = {"trials": 96, "holdout": 0, "name": "s"}
+    whole = paramtune.study(references, **settings).trials
+    assert whole["pruned"].any()
+    lines = JOURNAL.read_bytes().splitlines(keepends=True)
+    for kept in 16, 48, 56, 80:
+        JOURNAL.write_bytes(b"".join(lines[: 2 + kept]))
+        assert paramtune.study(references, **settings).trials.equals(whole)
 
 
 @pytest.mark.parametrize("share", [0.0001, 0.02, 0.4, 0.9, 0.9999])
