@@ -7,6 +7,7 @@ from .api.evaluate import evaluate as evaluate
 from .api.export import Export as Export
 from .api.export import export as export
 from .api.listing import list_studies as list_studies
+from .api.repair import repair as repair
 from .api.report import Report as Report
 from .api.report import report as report
 from .api.study import Study as Study

@@ -9,12 +9,12 @@ import typer
 
 from paramtune.cli import (
     align,
-    delete,
     evaluate,
     export,
     fetch,
     listing,
     report,
+    stored,
     study,
     subopt,
     train,
@@ -38,7 +38,8 @@ app.command("evaluate")(evaluate.evaluate)
 app.command("align")(align.align)
 app.command("subopt")(subopt.subopt)
 app.command("list")(listing.list_studies)
-app.command("delete")(delete.delete)
+app.command("delete")(stored.delete)
+app.command("repair")(stored.repair)
 app.command("report")(report.report)
 app.command("export")(export.export)
 app.command("train")(train.train)

@@ -19,7 +19,14 @@ from paramtune.errors import InputError
 CREATE_STUDY, DELETE_STUDY, SET_ATTRIBUTE, CREATE_TRIAL = 0, 1, 2, 4  # Optuna's codes
 WORKER = "paramtune"
 
-_LINE_START = b'{"op_code"'
+LINE_START = b'{"op_code"'
+_KEYS = {
+    CREATE_STUDY: {"study_name", "directions"},
+    DELETE_STUDY: {"study_id"},
+    SET_ATTRIBUTE: {"study_id", "user_attr"},
+    CREATE_TRIAL: {"study_id", "datetime_start"},
+}
+_OWN_TRIAL_KEYS = {"datetime_complete", "state", "value", "distributions", "params", "user_attrs"}
 _OWN_TRIAL = re.compile(rb'\{"op_code":4,"worker_id":"paramtune","study_id":(\d+),')
 _ATTRIBUTE = re.compile(
     rb'\{"op_code":2,"worker_id":"[^"]*","study_id":(\d+),"user_attr":\{"([\w:]+)"'
@@ -56,8 +63,9 @@ class JournalFile:
         self._by_id: list[Entry] = []  # deleted ones too, since they keep their number
         self._offset = self._number = 0  # how far the index reaches
         with path.open("rb") as file:
-            if not _LINE_START.startswith(file.read(len(_LINE_START))):
-                raise InputError("this is no Optuna journal; choose another storage", path)
+            head = file.read(1 << 20)
+        if LINE_START not in head and not LINE_START.startswith(head):
+            raise InputError("this is no Optuna journal; choose another storage", path)
 
     def studies(self) -> dict[str, Entry]:
         """By name, with all that has been written so far."""
@@ -84,13 +92,13 @@ class JournalFile:
                     yield self._decoded(file.readline(), number)
 
     def append(self, logs: list[dict[str, Any]]) -> None:
-        lines = "".join(json.dumps(log, separators=(",", ":")) + "\n" for log in logs)
+        lines = b"".join(map(encoded, logs))
         with FileLock(self._lock_file), self._path.open("r+b", buffering=0) as file:
             end = _end_of_whole_lines(file)
             file.truncate(end)
             file.seek(end)
             try:
-                unwritten = memoryview(lines.encode())
+                unwritten = memoryview(lines)
                 while unwritten:
                     unwritten = unwritten[file.write(unwritten) :]
                 os.fsync(file.fileno())
@@ -99,22 +107,18 @@ class JournalFile:
                 raise OSError(error.errno, error.strerror, str(self._path)) from None
 
     def damaged(self, number: int) -> InputError:
-        cause = "this line of the journal is damaged; remove it to open the rest"
+        cause = "the journal is damaged here; `paramtune repair` keeps all that can be read"
         return InputError(cause, self._path, number)
 
     def _index(self, line: bytes, place: Lines) -> bytes | None:
         """Note a line. If it starts a run of trials, return how the run's lines start."""
         if found := _OWN_TRIAL.match(line):
-            self._entry(int(found[1])).trials.append(place)
+            self._existing(int(found[1]), place).trials.append(place)
             return found[0]
         if found := _ATTRIBUTE.match(line):
-            self._entry(int(found[1])).attributes[found[2].decode()] = place
+            self._existing(int(found[1]), place).attributes[found[2].decode()] = place
             return None
-        log = self._decoded(line, place.number)
-        try:
-            self._apply(log, place)
-        except (KeyError, TypeError):
-            raise self.damaged(place.number) from None
+        self._apply(self._decoded(line, place.number), place)
         return None
 
     def _apply(self, log: dict[str, Any], place: Lines) -> None:
@@ -136,11 +140,31 @@ class JournalFile:
         """As in Optuna, a line for a study that does not exist has no effect."""
         return self._by_id[study_id] if study_id < len(self._by_id) else Entry(study_id, "", [])
 
+    def _existing(self, study_id: int, place: Lines) -> Entry:
+        """Studies are numbered as they are created, so a lost one shifts all that follow."""
+        if study_id >= len(self._by_id):
+            raise self.damaged(place.number)
+        return self._by_id[study_id]
+
     def _decoded(self, line: bytes, number: int) -> dict[str, Any]:
-        try:
-            return json.loads(line)
-        except ValueError:
-            raise self.damaged(number) from None
+        if (log := decoded(line)) is None:
+            raise self.damaged(number)
+        return log
+
+
+def encoded(log: dict[str, Any]) -> bytes:
+    return json.dumps(log, separators=(",", ":")).encode() + b"\n"
+
+
+def decoded(line: bytes) -> dict[str, Any] | None:
+    """None if the line is damaged."""
+    try:
+        log = json.loads(line.decode())
+        code, worker = log["op_code"], log["worker_id"]
+        own = _OWN_TRIAL_KEYS if (code, worker) == (CREATE_TRIAL, WORKER) else set()
+        return log if log.keys() >= _KEYS.get(code, set()) | own else None
+    except (ValueError, KeyError, TypeError):
+        return None
 
 
 def _end_of_whole_lines(file: BinaryIO) -> int:

@@ -18,7 +18,7 @@ from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.storage.base import Storage, StoredTrial
 from paramtune.tuning.storage.record import Record
 
-_RECORD, _OUTCOME, _PART_OF = "paramtune", "paramtune:outcome", "paramtune:part_of"
+RECORD, _OUTCOME, _PART_OF = "paramtune", "paramtune:outcome", "paramtune:part_of"
 
 
 class Ledger:
@@ -35,7 +35,7 @@ class Ledger:
         """Create the study, or go on with it if `record` has the same identity."""
         if name not in storage:
             storage.create(name)
-        stored = storage.attribute(name, _RECORD)
+        stored = storage.attribute(name, RECORD)
         # A run that was killed at once leaves a study that is empty, and free to take.
         if stored is not None or not storage.is_blank(name):
             _refuse_differences(cls.open(storage, name).record, record, name, storage)
@@ -43,7 +43,7 @@ class Ledger:
         if part_of and storage.attribute(name, _PART_OF) is None:
             storage.set_attribute(name, _PART_OF, part_of)
         if stored != asdict(record):
-            storage.set_attribute(name, _RECORD, asdict(record))
+            storage.set_attribute(name, RECORD, asdict(record))
         return cls(storage, name, record)
 
     def trials(self) -> list[Trial]:
@@ -100,7 +100,7 @@ def study_names(storage: Storage) -> list[str]:
     return [
         name
         for name in storage.names()
-        if storage.attribute(name, _RECORD) and not storage.attribute(name, _PART_OF)
+        if storage.attribute(name, RECORD) and not storage.attribute(name, _PART_OF)
     ]
 
 
@@ -121,7 +121,7 @@ def _stored_record(storage: Storage, name: str) -> dict[str, Any]:
         if known := study_names(storage):
             raise unknown("study", name, known, storage.shown)
         raise InputError("there is no study here", storage.shown)
-    if (stored := storage.attribute(name, _RECORD)) is None:
+    if (stored := storage.attribute(name, RECORD)) is None:
         raise InputError(f"the study {name!r} was not made by paramtune", storage.shown)
     return stored
 

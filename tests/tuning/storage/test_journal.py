@@ -68,5 +68,5 @@ def test_one_study_opens_without_the_others_being_decoded(tmp_path):
     path.write_text(path.read_text().replace('"value":0', '"value":?'))
     with open_storage(path) as storage:
         assert [each.params for each in storage.trials("b")] == [{"x": 1, "m": "b"}]
-        with pytest.raises(InputError, match="line 2: this line of the journal is damaged"):
+        with pytest.raises(InputError, match="line 2: the journal is damaged"):
             storage.trials("a")
