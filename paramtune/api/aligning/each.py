@@ -1,5 +1,7 @@
 """Align many files, each by itself, and take up where an earlier run ended."""
 
+from __future__ import annotations
+
 import os
 import re
 import warnings
@@ -8,11 +10,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.aligning.family import FamilyAligner
-from paramtune.api.study import Study
 from paramtune.digests import digest, digest_of_path
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.output import without_leftovers
@@ -26,6 +27,9 @@ from paramtune.scoring.cache import temporary_caches
 from paramtune.sequences.sequence import Sequence
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.version import __version__
+
+if TYPE_CHECKING:
+    from paramtune.api.study import Study
 
 _FILES_PER_WORKER = 32  # that are in memory at once
 _SUFFIX = re.compile(r"(?<=.)(?:\.[a-z][a-z\d]*)?(?:\.gz|\.bz2|\.xz)?$", re.IGNORECASE)

@@ -1,14 +1,15 @@
 """Align a whole family, or add sequences to its alignment."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Never, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Never, Self
 
 import numpy as np
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
-from paramtune.api.study import Study
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
@@ -26,6 +27,9 @@ from paramtune.sequences.strands import on_other_strand, reverse_complement
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Params, given_settings
+
+if TYPE_CHECKING:
+    from paramtune.api.study import Study
 
 _DEFAULT_MODEL = "consistency"
 

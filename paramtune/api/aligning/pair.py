@@ -1,12 +1,13 @@
 """Align one pair, with parameters from anywhere."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import fields, replace
-from typing import Any, Never
+from typing import TYPE_CHECKING, Any, Never
 
 from paramtune.api.aligning.aligned import PairAlignment
 from paramtune.api.choice import Choice
-from paramtune.api.study import Study
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
@@ -20,6 +21,9 @@ from paramtune.sequences.sequence import Msa, Sequence
 from paramtune.sequences.strands import on_other_strand
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.settings import Params, given_settings
+
+if TYPE_CHECKING:
+    from paramtune.api.study import Study
 
 
 def align(
