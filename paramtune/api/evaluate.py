@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Never
 
 import numpy as np
@@ -27,9 +28,11 @@ from paramtune.reporting.summary import (
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.pairs import facts_of, load_references
+from paramtune.tuning.family import as_file
 from paramtune.tuning.inputs import load
-from paramtune.tuning.judging.overlap import warn_of_overlap
+from paramtune.tuning.judging.overlap import sequence_digests, warn_of_overlap
 from paramtune.tuning.judging.verdict import objective_noun
+from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import (
     FOLD_RECOGNITION,
     OBJECTIVES,
@@ -41,6 +44,8 @@ from paramtune.tuning.search.objectives import (
 )
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Params, Settings, given_settings
+from paramtune.tuning.setup import model_classes
+from paramtune.tuning.targets.originals import stored_data
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -182,12 +187,18 @@ def evaluate(
         return _of_aligned(aligned, settings | {"study": study, "preset": preset})
     source = None if study is None else result_of(study, storage)
     chosen, inherited = chosen_settings(settings | {"holdout": 0}, source, preset)
+    if source and profile is None and not leave_one_out:
+        chosen = _with_family_of(source, chosen)
     data, objective, (method,) = load(chosen, inherited)
     aligner, items = Aligner.of(method, chosen), data.main.train
     facts = aligner.describe() | {"data": data.facts, "overlap": warn_of_overlap(method, items)}
-    if source and source.record.data["fingerprint"] == data.facts["fingerprint"]:
-        message = f"the study {source.name} was tuned on these references, so they are not held out"
-        warnings.warn(message, ParamtuneWarning, stacklevel=2)
+    if source and (seen := _tuned_on(source, items, data.facts["fingerprint"])):
+        warnings.warn(
+            f"the study {source.name} was tuned on sequences of {seen:,} of these {len(items):,} "
+            "pairs, so their figures are not held out",
+            ParamtuneWarning,
+            stacklevel=2,
+        )
     figures: dict[str, Figures] = {}
     counts: dict[str, Any] = {}
     with open_workers(chosen.jobs, chosen.scheduler) as workers:
@@ -203,6 +214,24 @@ def evaluate(
     return Evaluation(items, figures, counts, facts)
 
 
+def _with_family_of(study: Result, settings: Settings) -> Settings:
+    """`profile` learns from the study's family, as in `align`, and not from the answer key."""
+    if model_classes(settings)[0].needs_relatives and (family := study.family):
+        return replace(settings, profile=as_file(family))
+    return settings
+
+
+def _tuned_on(study: Result, items: list[Item], fingerprint: str) -> int:
+    """How many of the items hold a sequence of the study's training set."""
+    if (trained := study.record.training_sequences) is None:  # an earlier release stored none
+        try:
+            trained = sequence_digests(stored_data(study, Settings()).main.train)
+        except InputError:
+            return len(items) if fingerprint == study.record.data["fingerprint"] else 0
+    known = set(trained.split())
+    return sum(not known.isdisjoint(sequence_digests([item]).split()) for item in items)
+
+
 def _of_aligned(aligned: Source, options: dict[str, Any]) -> Evaluation:
     if misplaced := [name for name in _FOR_MODELS if options.get(name) is not None]:
         raise InputError(f"an alignment is scored as it is, so {misplaced[0]} has no meaning here")
@@ -212,7 +241,8 @@ def _of_aligned(aligned: Source, options: dict[str, Any]) -> Evaluation:
     sources = alignment_sources(aligned)
     with blaming(listed(sources)):
         scored = references.only(references.families).alignments
-        comparison = Comparison(scored, read_alignments(sources, all_columns=True))
+        given_rows = read_alignments(sources, all_columns=True, with_copies=True)
+        comparison = Comparison(scored, given_rows)
     counted = np.array(list(map(comparison.tallies, references.pairs))).T
     facts = {
         "columns": comparison.whole_columns(),

@@ -89,9 +89,10 @@ def read_file(source: Path | Content, *, as_reference: bool = True) -> Alignment
 
 
 def _drafts(content: Content) -> list[Draft]:
+    suffix = content.plain_path.suffix.lower()
     if content.records:
-        return [fasta.with_case_read(without_annotation(content.draft()), "")]
-    return [*map(without_annotation, parse(content.text, content.plain_path.suffix.lower()))]
+        return [fasta.with_case_read(without_annotation(content.draft()), suffix)]
+    return [*map(without_annotation, parse(content.text, suffix))]
 
 
 def _is_unproven(draft: Draft, msa: Msa) -> bool:

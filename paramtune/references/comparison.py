@@ -1,12 +1,14 @@
 """Compare a finished alignment, from any program, with reference alignments."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.errors import InputError
+from paramtune.phrases import listed
+from paramtune.references.families.folders import plain_family_name
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
@@ -51,14 +53,30 @@ class _Index:
     """An alignment's rows by their letters and by their names."""
 
     def __init__(self, msa: Msa) -> None:
-        self._rows = msa.rows
+        self._rows, self.family, self.name = msa.rows, msa.family, plain_family_name(msa.family)
         self._by_letters: dict[str, list[Row]] = defaultdict(list)
         self._by_name: dict[str, list[Row]] = defaultdict(list)
         for row in msa.rows:
             self._by_letters[_letters(row.sequence)].append(row)
             self._by_name[row.sequence.name].append(row)
 
-    def columns(self, sequence: Sequence) -> Columns | None:
+    def closeness(self, reference: Msa) -> tuple[bool, bool, bool]:
+        """Whether it has the reference's sequences at their length, no others, and its name."""
+        own, theirs = (
+            Counter(len(r.sequence) for r in rows) for rows in (self._rows, reference.rows)
+        )
+        return theirs <= own, theirs == own, self.family == reference.family
+
+    def leading_columns(self, reference: Msa) -> list[Columns]:
+        """Those of the reference's rows, up to the first that is missing here."""
+        found = []
+        for row in reference.rows:
+            if (columns := self._columns(row.sequence)) is None:
+                break
+            found.append(columns)
+        return found
+
+    def _columns(self, sequence: Sequence) -> Columns | None:
         """Programs cut names and mask rare letters, and a reference may hold only a domain."""
         letters, namesakes = _letters(sequence), self._by_name.get(sequence.name, [])
         for row in namesakes:
@@ -81,18 +99,24 @@ def _differs_only_in_masks(ours: str, theirs: str) -> bool:
 
 
 def _columns_of(reference: Msa, indexes: list[_Index]) -> list[Columns]:
-    most: list[Columns] = []
-    for index in indexes:
-        found = []
-        for row in reference.rows:
-            if (columns := index.columns(row.sequence)) is None:
-                break
-            found.append(columns)
-        most = max(most, found, key=len)
-        if len(most) == len(reference.rows):
-            return most
-    missing = reference.rows[len(most)].sequence.name
-    raise InputError(
-        f"no row has the residues of {missing!r}, of the reference {reference.family}; every "
-        "sequence of a reference must be in one alignment"
-    )
+    """In the alignment of the reference's name, and among several, in that of its very rows."""
+    name = plain_family_name(reference.family)
+    namesakes = [index for index in indexes if index.name == name]
+    for candidates in namesakes, indexes:
+        found = {index: index.leading_columns(reference) for index in candidates}
+        if whole := [index for index in found if len(found[index]) == len(reference.rows)]:
+            break
+    else:
+        missing = reference.rows[max(map(len, found.values()))].sequence.name
+        raise InputError(
+            f"no row has the residues of {missing!r}, of the reference {reference.family}; every "
+            "sequence of a reference must be in one alignment"
+        )
+    closest = max(index.closeness(reference) for index in whole)
+    best = [index for index in whole if index.closeness(reference) == closest]
+    if len({np.concatenate(found[index]).tobytes() for index in best}) > 1:
+        raise InputError(
+            f"several alignments hold the sequences of the reference {reference.family}: "
+            f"{listed(index.family for index in best)}; give only one, or name it as the reference"
+        )
+    return found[best[0]]

@@ -73,12 +73,14 @@ def read_references(
     return references
 
 
-def read_alignments(source: Source, *, all_columns: bool = False) -> list[Msa]:
+def read_alignments(
+    source: Source, *, all_columns: bool = False, with_copies: bool = False
+) -> list[Msa]:
     """Every alignment in a file, folder or object, with any consensus or ancestors among its rows.
 
     With `all_columns`, case marks nothing but the inserts of A2M, A3M and Stockholm.
     """
-    files = gather(_sources(source), as_reference=False)[0]
+    files = gather(_sources(source), as_reference=False, with_copies=with_copies)[0]
     return [msa.all_core() if all_columns else msa for file in files for msa in file.alignments]
 
 

@@ -1,9 +1,11 @@
 """The alignment that a study of `profile` learns from, and keeps for later."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from paramtune.formats.objects.sources import Content
 from paramtune.references.reading import read_profile
 from paramtune.sequences.sequence import Msa, Row, Sequence
 from paramtune.tuning.data.pairs import load_references
@@ -29,6 +31,15 @@ def stored_family(msa: Msa) -> dict[str, Any]:
         "names": [row.sequence.name for row in msa.rows],
         "rows": [_text(row) for row in msa.rows],
     }
+
+
+def as_file(msa: Msa) -> Content:
+    """In A3M."""
+    lines = []
+    for row in msa.rows:
+        closing_gaps = "-" * (msa.width - 1 - row.columns.max())
+        lines += [f">{row.sequence.name}", _text(row) + closing_gaps]
+    return Content(Path(f"{msa.family}.a3m"), "\n".join(lines))
 
 
 def restored_family(stored: dict[str, Any]) -> Msa:

@@ -11,7 +11,7 @@ from paramtune.tuning.data.sides import Sides
 from paramtune.tuning.family import read_family, stored_family
 from paramtune.tuning.judging.conclusion import conclude
 from paramtune.tuning.judging.hint import profile_hint
-from paramtune.tuning.judging.overlap import warn_of_overlap
+from paramtune.tuning.judging.overlap import sequence_digests, warn_of_overlap
 from paramtune.tuning.plan import Plan
 from paramtune.tuning.result import Result
 from paramtune.tuning.resuming import plan_for
@@ -72,6 +72,8 @@ def _begin(
             stored = Ledger.open(storage, name).record.matrices.get(LEARNED)
     own = Round(plan, sides, workers, stored)
     record = Record.of(plan, own.searches, own.learned)
+    if not part_of:
+        record = replace(record, training_sequences=sequence_digests(sides.train))
     if not part_of and any(space.model.needs_relatives for space in plan.spaces.values()):
         is_one = plan.settings.profile or plan.data.facts["families"] == 1
         if is_one and (family := read_family(plan.settings, plan.data.facts["fingerprint"])):

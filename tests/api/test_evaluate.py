@@ -46,7 +46,29 @@ def test_a_profile_of_the_others_aligns_better_than_one_of_them(tmp_path):
 def test_a_studys_own_references_are_called_not_held_out(families):
     study = paramtune.study(families, trials=8, holdout=0)
     with pytest.warns(paramtune.ParamtuneWarning, match="not held out"):
-        assert paramtune.evaluate(families, study=study.name).recall == study.train["tuned"]
+        recall = paramtune.evaluate(families, study=study.name).recall
+    assert recall == pytest.approx(study.train["tuned"])
+
+
+@pytest.mark.filterwarnings("error::paramtune.ParamtuneWarning")
+def test_only_the_pairs_that_a_study_was_tuned_on_are_warned_of(families):
+    references = paramtune.read_references(families)
+    study = paramtune.study(references, trials=2, holdout=0.25)
+    held = sorted(set(study.pairs["family"]))
+    trained = min(set(references.families) - set(held))
+    paramtune.evaluate(references.only(held), study=study.name)
+    with pytest.warns(paramtune.ParamtuneWarning, match="sequences of 3 of these 12 pairs"):
+        paramtune.evaluate(references.only([*held, trained]), study=study.name)
+
+
+def test_profile_learns_from_the_studys_family_and_not_from_the_answer_key(tmp_path):
+    rows = write_one_family(tmp_path / "all.fasta", members=10).read_text().split()[1::2]
+    known, new = write_fasta(tmp_path / "a.fa", rows[:4]), write_fasta(tmp_path / "b.fa", rows[4:])
+    study = paramtune.study(known, model="profile", trials=1, holdout=0)
+    given = paramtune.evaluate(new, study=study, profile=known)
+    known.unlink()
+    assert paramtune.evaluate(new, study=study.name).pairs.equals(given.pairs)
+    assert len(given.pairs) == 15
 
 
 def test_sequences_that_trained_the_weights_are_called_not_held_out(data):

@@ -54,6 +54,26 @@ def test_a_folder_is_scored_family_by_family(families):
     assert (result.recall, result.columns, len(result.pairs)) == (1, 1, 36)
 
 
+def test_a_file_is_found_by_its_name_and_then_by_its_rows(workdir):
+    whole = {name: f"GG{row}P" for name, row in MOVED.items()}
+    short = write(workdir / "refs/BBS11002.fa", REFERENCE)
+    write(workdir / "named/A.fa", MOVED)
+    for folder, names in ("named", ("BB11002", "BBS11002")), ("unnamed", ("a", "b")):
+        write(workdir / folder / f"{names[0]}.fa", whole)
+        write(workdir / folder / f"{names[1]}.fa", REFERENCE)
+        assert paramtune.evaluate(short, aligned=folder).recall == 1
+    write(workdir / "refs/BB11002.fa", whole)
+    assert paramtune.evaluate("refs", aligned="named").recall == 1
+
+
+@pytest.mark.parametrize("names", [("x.fa", "y.fa"), ("reference.fa", "reference.afa")])
+def test_two_alignments_that_fit_alike_are_refused(reference, workdir, names):
+    for name, rows in zip(names, (REFERENCE, MOVED), strict=True):
+        write(workdir / "out" / name, rows)
+    with pytest.raises(paramtune.InputError, match="several alignments hold the sequences"):
+        paramtune.evaluate(reference, aligned="out")
+
+
 def test_a_missing_sequence_and_a_model_are_refused(cli, reference, workdir):
     write(workdir / "x.fa", {"a": MOVED["a"], "c": MOVED["c"]})
     assert (

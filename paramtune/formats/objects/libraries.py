@@ -52,7 +52,9 @@ def records_of(thing: Any) -> list[Record] | None:
         return [*filter(None, map(record_of, thing))]
     if is_a(thing, "Bio", "Alignment"):
         labels = map(_biopython_label, thing.sequences)
-        return [Record(name, thing[at], rest) for at, (name, rest) in enumerate(labels)]
+        return [
+            Record(name, _biopython_row(thing, at), rest) for at, (name, rest) in enumerate(labels)
+        ]
     if is_a(thing, "biotite", "Alignment"):
         return [Record("", row) for row in thing.get_gapped_sequences()]
     if is_a(thing, "biotite", "FastaFile"):
@@ -88,6 +90,21 @@ def frame_as_text(frame: Any) -> str:
 def _split_header(header: str, row: str) -> tuple[str, str, str]:
     name, _, description = header.partition(" ")
     return name, row, description.strip()
+
+
+def has_inserts(thing: Any) -> bool:
+    """Whether Biopython read it from A2M, whose inserts it puts in upper case and notes apart."""
+    annotations = (
+        getattr(thing, "column_annotations", {}) if is_a(thing, "Bio", "Alignment") else {}
+    )
+    return "I" in annotations.get("state", "")
+
+
+def _biopython_row(alignment: Any, at: int) -> str:
+    if not has_inserts(alignment):
+        return str(alignment[at])
+    cells = zip(alignment[at], alignment.column_annotations["state"], strict=True)
+    return "".join(c.lower().replace("-", ".") if state == "I" else c for c, state in cells)
 
 
 def _biopython_label(record: Any) -> tuple[str, str]:

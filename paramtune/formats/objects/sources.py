@@ -16,6 +16,7 @@ from paramtune.formats.draft import Draft
 from paramtune.formats.objects.libraries import (
     Record,
     frame_as_text,
+    has_inserts,
     is_a,
     is_frame,
     record_of,
@@ -99,7 +100,7 @@ def content_of(thing: Any, name: str) -> Content | None:
     if (records := records_of(thing)) is None and _is_labelled(thing):
         records = _records(list(thing.items()))
     if records is not None:
-        return _of_records(records, name)
+        return _of_records(records, f"{name}.a2m" if has_inserts(thing) else name)
     # Biopython's parsers have a method `read` too, but are iterators of records.
     if hasattr(thing, "read") and not type(thing).__module__.startswith("Bio.Align"):
         own = getattr(thing, "name", None)

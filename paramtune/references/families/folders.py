@@ -31,7 +31,7 @@ _VERSION_MARK = re.compile(r"(?<=^BB)S(?=\d{5}$)|(?<=.)_ref\d$")
 
 
 def gather(
-    sources: Iterable[Path | Content], *, as_reference: bool = True
+    sources: Iterable[Path | Content], *, as_reference: bool = True, with_copies: bool = False
 ) -> tuple[list[AlignmentFile], list[str]]:
     """The files' alignments under their final family names, and notes on what was done."""
     notes: list[str] = []
@@ -50,7 +50,9 @@ def gather(
         for file in found:
             files.setdefault(os.path.realpath(file.path), file)
     held = _numbered([source for source in sources if isinstance(source, Content)])
-    distinct = without_copies([*files.values(), *map(read, held)], notes)
+    distinct = [*files.values(), *map(read, held)]
+    if not with_copies:
+        distinct = without_copies(distinct, notes)
     noted = defaultdict(list)
     for file in distinct:
         for note in file.notes:
@@ -59,9 +61,15 @@ def gather(
     if gapless := [file.path.name for file in distinct if file.gapless]:
         notes.append(f"Taken as aligned, though without any gap: {listed(gapless)}.")
     if as_reference:
-        distinct = hits_as_families(distinct, notes)
-    merged = _versions_merged(list(_told_apart(distinct)), notes)
-    return merged + structure_families(structures, notes), notes
+        distinct = _versions_merged(list(_told_apart(hits_as_families(distinct, notes))), notes)
+    else:
+        distinct = list(_told_apart(distinct))
+    return distinct + structure_families(structures, notes), notes
+
+
+def plain_family_name(family: str) -> str:
+    """Without the folder, suffixes and version that one file of a family may add."""
+    return _VERSION_MARK.sub("", family.rpartition("/")[2].partition(".")[0])
 
 
 def _numbered(contents: list[Content]) -> Iterator[Content]:

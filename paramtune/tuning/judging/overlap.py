@@ -3,9 +3,13 @@
 import warnings
 from collections.abc import Sequence
 
+from paramtune.digests import digest
 from paramtune.errors import ParamtuneWarning
 from paramtune.models.base import Model
+from paramtune.sequences.identity import as_dna
 from paramtune.tuning.search.objectives import Item
+
+_DIGITS = 10  # among 10,000 sequences, one in 10⁸ others matches by chance
 
 
 def overlap(model: Model, items: Sequence[Item]) -> int:
@@ -13,6 +17,12 @@ def overlap(model: Model, items: Sequence[Item]) -> int:
     sequences = {side.residues: side for item in items for side in (item.a, item.b)}
     seen = {residues for residues, side in sequences.items() if model.was_trained_on(side)}
     return sum(item.a.residues in seen or item.b.residues in seen for item in items)
+
+
+def sequence_digests(items: Sequence[Item]) -> str:
+    """One word for each sequence, by which a stored study knows its training set."""
+    sequences = {as_dna(side.residues) for item in items for side in (item.a, item.b)}
+    return " ".join(sorted(digest(residues)[:_DIGITS] for residues in sequences))
 
 
 def warn_of_overlap(model: Model, items: Sequence[Item]) -> int:

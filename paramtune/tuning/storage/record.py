@@ -48,6 +48,8 @@ class Record:
         Of a learned matrix: the name of its `start`, and the `share` of the change that was kept.
     family
         The alignment that `profile` learns from.
+    training_sequences
+        Their digests, but not in a fold.
     """
 
     format: int
@@ -64,6 +66,7 @@ class Record:
     edition: int = 1
     learning: dict[str, Any] | None = None
     family: dict[str, Any] | None = None
+    training_sequences: str | None = None
 
     @classmethod
     def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> Record:

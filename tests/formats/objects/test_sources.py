@@ -144,3 +144,11 @@ def test_no_library_is_imported_to_recognise_its_objects():
         "print({'pandas', 'biotite', 'skbio', 'Bio'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("text", [">a\nACd.F-\n>b\nACgeFW\n", ">a\nACdF\n>b\nACgF\n"])
+def test_the_inserts_of_biopythons_a2m_are_aligned_to_nothing(text):
+    alignment = Align.read(io.StringIO(text), "a2m")
+    for all_columns in False, True:
+        (pair,) = read_references(alignment, all_columns=all_columns).pairs
+        assert (pair.core_pairs, pair.partner[2]) == (3, -1)
