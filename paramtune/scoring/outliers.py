@@ -1,0 +1,114 @@
+"""Name the rows of an alignment that do not belong to its family.
+
+A distant member has a low confidence too. So each doubtful row is also compared with the profile of
+the others, and is spared as far as it fits better than its own residues do when shuffled.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paramtune.dp.local_odds import local_odds
+from paramtune.phrases import listed
+from paramtune.scoring.background import background
+from paramtune.scoring.matrix import DEFAULT_MATRIX, load_matrix
+from paramtune.scoring.psic import letter_counts, shares, smoothed
+from paramtune.sequences.alphabet import evident_alphabet
+from paramtune.sequences.sequence import SPACE, Alphabet, Sequence, encode
+from paramtune.sequences.strands import on_other_strand, reverse_complement
+
+UNRELATED, REVERSED, OTHER_ALPHABET = "unrelated", "reversed", "other alphabet"
+
+# A row is unrelated if  fit < _NATS * (_DOUBTFUL - its confidence / the median confidence).
+# Both are chosen on the training families of benchmarks/outliers.py.
+_DOUBTFUL, _NATS = 0.7, 10.0
+_CLEARLY_BETTER = 6.0  # nats, of the other direction
+_SHORTEST: dict[Alphabet, int] = {"protein": 20, "nucleotide": 40}  # to be judged
+_GAP_OPEN, _GAP_EXTEND = 0.02, 0.5
+_DECOYS = 15
+_PROFILE_ROWS = 300
+_LEAST_OCCUPANCY = 0.3
+
+
+def outliers(
+    rows: list[str], confidence: NDArray[np.float64] | None, alphabet: Alphabet, known: int = 0
+) -> dict[int, str]:
+    """The reason for each, by row number. The first `known` rows are beyond doubt."""
+    sequences = [Sequence("", row.replace("-", "")) for row in rows]
+    new = range(known, len(rows))
+    found = {}
+    if confidence is not None and len(rows) > 2 and np.median(confidence) > 0:
+        doubts = _NATS * (_DOUBTFUL - confidence / np.median(confidence))
+        if doubtful := {k: doubts[k] for k in new if doubts[k] > 0}:
+            profile = _Profile([row for k, row in enumerate(rows) if k not in doubtful], alphabet)
+            reasons = {k: profile.objection(sequences[k], doubt) for k, doubt in doubtful.items()}
+            found = {k: reason for k, reason in reasons.items() if reason}
+    if alphabet == "nucleotide":
+        opposed = on_other_strand(sequences[known:], sequences[:known])
+        found |= {known + k: REVERSED for k in opposed}
+    alphabets = [*map(evident_alphabet, sequences)]
+    if alphabet in alphabets:
+        found |= {k: OTHER_ALPHABET for k in new if alphabets[k] not in (alphabet, None)}
+    return dict(sorted(found.items()))
+
+
+def notes_on(reasons: dict[str, str], alphabet: Alphabet) -> Iterator[str]:
+    """A warning for each reason, given the reason for each name."""
+    is_protein = alphabet == "protein"
+    backwards = "written backwards"
+    other_strand = "on the other strand, which --adjust-direction mends"
+    for reason, phrase in {
+        UNRELATED: "unrelated to the others, or too distant to align",
+        REVERSED: f"reversed: {backwards if is_protein else other_strand}",
+        OTHER_ALPHABET: "nucleotides among proteins" if is_protein else "protein among nucleotides",
+    }.items():
+        if names := [name for name, own in reasons.items() if own == reason]:
+            yield f"{listed(names, 10)} {'seem' if names[1:] else 'seems'} to be {phrase}"
+
+
+class _Profile:
+    """The letter odds in the well-filled columns of some rows."""
+
+    def __init__(self, rows: list[str], alphabet: Alphabet) -> None:
+        self._alphabet = alphabet
+        self._model = model = background(load_matrix(DEFAULT_MATRIX[alphabet], alphabet))
+        distinct = sorted(set(rows))
+        sample = distinct[:: -(-len(distinct) // _PROFILE_ROWS)]
+        places = model.places[np.minimum([*map(encode, sample)], SPACE)]
+        letters = len(model.letters)
+        # Henikoff's weights, for each residue of a row, so that a fragment counts where it lies.
+        counts = letter_counts(places, letters)
+        rarity = 1 / (counts * np.count_nonzero(counts, axis=1)[:, None]).clip(1)
+        own = np.pad(rarity, ((0, 0), (0, 1)))[np.arange(len(counts)), places]
+        weights = own.sum(axis=1) / np.count_nonzero(own, axis=1).clip(1)
+        observed = np.stack([weights @ (places == letter) for letter in range(letters)], axis=1)
+        occupancy = observed.sum(axis=1)
+        observed = observed[occupancy >= _LEAST_OCCUPANCY * occupancy.max()]
+        diversity = np.count_nonzero(observed, axis=1).mean()
+        self._odds = smoothed(shares(observed) * diversity, model) / model.frequencies
+
+    def objection(self, sequence: Sequence, doubt: float) -> str | None:
+        """Why it does not belong, unless it fits by more nats than there is `doubt`."""
+        is_letter = self._model.places[sequence.codes] < len(self._model.letters)
+        if is_letter.sum() < _SHORTEST[self._alphabet]:
+            return None
+        fit = self.fit(sequence)
+        is_protein = self._alphabet == "protein"
+        turned = (
+            Sequence("", sequence.residues[::-1]) if is_protein else reverse_complement(sequence)
+        )
+        if self.fit(turned) > max(fit, 0) + _CLEARLY_BETTER:
+            return REVERSED
+        return UNRELATED if fit < doubt else None
+
+    def fit(self, sequence: Sequence) -> float:
+        """In nats, over that of its shuffles."""
+        model, places = self._model, self._model.places[sequence.codes]
+        letters = len(model.letters)
+        composition = np.bincount(places, minlength=letters)[:letters] + letters * model.frequencies
+        odds = self._odds.T / (self._odds @ composition) * composition.sum()
+        odds = np.ascontiguousarray(np.vstack([odds, np.ones(odds.shape[1])]))  # X and N
+        decoys = np.random.default_rng(0).permuted(np.tile(places, (_DECOYS, 1)), axis=1)
+        own, *chance = (local_odds(odds, row, _GAP_OPEN, _GAP_EXTEND) for row in (places, *decoys))
+        return float(np.log(own / np.median(chance)))
