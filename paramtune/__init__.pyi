@@ -1,4 +1,5 @@
 from .api.aligning.aligned import FamilyAlignment as FamilyAlignment
+from .api.aligning.each import align_each as align_each
 from .api.aligning.family import align_family as align_family
 from .api.aligning.pair import align as align
 from .api.delete import delete_study as delete_study

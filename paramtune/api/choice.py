@@ -1,11 +1,12 @@
 """The one parameter set that options, a study or a preset choose."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from paramtune.api.study import Study, result_of
 from paramtune.errors import InputError, unknown
 from paramtune.models.base import Model
 from paramtune.references.reading import read_profile
@@ -15,10 +16,13 @@ from paramtune.sequences.alphabet import guess_alphabet
 from paramtune.sequences.sequence import Alphabet, Msa, Sequence
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.general.presets import preset_named
-from paramtune.tuning.result import Result
 from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import NOTHING, Inheritance, model_classes, set_up
+
+if TYPE_CHECKING:
+    from paramtune.api.study import Study
+    from paramtune.tuning.result import Result
 
 _SETTINGS = ("model", "mode", "matrix", "params", "model_file", "alphabet", "profile", "structure")
 _LONGEST_AMBIGUOUS = 100  # residues in all
@@ -43,7 +47,11 @@ class Choice:
     ) -> Self:
         for name in options.keys() - {*_SETTINGS, *also, "storage"}:
             raise unknown("setting", name, _SETTINGS)
-        result = None if study is None else result_of(study, options.get("storage"))
+        result = None
+        if study is not None:
+            from paramtune.api.study import result_of  # which loads Optuna
+
+            result = result_of(study, options.get("storage"))
         settings, inherited = chosen_settings(options, result, preset)
         (kind,) = model_classes(settings)
         return cls(kind, settings, inherited, None if "profile" in options else result)

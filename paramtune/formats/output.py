@@ -10,11 +10,19 @@ from pathlib import Path
 from uuid import uuid4
 
 from paramtune.errors import InputError
+from paramtune.formats.text import StrPath
 
 _LONGEST_STEM = 50  # characters of up to four bytes; file systems allow 255 bytes
 _SCRATCH = ".paramtune-"
 _BYTES_TO_RECOGNISE = 4096
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def cache_folder(chosen: StrPath | None = None) -> Path:
+    from platformdirs import user_cache_path
+
+    folder = chosen or os.environ.get("PARAMTUNE_CACHE") or user_cache_path("paramtune")
+    return Path(folder).expanduser()
 
 
 def file_stem(name: str) -> str:

@@ -9,13 +9,11 @@ from time import monotonic, sleep
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
-from platformdirs import user_cache_path
-
 from paramtune import limits
 from paramtune.errors import InputError
 from paramtune.formats.alignments import stockholm
 from paramtune.formats.draft import build
-from paramtune.formats.output import replacing
+from paramtune.formats.output import cache_folder, replacing
 from paramtune.formats.text import ACCESSION, StrPath, decode
 from paramtune.stages import stage
 from paramtune.version import __version__
@@ -59,11 +57,6 @@ def fetch(accession: str, *, cache: StrPath | None = None, refresh: bool = False
         with stage(f"Downloading {found[1]}"):
             _store(_download(found[1]), path)
     return path
-
-
-def cache_folder(chosen: StrPath | None = None) -> Path:
-    folder = chosen or os.environ.get("PARAMTUNE_CACHE") or user_cache_path("paramtune")
-    return Path(folder).expanduser()
 
 
 def _download(accession: str) -> str:

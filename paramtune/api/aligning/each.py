@@ -16,11 +16,10 @@ from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.aligning.family import FamilyAligner
 from paramtune.digests import digest, digest_of_path
 from paramtune.errors import InputError, ParamtuneWarning, blaming
-from paramtune.formats.output import without_leftovers
+from paramtune.formats.output import cache_folder, without_leftovers
 from paramtune.formats.text import StrPath, expanded
 from paramtune.formats.writers.files import FORMATS, check_destination, format_of
 from paramtune.models.base import Progress
-from paramtune.references.fetch import cache_folder
 from paramtune.references.structures.files import is_structure_file
 from paramtune.references.structures.sequences import sequences_from
 from paramtune.scoring.cache import temporary_caches

@@ -5,8 +5,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from paramtune.formats.output import replacing
-from paramtune.references.fetch import cache_folder
+from paramtune.formats.output import cache_folder, replacing
 from paramtune.references.structures.chains import Chain
 from paramtune.references.structures.tmalign import Aligner, Superposition, installed_aligner
 from paramtune.stages import stage

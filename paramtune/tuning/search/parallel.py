@@ -8,7 +8,6 @@ from functools import partial
 from multiprocessing.pool import ThreadPool
 from typing import Any
 
-import joblib
 from threadpoolctl import threadpool_limits
 
 from paramtune.errors import ParamtuneWarning
@@ -29,7 +28,11 @@ class Workers:
     def count(self) -> int:
         if self.client:
             return max(sum(self.client.nthreads().values()), 1)
-        return joblib.cpu_count() if self.jobs < 0 else self.jobs
+        if self.jobs > 0:
+            return self.jobs
+        from joblib import cpu_count  # slow to load, and a small family never asks
+
+        return cpu_count()
 
     @contextmanager
     def evaluator(
