@@ -8,14 +8,11 @@ import numpy as np
 import pytest
 
 import paramtune
-from tests.stored.freeze import HALF, STUDIES
+from tests.stored.answers import FREE, JUDGED, assert_holds
+from tests.stored.version_1 import HALF, STUDIES
 
 STORED = Path(__file__).parent
 ANSWERS = json.loads((STORED / "v1/answers.json").read_text("utf-8"))
-# Sentences may be reworded, and places differ. Training anew need not give the same weights.
-FREE = {"verdict", "description", "notes", "text", "summary", "sources", "files", "paramtune"}
-# How sure a gain is may be corrected where it is worked out anew, but not where it is stored.
-JUDGED = {"ci95", "p_value"}
 PUBLIC = """Alignment Counts Ensemble Evaluation Export InputError Model Pair Parameter
 ParamtuneWarning References Report Sequence Study __version__ align evaluate export fetch
 list_studies load_study read_references read_sequences report simulate study subopt train"""
@@ -24,21 +21,6 @@ list_studies load_study read_references read_sequences report simulate study sub
 @pytest.fixture(autouse=True)
 def _among_the_stored_files(workdir):
     shutil.copytree(STORED / "v1", workdir, dirs_exist_ok=True)
-
-
-def assert_holds(new, old, free, *, same=True, place=""):
-    """Every old key is still there, and unless it is `free`, so is its value."""
-    if isinstance(old, dict):
-        for key, value in old.items():
-            assert key in new, f"{place}/{key}"
-            kept = same and key not in free
-            assert_holds(new[key], value, free, same=kept, place=f"{place}/{key}")
-    elif same and isinstance(old, list):
-        assert len(new) == len(old), place
-        for number, items in enumerate(zip(new, old, strict=True)):
-            assert_holds(*items, free, place=f"{place}/{number}")
-    elif same:
-        assert new == (pytest.approx(old, abs=1e-4) if isinstance(old, float) else old), place
 
 
 @pytest.mark.parametrize("command", ANSWERS)
