@@ -1,5 +1,6 @@
 """`paramtune align`"""
 
+from os.path import realpath
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -184,11 +185,11 @@ def _check_output(
 
     format_of(path, format)
     if path:
-        check_destination(path, format, force=force)
-        if not force and path.resolve() in {Path(each).resolve() for each in inputs if each}:
+        if not force and realpath(path) in {realpath(each) for each in inputs if each}:
             raise InputError(
                 "this is an input; choose another file, or replace it with --force", path
             )
+        check_destination(path, format, force=force)
 
 
 def _account(family: "FamilyAlignment", model: str) -> str:
