@@ -25,6 +25,8 @@ class Edition:
         Whether a study cross-validates by itself when one test set would be too small.
     in_identity
         Whether a study's identity, and so its default name, holds the edition.
+    bounds_interval
+        Whether the interval of a gain ends where the accuracy would reach 0 or 1.
     by_content
         Whether the order of the training set follows from its content and not from file names, and
         whether secondary structure and `--race` tell two studies apart.
@@ -37,6 +39,7 @@ class Edition:
     near_duplicates: bool = False
     chooses_folds: bool = False
     in_identity: bool = False
+    bounds_interval: bool = False
     by_content: bool = False
 
 
@@ -53,6 +56,7 @@ _SECOND = replace(
 )
 _THIRD = replace(
     _SECOND,
+    bounds_interval=True,
     by_content=True,
 )
 

@@ -64,6 +64,11 @@ class Study:
         return self._result.verdict
 
     @property
+    def methods(self) -> pd.DataFrame:
+        """One row per method, the winner first: its accuracy on pairs, and as a family."""
+        return self._result.method_table
+
+    @property
     def trials(self) -> pd.DataFrame:
         """One row per trial: the searched parameters, the `raw` figure, and the pulled `value`."""
         return self._result.trial_table

@@ -23,6 +23,7 @@ _BUILT_IN = {
 }
 MODEL_NAMES = (*_BUILT_IN, *PROGRAM_NAMES)
 BASELINE_MODEL = "affine"  # with its defaults, what every study is compared with
+CONSISTENCY_MODEL = "consistency"  # with its defaults, what plain `align` makes a family with
 FAMILY_MODEL = "profile"  # what a study of one family points out
 
 

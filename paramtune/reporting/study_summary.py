@@ -5,16 +5,13 @@
 
 import shlex
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from html import escape
-from pathlib import Path
 from typing import Any
 
-from paramtune.errors import InputError, printable
-from paramtune.models.registry import FAMILY_MODEL
+from paramtune.errors import printable
+from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
 from paramtune.phrases import counted
-from paramtune.programs.registry import tool_named
-from paramtune.references.structures.files import is_structure_file
+from paramtune.programs.registry import PROGRAM_NAMES, tool_named
 from paramtune.reporting.summary import (
     Row,
     data_rows,
@@ -24,11 +21,22 @@ from paramtune.reporting.summary import (
     values_text,
 )
 from paramtune.tuning.judging.statistics import has_interval
-from paramtune.tuning.judging.verdict import interval_text, objective_noun, signed, tuning_of
+from paramtune.tuning.judging.verdict import (
+    failure_sentences,
+    family_method,
+    interval_text,
+    objective_noun,
+    signed,
+    tuning_of,
+)
+from paramtune.tuning.outcome import ADD_TO
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.storage.opening import DEFAULT_STORAGE
 
 Study = Mapping[str, Any]
+
+FOLD_WINNERS = "folds' winners"
+_BEST_FOR_PAIRS = FAMILY_MODEL, "context", "posterior"  # in general, the best first
 
 
 def summary_text(study: Study, *, verbose: bool = False) -> str:
@@ -45,13 +53,19 @@ def brief_rows(study: Study) -> Iterator[Row]:
     yield "Verdict", study["verdict"]
     if held_out := study["held_out"]:
         figures = {"baseline": held_out["baseline"], "untuned": held_out["defaults"]}
-        if figures["untuned"] in (None, figures["baseline"]):
+        if figures["untuned"] in (None, figures["baseline"]) or has_other_winners(study):
             del figures["untuned"]
-        yield "Held out", _figures(study, figures | {"tuned": held_out["tuned"]}, held_out["pairs"])
+        figures[FOLD_WINNERS if has_other_winners(study) else "tuned"] = held_out["tuned"]
+        yield "Held out", _figures(study, figures, held_out["pairs"])
     else:
         yield _training_row(study)
         yield "Split", study["split"]["description"]
-    yield "Best", f"{study['model']}, {study['mode']}: {values_text(study['best'])}"
+    best = f"{study['model']}, {study['mode']}: {values_text(study['best'])}"
+    yield "Best", f"for pairs and export: {best}" if study["for_family"] else best
+    if (safe := _pair_model(study)) != study["model"]:
+        yield "", f"So few pairs cannot decide between methods; in general {safe} is best."
+    if study["for_family"]:
+        yield "Family", study["for_family"]["verdict"]
     if (tool := tool_named(study["tool"])) and tool.heuristic:
         yield (
             "Caution",
@@ -61,6 +75,9 @@ def brief_rows(study: Study) -> Iterator[Row]:
             ),
         )
     yield from data_rows(study["data"])
+    yield from _used_rows(study)
+    others = {each["model"] for each in study["methods"]} - _winners(study)
+    yield from (("Failed", text) for text in failure_sentences(study["failures"], others))
     yield from (
         ("Skipped", why if why.startswith(model) else f"{model}: {why}")
         for model, why in study["skipped"].items()
@@ -106,22 +123,63 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
             f"Compare all methods{_hint(study)}",
             shlex.join(["paramtune", "study", *given, "--model", "all"]),
         )
-    is_one = len(sources) == study["data"]["families"] == 1 and _can_be_aligned(Path(sources[0]))
-    family = sources[0] if is_one else "family.fasta"
-    command = shlex.join(["paramtune", "align", family, "--study", study["name"], *storage])
-    yield f"Align the family with {study['model']}", command
+    yield from _aligning_steps(study, ["--study", study["name"], *storage])
     if outside := next((method for method in study["methods"] if "command" in method), None):
         export = shlex.join(["paramtune", "export", "--to", outside["model"], *storage, *name])
         what = f"The best outside program on the training side is {outside['model']}"
-        if outside["model"] == study["model"]:
+        if len(study["methods"]) == 1:
             what = f"Or run {study['model']} yourself"
         yield what, outside["command"] or export
 
 
-def _can_be_aligned(source: Path) -> bool:
-    with suppress(OSError, InputError):
-        return source.is_file() or any(map(is_structure_file, source.glob("*")))
-    return False
+def _aligning_steps(study: Study, with_study: list[str]) -> Iterator[tuple[str, str]]:
+    """Values that were tuned on pairs align a family worse than plain `align` does, in general."""
+    data, model, choice = study["data"], _pair_model(study), study["for_family"]
+    command = [
+        "paramtune",
+        "align",
+        "new_members.fasta" if data["families"] == 1 else "family.fasta",
+    ]
+    is_for_families = model in (CONSISTENCY_MODEL, FAMILY_MODEL, *PROGRAM_NAMES)
+    if choice or not is_for_families:
+        other = [] if model == study["model"] else ["--model", model]
+        pair = ["paramtune", "align", "pair.fasta", *with_study, *other]
+        yield f"Align two sequences with {model}", shlex.join(pair)
+    if choice or is_for_families:
+        method = family_method(choice["method"]) if choice else study["model"]
+        yield f"Align your sequences with {method}", shlex.join([*command, *with_study])
+    else:
+        known = ["--add-to", *data["sources"]] if _is_one_alignment(data) else []
+        yield "Align more than two as is best in general", shlex.join([*command, *known])
+
+
+def _is_one_alignment(data: Mapping[str, Any]) -> bool:
+    return len(data["sources"]) == data["families"] == 1 and data.get("alignments") == 1
+
+
+def _pair_model(study: Study) -> str:
+    """The winner, unless the references are too few for any comparison."""
+    if study["needed"] and not (study["held_out"] and has_interval(study["held_out"])):
+        models = {method["model"] for method in study["methods"]}
+        return next((model for model in _BEST_FOR_PAIRS if model in models), study["model"])
+    return study["model"]
+
+
+def _winners(study: Study) -> set[str]:
+    return {fold["model"] for fold in study["folds"] or [study]}
+
+
+def has_other_winners(study: Study) -> bool:
+    """Then the held-out result is that of the way of choosing, and of no single method."""
+    return _winners(study) != {study["model"]}
+
+
+def _used_rows(study: Study) -> Iterator[Row]:
+    train, test = study["train"]["pairs"], study["held_out"]["pairs"] if study["held_out"] else 0
+    read = study["data"].get("pairs", train)
+    if train and train + test != read and (train != read or study["split"]["by"] == "cluster"):
+        used = f"Used {counted(train, 'pair')} for training and {test:,} held out"
+        yield "", f"{used}, as each set, and each part of it, draws pairs of its own sequences."
 
 
 def _next_text(study: Study) -> str:
@@ -141,29 +199,51 @@ def _hint(study: Study) -> str:
     return f" (--model {family['model']} untuned gains {gain} points on {pairs}{seen})"
 
 
-def _table(study: Study) -> str:
-    """The methods in the order of the training side."""
+def method_rows(study: Study) -> Iterator[tuple[str, list[float | None]]]:
+    """Untuned and tuned in training, the same held out, seconds, and as a family in both."""
+    choice = study["for_family"]
+
+    def as_family(accuracy: Mapping[str, Any]) -> list[float | None]:
+        return [accuracy.get("train"), accuracy.get("held_out")] if choice else []
+
+    for method in study["methods"]:
+        keys = "train_defaults", "train", "held_out_defaults", "held_out", "seconds"
+        cells = [method[key] for key in keys] + as_family(method.get("family", {}))
+        yield method["model"] + "*" * bool(method["overlap"]), cells
+    for name, accuracy in choice["untuned"].items() if choice else ():
+        yield name, [*[None] * 5, *as_family(accuracy)]
+    if has_other_winners(study) or (choice and {*choice["folds"]} - {choice["method"]}):
+        pairs = [None, None, study["held_out"]["defaults"], study["held_out"]["tuned"], None]
+        yield FOLD_WINNERS, pairs + as_family({"held_out": choice and choice["held_out"]["tuned"]})
+
+
+def method_notes(study: Study) -> Iterator[str]:
     methods = study["methods"]
-    if len(methods) < 2:
-        return ""
-    names = [printable(method["model"]) + "*" * bool(method["overlap"]) for method in methods]
-    width, keys = (
-        max(map(len, [*names, "Method"])),
-        ("train_defaults", "train", "held_out_defaults", "held_out"),
-    )
-    lines = [
-        f"{'':{width}}  {'Training':^16}  {'Held out':^16}".rstrip(),
-        f"{'Method':{width}}" + "  untuned    tuned" * 2 + "  Seconds",
-    ]
-    for name, method in zip(names, methods, strict=True):
-        cells = [_cell(method[key], 3) for key in keys] + [_cell(method["seconds"], 2)]
-        lines.append(f"{name:{width}}{''.join(cells)}")
-    lines.append("Ranked on the training side. Seconds are for aligning the held-out side.")
+    yield "Ranked on the training pairs. Seconds are for aligning the held-out pairs."
+    if study["for_family"]:
+        parts = ", in training part by part" if ADD_TO in study["for_family"]["untuned"] else ""
+        yield f"As a family: the same pairs, in the alignment that `paramtune align` makes{parts}."
     if any(method["model"] == FAMILY_MODEL for method in methods):
-        lines.append(f"Only {FAMILY_MODEL} aligns with the help of the family's known alignment.")
+        adds = f"and {ADD_TO} have" if study["for_family"] else "has"
+        yield f"Only {FAMILY_MODEL} {adds} the help of the family's known alignment."
     if any(method["overlap"] for method in methods):
-        lines.append("* Its weights were trained on some of these sequences, which may flatter it.")
-    return "\n".join(lines)
+        yield "* Its weights were trained on some of these sequences, which may flatter it."
+
+
+def _table(study: Study) -> str:
+    if len(study["methods"]) < 2:
+        return ""
+    rows = [(printable(name), cells) for name, cells in method_rows(study)]
+    width = max(len(name) for name, _ in [*rows, ("Method", [])])
+    above = f"{'':{width}}  {'Training':^16}  {'Held out':^16}"
+    heads = f"{'Method':{width}}" + "  untuned    tuned" * 2 + "  Seconds"
+    if study["for_family"]:
+        above, heads = f"{above}{'':9}{'As a family':^20}", f"{heads} training held out"
+    lines = [
+        f"{name:{width}}" + "".join(map(_cell, cells, (3, 3, 3, 3, 2, 3, 3)))
+        for name, cells in rows
+    ]
+    return "\n".join([above.rstrip(), heads, *lines, *method_notes(study)])
 
 
 def _cell(value: float | None, decimals: int) -> str:

@@ -2,6 +2,9 @@
 
 from typing import Any, NotRequired, TypedDict
 
+# Ways to align a family that need no tuning. Beside the models' names, they name a study's methods.
+PLAIN, ADD_TO, LINSI = "plain align", "--add-to", "L-INS-i"
+
 
 class Comparison(TypedDict):
     """Two aligners on the same held-out items. `defaults` is the first one's model, untuned."""
@@ -20,6 +23,37 @@ class Comparison(TypedDict):
     tuning_p_value: NotRequired[float]
 
 
+class Accuracy(TypedDict):
+    """Of the alignment that `align` makes of each family."""
+
+    train: float
+    held_out: float | None
+
+
+class Needed(TypedDict):
+    """About how many rows, families or probes would decide."""
+
+    count: int
+    unit: str
+
+
+class FamilyChoice(TypedDict):
+    """The `method` for `align --study`; `held_out` compares it, or the `folds`' own, with PLAIN.
+
+    `rival` is the best other method than the one that is best in `general`, and `rival_lead` its
+    gain over that in training. `needed` is None if the training set decides between the two.
+    """
+
+    method: str
+    general: str
+    rival: str
+    rival_lead: float
+    needed: Needed | None
+    untuned: dict[str, Accuracy]
+    folds: list[str]
+    held_out: Comparison | None
+
+
 class Method(TypedDict):
     """One model of a study. An outside program has a `command`, unless that needs a file."""
 
@@ -31,6 +65,7 @@ class Method(TypedDict):
     seconds: float | None  # for the held-out side, where models are compared
     overlap: int
     command: NotRequired[str | None]
+    family: NotRequired[Accuracy]
 
 
 class Failure(TypedDict):
@@ -53,6 +88,8 @@ class Outcome(TypedDict, total=False):
     train: dict[str, Any]
     search_baseline: float  # on the items of the search, which in a contest are fewer
     held_out: Comparison | None
+    needed: Needed
+    for_family: FamilyChoice
     gain_is_blind: bool  # it shows on shuffled sequences too
     preset: dict[str, Any] | None
     family: dict[str, Any] | None

@@ -16,7 +16,13 @@ from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.pull import fitting_presets, pull_for
 from paramtune.tuning.inputs import load, load_contest
 from paramtune.tuning.search.loop import Search
-from paramtune.tuning.search.objectives import FOLD_RECOGNITION, OBJECTIVES, Item
+from paramtune.tuning.search.objectives import (
+    FOLD_RECOGNITION,
+    OBJECTIVES,
+    Item,
+    Measure,
+    Remembered,
+)
 from paramtune.tuning.search.samplers import choose_sampler, default_trials
 from paramtune.tuning.search.space import Space
 from paramtune.tuning.settings import ALL, Settings
@@ -91,6 +97,12 @@ class Plan:
     def baseline(self) -> Model:
         return baseline_of(next(iter(self.spaces.values())).model)
 
+    @cached_property
+    def measure(self) -> Measure:
+        """Where all methods are compared, folds and rankings meet the same families again."""
+        measure = OBJECTIVES[self.objective]
+        return Remembered(measure) if self.settings.is_contest else measure
+
     @property
     def edition(self) -> int:
         return self.baseline.setup.edition
@@ -154,7 +166,7 @@ class Plan:
         return Search(
             space,
             items,
-            OBJECTIVES[self.objective],
+            self.measure,
             sampler,
             budget=min(settings.trials or usual, size),
             seed=settings.seed,

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from paramtune.errors import InputError
-from paramtune.models.registry import BASELINE_MODEL
+from paramtune.models.registry import BASELINE_MODEL, CONSISTENCY_MODEL
 from paramtune.scoring.parameter import Value
 from paramtune.sequences.sequence import Msa
 from paramtune.tuning.family import read_family, restored_family
-from paramtune.tuning.judging.verdict import finding, verdict
-from paramtune.tuning.outcome import Comparison, Outcome
+from paramtune.tuning.judging.verdict import family_verdict, finding, verdict
+from paramtune.tuning.outcome import ADD_TO, PLAIN, Comparison, Outcome
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import Inheritance, LearnedAffine
@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ITEM_COLUMNS = ("family", "id_a", "id_b", "identity", "tuned", "baseline")
+_METHOD_COLUMNS = (
+    *("model", "train_defaults", "train", "held_out_defaults", "held_out", "seconds", "overlap"),
+    *("family_train", "family_held_out"),
+)
 _UNFINISHED = "The study is unfinished, so nothing is held out yet; run it again to resume."
 
 
@@ -81,6 +85,28 @@ class Result:
         return verdict(self.record.objective, self.model, self.outcome, is_tuned=is_tuned)
 
     @property
+    def for_family(self) -> dict[str, Any] | None:
+        """The choice that `align --study` follows, with its verdict."""
+        if not (choice := self.outcome.get("for_family")):
+            return None
+        seen = next(
+            m["overlap"] for m in self.outcome["methods"] if m["model"] == CONSISTENCY_MODEL
+        )
+        return {**choice, "verdict": family_verdict(self.record.objective, choice, seen)}
+
+    @property
+    def family_method(self) -> tuple[dict[str, Any], Msa | None]:
+        """The settings of `align` that follow `for_family`, and the rows that guide it."""
+        if not (choice := self.outcome.get("for_family")):
+            return {}, None
+        if (method := choice["method"]) not in (PLAIN, ADD_TO):
+            kinds = dict(zip(self.record.models, self.settings.model, strict=True))
+            return {"model": kinds[method]}, None
+        defaults = self.record.models[CONSISTENCY_MODEL]["defaults"]
+        guide = self.family if method == ADD_TO else None
+        return {"model": CONSISTENCY_MODEL, "params": defaults}, guide
+
+    @property
     def family(self) -> Msa | None:
         """The alignment that `profile` learns from, if the study has that model and one family."""
         record = self.record
@@ -112,6 +138,14 @@ class Result:
         return table.assign(failure=failures) if any(failures) else table
 
     @property
+    def method_table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        flat = pd.json_normalize([dict(each) for each in self.outcome.get("methods", [])], sep="_")
+        numbers = [name for name in _METHOD_COLUMNS if name not in ("model", "overlap")]
+        return flat.reindex(columns=_METHOD_COLUMNS).astype(dict.fromkeys(numbers, float))
+
+    @property
     def pairs(self) -> pd.DataFrame:
         import pandas as pd
 
@@ -139,6 +173,8 @@ class Result:
                 "verdict": self.verdict,
                 "finding": finding(self.outcome),
                 "methods": self.outcome.get("methods", []),
+                "needed": self.outcome.get("needed"),
+                "for_family": self.for_family,
                 "skipped": self.outcome.get("skipped", {}),
                 "failures": self.outcome.get("failures", []),
                 "preset": self.outcome.get("preset"),

@@ -6,7 +6,9 @@ import paramtune
 from tests.datasets import write_families, write_one_family
 
 
-@pytest.mark.parametrize("settings", [{"matrix": "learn", "trials": 2}])
+@pytest.mark.parametrize(
+    "settings", [{"sampler": "random", "trials": 96}, {"matrix": "learn", "trials": 2}]
+)
 def test_renamed_files_give_the_same_trials(workdir, settings):
     folder = write_families(
         workdir / "references", count=40 if "sampler" in settings else 8, members=2

@@ -1,3 +1,4 @@
+import re
 import shlex
 import shutil
 
@@ -6,6 +7,7 @@ import pytest
 
 import paramtune
 from paramtune.api.study import result_of
+from paramtune.reporting.study_summary import brief_rows, summary_text
 from paramtune.sequences.alignment import trace_of
 from paramtune.tuning import methods
 from tests.datasets import write_families, write_noise, write_one_family
@@ -118,3 +120,29 @@ def test_the_last_lines_are_commands(families, monkeypatch):
 def test_only_a_study_takes_all(families):
     with pytest.raises(paramtune.InputError, match="only a study compares all"):
         paramtune.evaluate(families, model="all")
+
+
+class Perfect(Gambler):
+    """Right on every pair."""
+
+    name = "perfect"
+
+    def evaluate(self, pairs, batch, *, claimed=False):
+        return paramtune.Counts(np.array([[pair.core_pairs for pair in pairs]] * len(batch)))
+
+
+def test_an_interval_ends_at_perfect_accuracy(families):
+    held_out = paramtune.study(families, model=Perfect, trials=1, holdout=0.5).held_out
+    assert held_out["ci95"][0] < held_out["ci95"][1] == 1 - held_out["baseline"]
+
+
+def test_each_figure_says_what_it_is_of(families):
+    facts = (study := contest(families, model=[Padder], folds=2, trials=2)).to_dict()
+    assert "tuned" in next(text for label, text in brief_rows(facts) if label == "Held out")
+    facts["folds"][0]["model"], facts["held_out"]["tuned"] = "padder", 0.123
+    summary = summary_text(facts)
+    assert "folds' winners 0.123" in summary
+    assert re.search(r"^folds' winners .* 0\.123", summary, re.MULTILINE)
+    searched = result_of(study).outcome["search_baseline"]
+    note = f"baseline has {searched:.3f} on that part, and {study.train['baseline']:.3f} on all"
+    assert note in paramtune.report(study).write().read_text("utf-8")

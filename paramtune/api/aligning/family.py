@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Never, Self
+from typing import Any, NamedTuple, Never, Self
 
 import numpy as np
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
+from paramtune.api.study import Study, result_of
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model, Progress, Spread
 from paramtune.models.consistency import family
 from paramtune.models.consistency.work import in_turn
-from paramtune.models.registry import FAMILY_MODEL
+from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
 from paramtune.phrases import listed
 from paramtune.references.reading import read_profile
 from paramtune.references.structures.sequences import sequences_from
@@ -28,10 +29,8 @@ from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Params, given_settings
 
-if TYPE_CHECKING:
-    from paramtune.api.study import Study
-
-_DEFAULT_MODEL = "consistency"
+# With any of these, the user asks for the study's winner on pairs, or for another of its models.
+_NAMING_A_METHOD = ("model", "matrix", "params", "model_file", "profile")
 
 
 def align_family(
@@ -91,11 +90,15 @@ class Finished(NamedTuple):
 
 @dataclass(frozen=True)
 class FamilyAligner:
-    """All that is chosen before the sequences are seen. `code` is set to align codons."""
+    """All that is chosen before the sequences are seen. `code` is set to align codons.
+
+    `guide` is a study's reference, which helps to align the sequences and is left out afterwards.
+    """
 
     choice: Choice
     code: dict[str, str] | None
     adjust_direction: bool
+    guide: Msa | None
 
     @classmethod
     def of(
@@ -107,15 +110,23 @@ class FamilyAligner:
         code: int | None,
         adjust_direction: bool,
     ) -> Self:
+        guide = None
         if study is None and preset is None:
-            options = {"model": FAMILY_MODEL if "profile" in options else _DEFAULT_MODEL, **options}
+            options = {
+                "model": FAMILY_MODEL if "profile" in options else CONSISTENCY_MODEL,
+                **options,
+            }
+        elif study is not None and options.keys().isdisjoint(_NAMING_A_METHOD):
+            result = result_of(study, options.get("storage"))
+            recommended, guide = result.family_method
+            study, options = Study(result), recommended | options
         choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))
         if choice.settings.structure:
             raise InputError("secondary structure weights a pair's gaps, not those of a family")
         if code is not None and not codons:
             raise InputError("a genetic code serves only to align codons; add --codons")
         table = genetic_code(STANDARD_CODE if code is None else code) if codons else None
-        return cls(choice, table, adjust_direction)
+        return cls(choice, table, adjust_direction, guide)
 
     def check(self) -> None:
         """Refuse now the options that would fail on every family."""
@@ -194,8 +205,15 @@ class FamilyAligner:
             raise InputError(f"the model {choice.kind.name} takes no profile here; use --add-to")
         aligner = choice.aligner(alphabet)
         found = family.align(
-            aligner.model, aligner.values, sequences, known=known, spread=spread, progress=progress
+            aligner.model,
+            aligner.values,
+            sequences,
+            known=known or self.guide,
+            with_known=bool(known),
+            spread=spread,
+            progress=progress,
         )
+        helped = " and the study's known rows" if self.guide and not known else ""
         everyone = [row.sequence for row in known.rows] + sequences if known else sequences
         names, descriptions = [s.name for s in everyone], [s.description for s in everyone]
         aligned = FamilyAlignment(
@@ -204,7 +222,7 @@ class FamilyAligner:
             descriptions,
             found.confidence,
             alphabet,
-            found.method,
+            found.method + helped,
             row_confidence=found.row_confidence,
         )
         return Finished(aligner, aligned, [])

@@ -30,12 +30,15 @@ class Findings:
         self._study, self.tolerance = study, tolerance
         self._winning_model, self._noun = study.model, objective_noun(study.record.objective)
         self._baseline = study.outcome.get("search_baseline", study.train["baseline"])
+        # Where all methods are compared, a search sees only a part of the training set.
+        is_part = self._baseline != study.train["baseline"]
+        self._searched = f"{self._noun}, searched part" if is_part else self._noun
         self._pairs = tables.held_out_pairs(study)
 
     @property
     def methods(self) -> DataFrame:
         """Each model's figures, untuned and tuned, in the order of the training side."""
-        return tables.methods(self._study)
+        return self._study.method_table
 
     @property
     def families(self) -> DataFrame:
@@ -100,13 +103,13 @@ class Findings:
         if len(names) > 2 or len(set(names)) < len(names):
             raise InputError("a landscape takes one parameter or two different ones")
         surface = Surface.of(self._study, model, names, self.tolerance)
-        return landscape(surface, self._noun, self._baseline)
+        return landscape(surface, self._searched, self._baseline)
 
     def plot_history(self) -> Figure:
         """Each trial's training figure, and the leader's, for the best eight models."""
         models = tables.searched_models(self._study)[: len(MODEL_COLOURS)]
         trials = {model: tables.trials_of(self._study, model) for model in models}
-        return plots.history(trials, self._noun, self._baseline)
+        return plots.history(trials, self._searched, self._baseline)
 
     def plot_importance(self, *, model: str | None = None) -> Figure:
         shares = self._importance[self._importance["model"] == self._model(model)]

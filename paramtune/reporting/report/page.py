@@ -19,7 +19,15 @@ from paramtune.reporting.report.figures import INK, label
 from paramtune.reporting.report.findings import Findings
 from paramtune.reporting.report.importance import FEWEST_TRIALS
 from paramtune.reporting.report.plots import MOST_NAMED_FAMILIES
-from paramtune.reporting.study_summary import brief_rows, detail_rows, next_steps
+from paramtune.reporting.study_summary import (
+    FOLD_WINNERS,
+    brief_rows,
+    detail_rows,
+    has_other_winners,
+    method_notes,
+    method_rows,
+    next_steps,
+)
 from paramtune.reporting.summary import data_rows, values_text
 from paramtune.sequences.sequence import LETTERS, encode
 from paramtune.tuning.judging.statistics import has_interval
@@ -59,10 +67,14 @@ def page(study: Result, report: Findings) -> str:
             has_probes=record.objective == FOLD_RECOGNITION,
             direction={"gain": 1, "loss": -1}.get(facts["finding"], 0),
             origin=next(data_rows(record.data))[1],
-            summary=[row for row in rows if row[0] not in ("Verdict", "Stored")],
+            summary=[row for row in rows if row[0] not in ("Verdict", "Family", "Stored")],
             steps=[
                 step for step in next_steps(facts) if not step[1].startswith("paramtune report")
             ],
+            method_rows=list(method_rows(facts)),
+            method_notes=list(method_notes(facts)),
+            tested=FOLD_WINNERS if has_other_winners(facts) else "",
+            search_baseline=study.outcome.get("search_baseline", study.train["baseline"]),
             aligned=study.outcome.get("aligned"),
             family_view=_family_view(study.outcome.get("aligned")),
             models=tables.searched_models(study),

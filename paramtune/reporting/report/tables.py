@@ -54,12 +54,6 @@ def searched_models(study: Result) -> list[str]:
     return [trial.model for trial in sorted(leaders, key=lambda trial: -trial.value)]
 
 
-def methods(study: Result) -> pd.DataFrame:
-    figures = ["train_defaults", "train", "held_out_defaults", "held_out", "seconds"]
-    table = pd.DataFrame(study.outcome.get("methods"), columns=["model", *figures, "overlap"])
-    return table.astype(dict.fromkeys(figures, float))
-
-
 def varied(study: Result, model: str) -> list[str]:
     """The searched parameters that have more than one value, numbers before names."""
     axes = {name: axis for name, axis in study.record.dimensions(model).items() if len(axis) > 1}

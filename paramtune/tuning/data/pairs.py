@@ -65,6 +65,7 @@ def facts_of(references: References) -> dict[str, Any]:
         "simulated": references.simulated,
         "alphabet": references.alphabet,
         "families": len(references.families),
+        "alignments": len(references.alignments),
         "pairs": len(references.pairs),
         "pairs_per_family": references.pairs_per_family,
         "min_identity": references.min_identity,

@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from paramtune.models.outside import Outside
+from paramtune.models.registry import CONSISTENCY_MODEL
 from paramtune.stages import stage
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.judging.examples import aligned_family, examples, item_table
+from paramtune.tuning.judging.family_choice import rank_families, ranks_families
 from paramtune.tuning.judging.overlap import overlap
+from paramtune.tuning.judging.sample_size import needed
 from paramtune.tuning.judging.scorer import Scorer
 from paramtune.tuning.judging.statistics import direction
-from paramtune.tuning.outcome import Failure, Method, Outcome
+from paramtune.tuning.judging.verdict import finding
+from paramtune.tuning.outcome import PLAIN, Failure, Method, Outcome
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Figures, rank_table
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.training.round import Entrants, Round, Standing
@@ -70,6 +74,17 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
             outcome |= _held_out(scorer, [each.tuned(winners[each]) for each in tested], own)
             views = (aligned_family(tested[0].tuned(m), tested[0].sides.test) for m in ranked(main))
             outcome["aligned"] = next(filter(None, views), None)
+    is_open = finding(outcome) == "not proven" if tested else main.plan.settings.holdout != 0
+    if is_open and not outcome.get("gain_is_blind"):
+        outcome["needed"] = needed(outcome["held_out"], main.sides)
+    if ranks_families(main, entrants.names):
+        measured = {
+            model: {each: own.tuned for each, own in scores[model].items()}
+            for model in entrants.names
+            if main.untuned(model).model.aligns_families()
+        }
+        measured[PLAIN] = {each: own.untuned for each, own in scores[CONSISTENCY_MODEL].items()}
+        rank_families(outcome, rounds, scorer, workers, measured)
     return outcome
 
 

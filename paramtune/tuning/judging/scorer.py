@@ -12,7 +12,7 @@ from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.sides import Sides
 from paramtune.tuning.general.presets import presets
-from paramtune.tuning.judging.statistics import compare, has_interval
+from paramtune.tuning.judging.statistics import compare, has_interval, within_reach
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.plan import Plan
 from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
@@ -39,7 +39,9 @@ class Scorer:
 
     def compare(self, figures: Figures, others: Figures) -> Comparison:
         groups = np.concatenate([sides.groups for sides in self.rounds])
-        return compare(figures, others, groups, cross_validated=len(self.rounds) > 1)
+        comparison = compare(figures, others, groups, cross_validated=len(self.rounds) > 1)
+        is_bounded = self.baseline.model.setup.choices.bounds_interval
+        return within_reach(comparison) if is_bounded else comparison
 
     def beats_shuffled(self, aligners: list[Aligner], figures: Figures) -> bool:
         """Dear gaps recover some of any alignment near the diagonal, even of random sequences."""

@@ -16,6 +16,7 @@ from paramtune.references.splitting.interval import (
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.search.objectives import Figures
 
+NEGLIGIBLE = 0.01
 _MOST_EXACT = 50  # groups
 
 
@@ -58,6 +59,23 @@ def direction(comparison: Mapping[str, Any]) -> int:
     """1 or -1 if the interval and the test both show a gain or a loss, else 0."""
     low, high = comparison["ci95"]
     return int(low > 0) - int(high < 0) if comparison["p_value"] < SIGNIFICANCE else 0
+
+
+def finding_of(comparison: Mapping[str, Any]) -> str:
+    """One of "gain", "loss", "no gain" and "not proven"."""
+    if not has_interval(comparison):
+        return "not proven"
+    if sign := direction(comparison):
+        return "gain" if sign > 0 else "loss"
+    return "no gain" if comparison["ci95"][1] < NEGLIGIBLE else "not proven"
+
+
+def within_reach(comparison: Comparison) -> Comparison:
+    """With an interval that takes the baseline's accuracy neither above 1 nor below 0."""
+    if not has_interval(comparison):
+        return comparison
+    (low, high), baseline = comparison["ci95"], comparison["baseline"]
+    return {**comparison, "ci95": [max(low, -baseline), min(high, 1 - baseline)]}
 
 
 def signed_rank(values: Figures) -> float:

@@ -6,8 +6,8 @@ from typing import Any
 
 from paramtune.models.registry import BASELINE_MODEL
 from paramtune.phrases import counted, listed
-from paramtune.tuning.judging.statistics import FEWEST_GROUPS, direction, has_interval
-from paramtune.tuning.outcome import Failure, Outcome
+from paramtune.tuning.judging.statistics import FEWEST_GROUPS, direction, finding_of, has_interval
+from paramtune.tuning.outcome import ADD_TO, PLAIN, Failure, FamilyChoice, Needed, Outcome
 
 _NOUNS = {
     "f1": "F1",
@@ -15,7 +15,6 @@ _NOUNS = {
     "exact-subopt": "exact recovery with suboptimals",
     "fold-recognition": "mean reciprocal rank",
 }
-_NEGLIGIBLE = 0.01
 
 
 def objective_noun(objective: str) -> str:
@@ -26,13 +25,15 @@ def finding(outcome: Outcome) -> str:
     """One of "gain", "loss", "no gain", "not proven" and "untested"."""
     if not (held_out := outcome.get("held_out")):
         return "untested"
-    return "not proven" if outcome.get("gain_is_blind") else _finding(held_out)
+    return "not proven" if outcome.get("gain_is_blind") else finding_of(held_out)
 
 
 def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> str:
     """`is_tuned` says whether any winner's values differ from its model's defaults."""
+    advice = [_would_decide(outcome["needed"])] if "needed" in outcome else []
     if not (held_out := outcome["held_out"]):
-        return "Nothing was held out, so it is unknown whether these parameters are an improvement."
+        unknown = "it is unknown whether these parameters are an improvement"
+        return " ".join([f"Nothing was held out, so {unknown}.", *advice])
     winners = {fold["model"] for fold in outcome["folds"]} or {model}
     is_plain = winners == {model} == {BASELINE_MODEL} and (
         held_out.get("defaults") in (None, held_out["baseline"])
@@ -41,13 +42,14 @@ def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> 
         sentences = ["No gain: the search kept the defaults."]
     elif is_plain:
         sentences = [_against("the tuned parameters", "the defaults", objective, outcome)]
+        sentences += advice
     else:
         subject = f"{'tuned' if is_tuned else 'untuned'} {model}"
         if winners != {model}:
             subject = f"the winners of the folds ({', '.join(sorted(winners))})"
-        sentences = [_against(subject, "the baseline", objective, outcome)]
+        sentences = [_against(subject, "the baseline", objective, outcome), *advice]
         if is_tuned and held_out.get("defaults") not in (None, held_out["baseline"]):
-            sentences.append(_tuning(held_out))
+            sentences.append(_tuning(held_out, finding(outcome)))
     sentences += failure_sentences(outcome.get("failures", []), winners)
     if (preset := outcome["preset"]) and direction(preset) < 0:
         name = f"The preset {preset['name']} ({preset['matrix']})"
@@ -58,6 +60,35 @@ def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> 
             "which may flatter it."
         )
     return " ".join(sentences)
+
+
+def family_verdict(objective: str, choice: FamilyChoice, overlap: int) -> str:
+    """How to align a family, why, and what that gained over plain `align` when held out."""
+    method, rival, general = choice["method"], choice["rival"], choice["general"]
+    use = f"Use {family_method(method)}"
+    if method != general:
+        sentences = [f"{use}, which beat {general} by {_points(choice['rival_lead'])} in training."]
+    elif choice["needed"]:
+        lead = f"{signed(choice['rival_lead'])} points"
+        sentences = [
+            f"{use}, which is best in general: the training set cannot decide between that and "
+            f"{rival} ({lead}).",
+            _would_decide(choice["needed"]),
+        ]
+    else:
+        sentences = [f"{use}: no other method did clearly better in training."]
+    chosen = sorted({*choice["folds"]} or {method})
+    if (held_out := choice["held_out"]) and chosen != [PLAIN]:
+        subject = method if chosen == [method] else f"the folds' choices ({', '.join(chosen)})"
+        gain: Outcome = {"held_out": held_out, "gain_is_blind": False}
+        sentences.append(_against(subject, PLAIN, objective, gain))
+    if overlap:
+        sentences.append(f"The weights of {PLAIN} were trained on some of these sequences.")
+    return " ".join(sentences)
+
+
+def family_method(name: str) -> str:
+    return f"the known rows, as {ADD_TO} does" if name == ADD_TO else name
 
 
 def failure_sentences(failures: list[Failure], models: Container[str]) -> Iterator[str]:
@@ -91,14 +122,6 @@ def _aligner(failure: Failure) -> tuple[str, bool]:
     return failure["model"], failure["tuned"]
 
 
-def _finding(comparison: Mapping[str, Any]) -> str:
-    if not has_interval(comparison):
-        return "not proven"
-    if sign := direction(comparison):
-        return "gain" if sign > 0 else "loss"
-    return "no gain" if comparison["ci95"][1] < _NEGLIGIBLE else "not proven"
-
-
 def _against(subject: str, rival: str, objective: str, outcome: Outcome) -> str:
     held_out = outcome["held_out"]
     assert held_out
@@ -123,18 +146,27 @@ def _against(subject: str, rival: str, objective: str, outcome: Outcome) -> str:
         f"({interval}).",
         "not proven": f"Not proven: {lead}, which could be chance "
         f"({interval}, p = {held_out['p_value']:.2g}).",
-    }[_finding(held_out)]
+    }[finding_of(held_out)]
 
 
-def _tuning(held_out: Mapping[str, Any]) -> str:
+def _tuning(held_out: Mapping[str, Any], overall: str) -> str:
+    """Tuning is measured from the method's own defaults, and proves nothing of the baseline."""
     tuning, method = tuning_of(held_out), signed(held_out["defaults"] - held_out["baseline"])
+    parts = f"The method itself gives {method} and tuning {signed(tuning['gain'])}"
+    if (own := finding_of(tuning)) in ("gain", "loss") and own != overall:
+        how = "better" if own == "gain" else "worse"
+        return f"{parts}, so it does {how} than with its own defaults."
     judgement = {
         "gain": "a proven gain",
         "loss": "a proven loss",
         "no gain": "so the defaults will do",
         "not proven": "which could be chance",
-    }[_finding(tuning)]
-    return f"The method itself gives {method} and tuning {signed(tuning['gain'])}, {judgement}."
+    }[own]
+    return f"{parts}, {judgement}."
+
+
+def _would_decide(needed: Needed) -> str:
+    return f"About {needed['count']:,} {needed['unit']} that are no near copies would decide."
 
 
 def _points(gain: float) -> str:

@@ -1,6 +1,6 @@
 """What a study maximises: a figure from 0 to 1 for each parameter set on each item."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -94,6 +94,22 @@ def reciprocal_rank(model: Model, probes: list[Probe], batch: list[Values]) -> F
         scores = model.score(probe.a, probe.library, batch)
         figures[:, column] = 1 / (scores >= scores[:, [probe.right]]).sum(axis=1)
     return figures
+
+
+class Remembered:
+    """A measure that aligns a family once with each parameter set, in whichever fold or step."""
+
+    def __init__(self, measure: Measure) -> None:
+        self._measure = measure
+        self._known: dict[Hashable, Figures] = {}
+
+    def __call__(self, model: Model, items: list[Any], batch: list[Values]) -> Figures:
+        if not model.aligns_families():
+            return self._measure(model, items, batch)
+        key = model, tuple(items), *(tuple(values.items()) for values in batch)
+        if key not in self._known:
+            self._known[key] = self._measure(model, items, batch)
+        return self._known[key]
 
 
 def rank_table(reciprocal_ranks: Figures) -> dict[str, int]:

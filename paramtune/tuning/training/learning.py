@@ -1,6 +1,6 @@
 """A matrix that a study learns, and how pairs are scored without a matrix that has seen them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import cast
@@ -52,6 +52,10 @@ class CrossFitted:
         for unseen, own in columns.items():
             figures[:, own] = self._measure(unseen, [items[column] for column in own], batch)
         return figures
+
+    def model_without(self, items: list[Item]) -> Model:
+        """The one whose matrix was fitted without the most of these items."""
+        return Counter(self._models[_key(item)] for item in items).most_common(1)[0][0]
 
 
 def _key(item: Item) -> Hashable:

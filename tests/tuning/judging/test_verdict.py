@@ -43,3 +43,11 @@ def test_folds_with_other_winners_are_not_credited_to_the_final_one():
     found = outcome(0.1, 0.05, 0.15) | {"folds": [{"model": "mafft"}, {"model": "context"}]}
     text = verdict("recall", "context", found, is_tuned=True)
     assert "the winners of the folds (context, mafft) beat the baseline" in text
+
+
+@pytest.mark.parametrize("figures", [(0.03, -0.02, 0.08, 0.3), (-0.03, -0.05, -0.01)])
+def test_nothing_is_called_a_proven_gain_under_another_heading(figures):
+    tuning = {"tuning_gain": 0.157, "tuning_ci95": [0.1, 0.2], "tuning_p_value": 0.001}
+    found = outcome(*figures, defaults=0.5 + figures[0] - 0.157, **tuning)
+    text = verdict("recall", "mafft", found, is_tuned=True)
+    assert text.endswith("tuning +15.7, so it does better than with its own defaults.")

@@ -1,0 +1,92 @@
+"""The accuracy of the alignment that `align` makes of a family with each method of a study."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from paramtune.models.base import Model
+from paramtune.scoring.parameter import Parameter, Values
+from paramtune.sequences.pair import Pair
+from paramtune.sequences.sequence import Msa, Sequence
+from paramtune.tuning.aligner import Aligner
+from paramtune.tuning.search.evaluator import Load
+from paramtune.tuning.search.objectives import Figures
+from paramtune.tuning.search.parallel import Workers
+from paramtune.tuning.training.learning import CrossFitted
+from paramtune.tuning.training.parts import PARTS, parts_of
+from paramtune.tuning.training.round import Round
+
+
+class _AsFamily(Model):
+    """Another model as `align` uses it. `known` is for `profile`, and with `adds` for any."""
+
+    name = "align"
+
+    def __init__(self, model: Model, known: Msa | None, adds: bool) -> None:
+        super().__init__(model.setup)
+        self._model, self._known, self._adds = model, known, adds
+
+    def declare(self) -> list[Parameter]:
+        return []
+
+    def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
+        from paramtune.models.consistency.family import align
+
+        if self._model.needs_relatives:
+            sequences = [replace(each, relatives=self._known) for each in sequences]
+        known = self._known if self._adds else None
+        return align(self._model, values, sequences, known=known, with_known=False).rows
+
+
+def family_accuracy(
+    fold: Round, aligner: Aligner, workers: Workers, *, held_out: bool, adds: bool = False
+) -> Figures:
+    """For each pair of the training or the test set. `adds` stands for `--add-to`."""
+    pairs: list[Any] = fold.sides.test if held_out else fold.sides.train
+    sets = _by(pairs, (p.family for p in pairs)) if held_out else _training_sets(pairs, fold)
+    searched = getattr(fold.searches.get(aligner.model.name), "measure", None)
+    loads = []
+    for own in sets:
+        model = aligner.model
+        if isinstance(searched, CrossFitted) and not held_out:
+            model = searched.model_without(own)
+        if adds or not model.aligns_families():
+            model = _AsFamily(model, _known_rows(own), adds)
+        loads.append(Load(fold.plan.measure, model, own))
+    found = workers.spread(partial(_measured, loads, aligner.values), [*range(len(loads))])
+    by_pair = dict(zip((p for own in sets for p in own), np.concatenate(found), strict=True))
+    return np.array([by_pair[pair] for pair in pairs])
+
+
+def _measured(loads: list[Load], values: Values, index: int) -> Figures:
+    return loads[index]((np.arange(len(loads[index].items)), [values])).figures[0]
+
+
+def _training_sets(pairs: list[Any], fold: Round) -> list[list[Any]]:
+    """Whole families; or each part of one, whose relatives are the other parts."""
+    sets = []
+    for family in _by(pairs, (pair.family for pair in pairs)):
+        parts = _by(family, (pair.a.relatives for pair in family))
+        # A given profile lacks other rows for each pair.
+        sets += parts if len(parts) <= PARTS else parts_of(family, fold.plan.settings.seed)
+    return sets
+
+
+def _by(pairs: list[Pair], keys: Iterable[object]) -> list[list[Any]]:
+    sets: dict[object, list[Pair]] = defaultdict(list)
+    for pair, key in zip(pairs, keys, strict=True):
+        sets[key].append(pair)
+    return list(sets.values())
+
+
+def _known_rows(pairs: list[Pair]) -> Msa | None:
+    """Those that are relatives of every pair, and so give no answer away."""
+    first, *others = {pair.a.relatives: None for pair in pairs}
+    if first is None:
+        return None
+    shared = set(first.rows).intersection(*(msa.rows for msa in others if msa))
+    return first.select(k for k, row in enumerate(first.rows) if row in shared) if shared else None
