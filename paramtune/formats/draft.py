@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from paramtune import limits
 from paramtune.errors import InputError
-from paramtune.formats.text import WrongKindOfFile, looks_misspelt
+from paramtune.formats.text import Unaligned, looks_misspelt
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
 Hit = Literal["whole", "local"] | None
@@ -205,7 +205,7 @@ def _ragged(draft: Draft) -> InputError:
     )
     if all(row.rstrip("*").isalpha() for row in draft.rows):
         if draft.line is None:
-            return WrongKindOfFile(
+            return Unaligned(
                 f"the sequences are unaligned: they have no gaps and differ in length ({fact}); "
                 "a reference must be an alignment"
             )

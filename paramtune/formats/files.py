@@ -14,7 +14,7 @@ from paramtune.formats.registry import parse
 from paramtune.formats.rules.annotation import without_annotation, without_inferred_rows
 from paramtune.formats.rules.closing_gaps import with_closing_gaps
 from paramtune.formats.rules.match_dots import with_dots_read
-from paramtune.formats.text import WrongKindOfFile
+from paramtune.formats.text import Unaligned
 from paramtune.sequences.sequence import Msa, Sequence
 
 
@@ -72,7 +72,7 @@ def read_file(source: Path | Content, *, as_reference: bool = True) -> Alignment
         ]
         gapless = all(map(_is_unproven, drafts, alignments))
         if gapless and is_out_of_register(alignments):
-            raise WrongKindOfFile(
+            raise Unaligned(
                 "the sequences are unaligned: they have no gaps, and what they share stands in "
                 "different columns; if this is the alignment, save it as Stockholm or Clustal"
             )

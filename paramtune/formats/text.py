@@ -36,6 +36,10 @@ class WrongKindOfFile(InputError):
     """The file is not damaged; it holds something else. In a folder it is a stray."""
 
 
+class Unaligned(WrongKindOfFile):
+    """The file holds sequences that are evidently not aligned."""
+
+
 def expanded(path: StrPath) -> Path:
     """The path with its `~` spelt out, if that names a user."""
     try:

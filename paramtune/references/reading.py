@@ -46,7 +46,7 @@ def read_references(
     all_columns
         Score every aligned residue, whatever its case or other mark.
     """
-    sources = [source for given in paths for source in _sources(given)]
+    sources = [source for given in paths for source in file_sources(given)]
     if not sources:
         raise InputError("no references given: name a file or a folder of alignments")
     files, notes = gather(sources)
@@ -80,7 +80,7 @@ def read_alignments(
 
     With `all_columns`, case marks nothing but the inserts of A2M, A3M and Stockholm.
     """
-    files = gather(_sources(source), as_reference=False, with_copies=with_copies)[0]
+    files = gather(file_sources(source), as_reference=False, with_copies=with_copies)[0]
     return [msa.all_core() if all_columns else msa for file in files for msa in file.alignments]
 
 
@@ -88,7 +88,7 @@ def read_profile(
     source: Source, alphabet: Alphabet | None = None, *, all_columns: bool = False
 ) -> Msa:
     """The one alignment of a file or object, which must look like `alphabet` if that is given."""
-    sources = _sources(source)
+    sources = file_sources(source)
     path = listed(sources) or None
     alignments = read_alignments(sources, all_columns=all_columns)
     if len(alignments) != 1:
@@ -103,7 +103,7 @@ def read_profile(
     return alignments[0]
 
 
-def _sources(given: Source) -> list[Path | Content]:
+def file_sources(given: Source) -> list[Path | Content]:
     sources = alignment_sources(given)
     if any(isinstance(source, References) for source in sources):
         raise InputError("these references are read already: pass them on as they are")

@@ -11,7 +11,7 @@ from pathlib import Path
 from paramtune.errors import InputError
 from paramtune.formats.files import AlignmentFile, read_file
 from paramtune.formats.objects.sources import Content
-from paramtune.formats.text import WrongKindOfFile
+from paramtune.formats.text import Unaligned, WrongKindOfFile
 from paramtune.phrases import counted, listed
 from paramtune.references.families.copies import BALIBASE_NAME, without_copies
 from paramtune.references.families.hits import hits_as_families
@@ -49,7 +49,7 @@ def gather(
             found = [read(path)]
         for file in found:
             files.setdefault(os.path.realpath(file.path), file)
-    held = _numbered([source for source in sources if isinstance(source, Content)])
+    held = numbered([source for source in sources if isinstance(source, Content)])
     distinct = [*files.values(), *map(read, held)]
     if not with_copies:
         distinct = without_copies(distinct, notes)
@@ -72,7 +72,7 @@ def plain_family_name(family: str) -> str:
     return _VERSION_MARK.sub("", family.rpartition("/")[2].partition(".")[0])
 
 
-def _numbered(contents: list[Content]) -> Iterator[Content]:
+def numbered(contents: list[Content]) -> Iterator[Content]:
     """Objects have no names of their own, so equal ones are numbered."""
     counts = Counter(content.path for content in contents)
     for number, content in enumerate(contents, 1):
@@ -84,7 +84,7 @@ def _read_folder(
     folder: Path, read: Callable[[Path], AlignmentFile], structures: list[Path], notes: list[str]
 ) -> list[AlignmentFile]:
     """The folder's alignments; or, if it has none, add its structures to `structures`."""
-    entries = list(_walk(folder, set()))
+    entries = list(walk(folder, set()))
     own = {path: None for path, is_stray in entries if not is_stray and is_structure_file(path)}
     wanted = [path for path, is_stray in entries if not is_stray and path not in own]
     # A predictor leaves the A3M that it started from beside its models.
@@ -93,6 +93,10 @@ def _read_folder(
         used = set(own)
     else:
         files, reasons = _read_all(wanted, read)
+        unaligned = [reason for reason in reasons if isinstance(reason, Unaligned)]
+        # Among unaligned families, some may be of one length, or of one sequence.
+        if len(unaligned) >= max(len(files), 1) and all(map(may_be_unaligned, files)):
+            raise Unaligned(f"the folder holds no alignments ({unaligned[0]})", folder)
         if not files:
             reason = f" ({reasons[0]})" if reasons else ""
             raise InputError(f"the folder holds no alignments{reason}", folder)
@@ -105,6 +109,10 @@ def _read_folder(
     if strays := [path.relative_to(folder) for path, _ in entries if path not in used]:
         notes.append(f"Skipped in {folder}, as hidden or not alignments: {listed(strays)}.")
     return files
+
+
+def may_be_unaligned(file: AlignmentFile) -> bool:
+    return file.gapless or all(len(msa.rows) == 1 for msa in file.alignments)
 
 
 def _read_all(
@@ -128,7 +136,7 @@ def _read_all(
     return files, list(failures.values())
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, bool]]:
+def walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, bool]]:
     """Each file below a folder, and whether its name or kind shows it to be a stray."""
     visited.add(folder.resolve())
     try:
@@ -140,7 +148,7 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[tuple[Path, bool]]:
         if is_stray or not entry.is_dir():
             yield path, is_stray or not entry.is_file()
         elif path.resolve() not in visited:
-            yield from _walk(path, visited)
+            yield from walk(path, visited)
 
 
 def _told_apart(files: list[AlignmentFile]) -> Iterator[AlignmentFile]:
