@@ -30,6 +30,9 @@ class Edition:
     by_content
         Whether the order of the training set follows from its content and not from file names, and
         whether secondary structure and `--race` tell two studies apart.
+    follows_programs
+        Whether a study keeps each outside program's version, takes that version's defaults, and
+        skips the values that the program ignores.
     """
 
     global_weights: str = "weights-1.npz"
@@ -39,6 +42,7 @@ class Edition:
     near_duplicates: bool = False
     chooses_folds: bool = False
     in_identity: bool = False
+    follows_programs: bool = False
     bounds_interval: bool = False
     by_content: bool = False
 
@@ -56,6 +60,7 @@ _SECOND = replace(
 )
 _THIRD = replace(
     _SECOND,
+    follows_programs=True,
     bounds_interval=True,
     by_content=True,
 )

@@ -7,10 +7,10 @@ import shutil
 import signal
 import subprocess
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -103,15 +103,15 @@ def _is_full(folder: str) -> bool:
 def run(name: str, arguments: list[str], folder: Path) -> str:
     """Run the arguments, which no shell interprets, in a scratch folder, and return the output."""
     seconds, leash, printed = time_limit(), _leash.get(), folder / "standard_output"
-    deadline = time.monotonic() + seconds
     with printed.open("wb") as output, _guarded(arguments, folder, output.fileno()) as process:
-        while True:
+        # Glances are counted, since a clock runs on while paramtune is suspended.
+        for glances in count(1):
             with suppress(subprocess.TimeoutExpired):
                 complaints = process.communicate(timeout=_GLANCE_SECONDS)[1]
                 break
             if leash.is_pulled:
                 raise AlignerFailed(f"{name} was stopped")
-            if time.monotonic() > deadline:
+            if glances * _GLANCE_SECONDS > seconds:
                 raise AlignerFailed(
                     f"{name} ran for over {seconds:g} s, the limit that {TIME_LIMIT_VARIABLE} sets"
                 )

@@ -11,6 +11,7 @@ from paramtune.editions import EDITION, EDITIONS
 from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.models.learned_matrix import LEARNED
+from paramtune.models.outside import Outside
 from paramtune.scoring.matrix import Matrix
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.pull import fitting_presets, pull_for
@@ -135,6 +136,8 @@ class Plan:
         for name, space in self.spaces.items():
             identity |= {f"{name} {key}": text for key, text in space.describe().items()}
             identity[f"{name} model file"] = digest_of_path(space.model.setup.model_file)
+            if isinstance(space.model, Outside) and (version := space.model.program.version):
+                identity[f"{name} version"] = version
             for path, matrix in space.model.setup.matrices.items():
                 identity[f"content of {path}"] = digest(matrix.scores.tolist())
         return identity

@@ -192,3 +192,30 @@ def test_the_class_in_the_manual_works(workdir, capsys):
     exec(re.search("```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert len(names["study"].trials) == 5
     assert f"--unalignlevel {names['study'].best['level']:g} " in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["kalign", "muscle", "famsa"])
+def test_a_script_appends_to_a_file_and_needs_no_python_on_the_path(name, workdir):
+    require_program(name)
+    model = model_class(name)(Setup())
+    Path("tuned.sh").write_text(model.script(model.complete(), workdir).text)
+    Path("a.fa").write_text(">a\nMKVLAWHEE\n>b\nMKVLWHEE\n>c\nMKVLAWHE\n")
+    Path("all.fa").write_text(">earlier\n")
+    Path("python").symlink_to("/bin/false")
+    paths = os.environ | {"PATH": f"{workdir}:{os.environ['PATH']}"}
+    ran = [
+        subprocess.run(f"sh tuned.sh {file} >> all.fa", shell=True, env=paths, capture_output=True)
+        for file in ("a.fa", "missing.fa")
+    ]
+    assert [each.returncode == 0 for each in ran] == [True, False]
+    assert sorted(re.findall(">(.*)", Path("all.fa").read_text())) == ["a", "b", "c", "earlier"]
+
+
+@pytest.mark.parametrize("sampler", ["grid", "tpe"])
+def test_what_mafft_ignores_is_neither_searched_nor_exported(sampler, workdir):
+    require_program("mafft")
+    small = write_one_family(workdir / "small.fasta", 3)
+    params = {"strategy": "E-INS-i", "ep": [0.1, 0.2, 0.3], "op": [1.5, 2]}
+    study = study_of(small, model="mafft", params=params, trials=6, sampler=sampler)
+    assert sorted(study.trials.op) == [1.5, 2]
+    assert "--ep" not in paramtune.export(study, to="mafft").text

@@ -10,6 +10,7 @@ class Clustalo(Program):
     name = "clustalo"
     install = "apt install clustalo"
     default_trials = 6
+    version_flags = ("--version",)
     one_thread = ("--threads", "1")
 
     def declare(self) -> list[Parameter]:

@@ -1,6 +1,8 @@
 """FAMSA (Deorowicz et al. 2016), through the package pyfamsa."""
 
 import sys
+from functools import cached_property
+from importlib.metadata import version
 from importlib.util import find_spec
 
 from paramtune.programs.multiple import famsa_main
@@ -9,7 +11,6 @@ from paramtune.programs.scheme import standard_scores
 from paramtune.scoring.matrix import Matrix, load_matrix
 from paramtune.scoring.parameter import Parameter, Value, Values
 
-_START = ("python", "-m", famsa_main.__name__)
 _USUAL = famsa_main.OWN_MATRICES[0]
 _TREES = ("sl", "upgma", "nj")
 
@@ -44,7 +45,7 @@ class Famsa(Program):
     def command(self, values: Values) -> list[Value]:
         name = values["matrix"].upper()
         return [
-            *_START,
+            *(sys.executable, "-P", famsa_main.__file__),  # the Python that has pyfamsa
             *self.changed(
                 {**values, "matrix": name if name in self.own_matrices else MATRIX},
                 guide_tree="--guide-tree",
@@ -58,6 +59,6 @@ class Famsa(Program):
     def is_installed(self) -> bool:
         return find_spec("pyfamsa") is not None
 
-    def arguments(self, values: Values) -> list[str]:
-        options = self.words(values)[len(_START) :]
-        return [sys.executable, "-P", famsa_main.__file__, *options, *self.one_thread]
+    @cached_property
+    def version(self) -> str | None:
+        return version("pyfamsa") if self.is_installed() else None

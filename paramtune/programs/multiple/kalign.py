@@ -9,6 +9,7 @@ _PENALTIES: dict[str, dict[str, tuple[float, ...]]] = {
     "protein": {"protein": (5.5, 2, 1), "divergent": (55, 8, 4)},
     "nucleotide": {"rna": (217, 39.4, 292.6), "dna": (8, 6, 0)},
 }
+_PROTEIN_SINCE_3_5 = (7, 1.25, 1)
 _FLAGS = {"gpo_factor": "--gpo", "gpe_factor": "--gpe", "tgpe_factor": "--tgpe"}
 
 
@@ -19,6 +20,7 @@ class Kalign(Program):
     install = "apt install kalign"
     default_trials = 48
     masked = "JO"  # it crashes on them, though not always
+    version_flags = ("--version", "-h")  # Kalign 2 knows only the second
     one_thread = ("--nthreads", "1")
 
     def declare(self) -> list[Parameter]:
@@ -29,12 +31,25 @@ class Kalign(Program):
     def recipes(self) -> list[Values]:
         return [{"type": name} for name in _PENALTIES[self.alphabet]]
 
+    def obstacle(self) -> str | None:
+        if self.is_older_than(3, 3, 5) and "--type" not in self.answer("-h"):
+            return (
+                f"Kalign {self.version} is installed, which lacks --type; paramtune needs a "
+                "later one, such as 3.3.5"
+            )
+        return super().obstacle()
+
     def command(self, values: Values) -> list[Value]:
         words = ["kalign", *self.changed(values, type="--type")]
         if any(values[name] != 1 for name in _FLAGS):  # it heeds --tgpe only beside --gpe
-            for name, usual in zip(_FLAGS, _PENALTIES[self.alphabet][values["type"]], strict=True):
+            for name, usual in zip(_FLAGS, self._penalties(values["type"]), strict=True):
                 words += [_FLAGS[name], values[name] * usual]
         return [*words, "-i", INPUT, "-o", OUTPUT]
+
+    def _penalties(self, kind: str) -> tuple[float, ...]:
+        if kind == "protein" and self.version and not self.is_older_than(3, 5):
+            return _PROTEIN_SINCE_3_5
+        return _PENALTIES[self.alphabet][kind]
 
     def line(self, values: Values, source: str, target: str | None, matrix: str = "") -> str:
         # It would wait for more sequences on an open standard input.

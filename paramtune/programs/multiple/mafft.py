@@ -19,6 +19,7 @@ _SIGNED = (-100.0, 100.0)
 class Mafft(Program):
     name = "mafft"
     install = "apt install mafft"
+    version_flags = ("--version",)
     own_matrices = ("BLOSUM62", "BLOSUM30", "BLOSUM45", "BLOSUM80")
 
     def declare(self) -> list[Parameter]:
@@ -34,6 +35,9 @@ class Mafft(Program):
 
     def recipes(self) -> list[Values]:
         return [{"strategy": strategy} for strategy in _SEARCHED[1:]]
+
+    def ignored(self, values: Values) -> tuple[str, ...]:
+        return ("ep", "lep", "lexp") if values["strategy"] == "E-INS-i" else ()
 
     def command(self, values: Values) -> list[Value]:
         return [

@@ -10,6 +10,7 @@ class Muscle(Program):
     name = "muscle"
     install = "apt install muscle"
     default_trials = 4
+    version_flags = ("-version",)
     one_thread = ("-threads", "1")
 
     def declare(self) -> list[Parameter]:
@@ -17,6 +18,11 @@ class Muscle(Program):
             Parameter("algorithm", "align", choices=("align", "super5")),
             Parameter("perm", "none", choices=("none", "abc", "acb", "bca")),
         ]
+
+    def obstacle(self) -> str | None:
+        if self.is_older_than(5):
+            return f"MUSCLE {self.version} is installed, and paramtune needs MUSCLE 5 or later"
+        return super().obstacle()
 
     def command(self, values: Values) -> list[Value]:
         options = self.changed(values, perm="-perm")

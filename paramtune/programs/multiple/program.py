@@ -1,8 +1,10 @@
 """What paramtune needs to know of a program that aligns families, and how it runs one."""
 
+import re
 import shlex
 import shutil
 from abc import ABC, abstractmethod
+from functools import cache, cached_property
 from typing import ClassVar
 
 from paramtune.errors import InputError
@@ -15,6 +17,9 @@ from paramtune.sequences.sequence import Alphabet
 # Words of a command that stand for files.
 INPUT, OUTPUT, MATRIX = "{input}", "{output}", "{matrix}"
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
+# Given /dev/stdout, a program would open it anew, and so erase the file that it is appended to.
+_PRINTING = """(t=$(mktemp) && trap 'rm -f "$t"' EXIT && {} >&2 && cat "$t")"""
+_VERSION = re.compile(r"\d+(?:\.\d+)+")
 
 
 class Program(ABC):
@@ -26,6 +31,8 @@ class Program(ABC):
         The command that installs it.
     one_thread
         Arguments that a study adds, since it runs several copies at once.
+    version_flags
+        Arguments that are tried in turn until it prints its version, which a study then keeps.
     masked
         Amino acids that the program cannot take. It gets X for them, and they are put back.
     own_matrices
@@ -39,6 +46,7 @@ class Program(ABC):
     alphabets: ClassVar[tuple[Alphabet, ...]] = ("protein", "nucleotide")
     default_trials: ClassVar[int] = 16
     one_thread: ClassVar[tuple[str, ...]] = ()
+    version_flags: ClassVar[tuple[str, ...]] = ()
     masked: ClassVar[str] = ""
     own_matrices: ClassVar[tuple[str, ...]] = ()
     matrix_letters: ClassVar[str] = AMINO_ACIDS
@@ -66,15 +74,37 @@ class Program(ABC):
         """The values that must change with a matrix, if nothing is tuned for it."""
         return {}
 
+    def ignored(self, values: Values) -> tuple[str, ...]:
+        """The parameters that have no effect beside these values."""
+        return ()
+
     def is_installed(self) -> bool:
-        defaults = {parameter.name: parameter.default for parameter in self.declare()}
-        return shutil.which(str(self.command(defaults)[0])) is not None
+        return self._executable() is not None
+
+    @cached_property
+    def version(self) -> str | None:
+        """Of the installed program, if it tells. An export sets the study's in its place."""
+        answers = map(self.answer, self.version_flags)
+        return next((found[0] for found in map(_VERSION.search, answers) if found), None)
+
+    def is_older_than(self, *release: int) -> bool:
+        """False if the version is not known."""
+        return bool(self.version and tuple(map(int, self.version.split("."))) < release)
+
+    def answer(self, flag: str) -> str:
+        """All that the installed program prints when it is given this flag alone."""
+        executable = self._executable()
+        return _answer(executable, flag) if executable else ""
 
     def obstacle(self) -> str | None:
         if self.is_installed():
             return None
         remedy = f"; install it with: {self.install}" if self.install else ""
         return f"{self.name} is not installed{remedy}"
+
+    def _executable(self) -> str | None:
+        defaults = {parameter.name: parameter.default for parameter in self.declare()}
+        return shutil.which(str(self.command(defaults)[0]))
 
     def words(self, values: Values) -> list[str]:
         return [word if isinstance(word, str) else number(word) for word in self.command(values)]
@@ -110,11 +140,11 @@ class Program(ABC):
 
         Without a `target`, the alignment goes to standard output.
         """
-        files = {INPUT: source, OUTPUT: target or "/dev/fd/3", MATRIX: matrix}
+        files = {INPUT: source, OUTPUT: target or '"$t"', MATRIX: matrix}
         words = self.words(values)
         line = " ".join(files.get(word) or shlex.quote(word) for word in words)
         if OUTPUT in words:
-            return line if target else f"{line} 3>&1 >&2"
+            return line if target else _PRINTING.format(line)
         return f"{line} > {target}" if target else line
 
     def _rows(self, fasta: str, sequences: list[str]) -> list[str]:
@@ -134,7 +164,15 @@ class Program(ABC):
         """Each parameter's flag and value, unless the program takes that value anyway."""
         defaults = {parameter.name: parameter.default for parameter in self.declare()}
         given = [name for name in flags if values[name] != defaults[name]]
-        return [word for name in given for word in (flags[name], values[name])]
+        heeded = [name for name in given if name not in self.ignored(values)]
+        return [word for name in heeded for word in (flags[name], values[name])]
+
+
+@cache
+def _answer(executable: str, flag: str) -> str:
+    """Old releases end with an error after they have named themselves."""
+    with scratch_folder() as folder:
+        return run(executable, ["/bin/sh", "-c", '"$@" 2>&1 || :', "sh", executable, flag], folder)
 
 
 def _label(index: int) -> str:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from paramtune.limits import MAX_GRID_POINTS
 from paramtune.models.base import members_by_family
+from paramtune.models.outside import Outside
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.search.objectives import Item
 from paramtune.tuning.search.space import Choices, Point, Space
@@ -64,7 +65,7 @@ def grid_proposals(
     size = _batch_size(space)
     if space.model.aligns_families():
         drawn = chain(starts, space.shuffled(np.random.default_rng(seed)))
-        points = _new_points(drawn, {}, budget)
+        points = _new_points((_effective(space, point) for point in drawn), {}, budget)
         for start in range(0, len(points), size):
             yield points[start : start + size]
         return
@@ -89,8 +90,20 @@ def sampled_proposals(sampler: str, space: Space, starts: list[Point], seed: int
     asked, spare = starts, _at_random(space, rng)
     # Spare points take the lanes that repeated proposals would leave idle.
     while batch := _new_points(chain(asked, spare), known, size):
-        known.update(zip(batch, (yield batch), strict=True))
+        effective = {point: _effective(space, point) for point in batch}
+        if new := _new_points(effective.values(), known, size):
+            known.update(zip(new, (yield new), strict=True))
+        known |= {point: known[alike] for point, alike in effective.items()}
         asked = strategy.next_points(known)
+
+
+def _effective(space: Space, point: Point) -> Point:
+    """One point stands for all that differ only in what a program ignores."""
+    model = space.model
+    if not (isinstance(model, Outside) and model.setup.choices.follows_programs):
+        return point
+    values, defaults = space.values(point), model.complete()
+    return space.nearest(values | {name: defaults[name] for name in model.program.ignored(values)})
 
 
 def _batch_size(space: Space) -> int:

@@ -97,6 +97,7 @@ def _for_program(study: Result, kind: type[Outside], given: Settings) -> Selecti
         raise InputError(f"{kind.name} does not align {alphabet} sequences")
     model = kind(Setup(alphabet=alphabet, matrices=record.matrices, edition=record.edition))
     if trial := winner(trial for trial in study.trials if trial.model == kind.name):
+        model.program.version = record.identity.get(f"{kind.name} version")
         return Selection(Aligner(model, record.values(trial)))
     names = [name for name in study_matrices(study) if name != DEFAULT_MATRIX[alphabet]]
     if not names or "matrix" not in model.parameters:
