@@ -2,18 +2,20 @@
 
 import copy
 import json
+import warnings
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
 from paramtune.api.study import Study, result_of
+from paramtune.errors import ParamtuneWarning
 from paramtune.formats.output import write_all
 from paramtune.models.outside import Outside
 from paramtune.programs.layout import comments
 from paramtune.programs.registry import JSON, tool_named
 from paramtune.reporting.export_json import VERSION, document
-from paramtune.reporting.export_notes import notes
+from paramtune.reporting.export_notes import cautions, notes
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
 from paramtune.tuning.settings import Settings
@@ -129,6 +131,8 @@ def _export(study: Result, selection: Selection, folder: Path) -> tuple[Export, 
     else:
         text, files = cast(Outside, model).script(values, folder)
     body = f"\n{text}" if tool and tool.is_library else f"{text}\n"
+    for caution in cautions(study, selection):
+        warnings.warn(caution, ParamtuneWarning, stacklevel=3)
     remarks, found = tuple(notes(study, selection)), selection.substitute
     made = Export(
         study.name,

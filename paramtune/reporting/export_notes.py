@@ -25,10 +25,36 @@ def notes(study: Result, selection: Selection) -> Iterator[str]:
     yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
     if not study.outcome:
         yield "The study is unfinished; these are its best values so far."
+    yield from cautions(study, selection)
     if selection.tool:
         yield from _of_tool(study, selection.tool, selection)
     else:
         yield from _of_program(study, cast(Outside, selection.aligner.model), selection)
+
+
+def cautions(study: Result, selection: Selection) -> Iterator[str]:
+    """Reasons not to use the export. No held-out figure has a say in them."""
+    model = selection.aligner.model
+    tuned = usual = None
+    if isinstance(model, Outside):
+        stored, installed = model.program.version, model.kind(model.setup.alphabet).version
+        if stored and installed not in (None, stored):
+            yield f"These values are for {model.name} {stored}, but {installed} is installed."
+        rival, remedy = f"{model.name}'s defaults", model.command_line(model.complete())
+        for method in study.outcome.get("methods", []):
+            if method["model"] == model.name:
+                tuned, usual = method["train"], method["train_defaults"]
+    else:
+        rival, remedy = "the baseline", values_text(study.record.baseline)
+        if model.setup.mode == study.mode:
+            found, usual = selection.substitute, study.train["baseline"]
+            tuned = found.train["export"] if found else study.train["tuned"]
+    if tuned is not None and usual is not None and round(tuned, 4) < round(usual, 4):
+        yield (
+            f"In training these values did worse than {rival}: "
+            f"{objective_noun(study.record.objective)} {tuned:.4f} against {usual:.4f}. "
+            f"The safer choice is: {remedy}"
+        )
 
 
 def _of_tool(study: Result, tool: Tool, selection: Selection) -> Iterator[str]:
@@ -69,7 +95,8 @@ def _of_program(study: Result, model: Outside, selection: Selection) -> Iterator
     if not selection.obstacle:
         noun = objective_noun(study.record.objective)
         own = "" if name == study.model else f": {values}"
-        yield f"Exact: this is the study's best trial of {name}{own}."
+        release = f" {version}" if (version := model.program.version) else ""
+        yield f"Exact: this is the study's best trial of {name}{release}{own}."
         for method in study.outcome.get("methods", []):
             if method["model"] == name and method["held_out"] is not None:
                 yield (

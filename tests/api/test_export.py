@@ -7,7 +7,7 @@ import pytest
 import paramtune
 from paramtune.models.affine import Affine
 from tests.commands import run
-from tests.other_aligners import without_heuristics  # noqa: F401
+from tests.other_aligners import require_program, without_heuristics  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("without_heuristics")
 SMALL = {"params": {"gap_open": [9, 10.5], "bias": 0.5}, "jobs": 1}
@@ -112,3 +112,19 @@ def test_bad_input(study, cli, workdir, arguments, message):
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
     assert not list(workdir.glob("*.mat"))
+
+
+def test_values_that_lost_in_training_come_with_a_warning(families, study, cli):
+    paramtune.study(families, name="poor", params={"gap_open": [0, 0.5]}, jobs=1)
+    ran = cli("export", "poor", "--to", "biopython", "-o", "poor.py")
+    assert "Warning: In training these values did worse than the baseline" in ran.err
+    assert "gap_open=11" in ran.err
+    assert "Warning" not in cli("export", "small", "--to", "biopython").err
+
+
+def test_a_program_that_lost_to_its_defaults_is_offered_with_them(families):
+    require_program("kalign")
+    params = {"gpo_factor": 0, "gpe_factor": 0}
+    study = paramtune.study(min(families.iterdir()), model="kalign", params=params, holdout=0)
+    with pytest.warns(paramtune.ParamtuneWarning, match="defaults: .* is: kalign -i family.fasta"):
+        assert "did worse than kalign's defaults" in paramtune.export(study, to="kalign").notes[1]

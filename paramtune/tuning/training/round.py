@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from paramtune.models.outside import Outside
+from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.aligner import Aligner
@@ -75,6 +77,10 @@ class Round:
         """
         best = finished_winner(self.own(model))
         if not self.plan.settings.is_contest:
+            # An export warns of values that do worse than a program's defaults.
+            if isinstance(self.searches[model].space.model, Outside):
+                with suppress(AlignerFailed):
+                    return Standing(best.value, best.raw, self._untuned_figure(model))
             return Standing(best.value, best.raw)
         defaults, values = self.untuned(model).values, self.tuned(model).values
         searched = self._untuned_figure(model)
