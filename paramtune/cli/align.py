@@ -112,7 +112,7 @@ def align(
             )
             with progress_bar("Aligning", as_percentage=True) as progress:
                 known = add_to if add_to in (None, "-") else Path(str(add_to))
-                aligner, family, _ = chosen.run(sequences, known, progress)
+                aligner, family, *_ = chosen.run(sequences, known, progress)
             pair = None
         else:
             from paramtune.api.aligning.pair import aligned_pair

@@ -8,6 +8,7 @@ from paramtune.errors import unknown
 from paramtune.phrases import listed
 from paramtune.sequences.identity import as_dna
 from paramtune.sequences.sequence import Sequence
+from paramtune.sequences.strands import on_other_strand, reverse_complement, with_turned
 
 STANDARD_CODE = 1
 GAP = "---"
@@ -67,6 +68,15 @@ class Gene:
         """Without the final stop."""
         codons = iter(self.codons)
         return "".join(GAP if letter == "-" else next(codons) for letter in protein_row)
+
+
+def antisense(sequences: list[Sequence], code: dict[str, str]) -> set[int]:
+    """Those that are free of stops only when turned, unless their relatives' k-mers object."""
+    stopped = (k for k, each in enumerate(sequences) if Gene.of(each, code).has_inner_stop)
+    turned = {
+        k for k in stopped if not Gene.of(reverse_complement(sequences[k]), code).has_inner_stop
+    }
+    return turned.symmetric_difference(on_other_strand(with_turned(sequences, turned), []))
 
 
 def flaws(genes: list[Gene]) -> Iterator[str]:

@@ -23,6 +23,10 @@ def reverse_complement(sequence: Sequence) -> Sequence:
     return replace(sequence, residues=residues.replace("T", "U") if is_rna else residues)
 
 
+def with_turned(sequences: list[Sequence], turned: set[int]) -> list[Sequence]:
+    return [reverse_complement(s) if k in turned else s for k, s in enumerate(sequences)]
+
+
 def on_other_strand(sequences: list[Sequence], known: list[Sequence]) -> list[int]:
     """Which of them run against the `known` ones, or else against most, or else the first."""
     kmers = [*map(_kmers, sequences + known)]
@@ -35,15 +39,21 @@ def on_other_strand(sequences: list[Sequence], known: list[Sequence]) -> list[in
         balance[forward] += weight * strands[index]
         balance[backward] -= weight * strands[index]
 
-    def agreement(index: int) -> float:
-        count(index, -1)
+    def support(index: int) -> float:
         signs = np.sign(balance[kmers[index][0]])
-        count(index, 1)
         return float(strands[index] * signs.sum() / np.sqrt(max(np.count_nonzero(signs), 1)))
 
-    for index in range(len(kmers)):
+    def agreement(index: int) -> float:
+        count(index, -1)
+        by_others = support(index)
         count(index, 1)
+        return by_others
+
     given = range(len(sequences))
+    for index in range(len(sequences), len(kmers)) or given:
+        count(index, 1)
+    if known:
+        return [index for index in given if support(index) <= -_CLEAR_AGREEMENT]
     for _ in range(_MOST_PASSES):
         opposed = sorted((score, index) for index in given if (score := agreement(index)) < 0)
         for _, index in opposed:
@@ -53,7 +63,7 @@ def on_other_strand(sequences: list[Sequence], known: list[Sequence]) -> list[in
         if not opposed:
             break
     clear = [index for index in given if agreement(index) >= _CLEAR_AGREEMENT]
-    usual = 1 if known or not clear else np.sign(strands[clear].sum()) or strands[clear[0]]
+    usual = clear and (np.sign(strands[clear].sum()) or strands[clear[0]])
     return [index for index in clear if strands[index] != usual]
 
 

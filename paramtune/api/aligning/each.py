@@ -146,7 +146,7 @@ def _aligned(
     """A worker's task. It reads and writes no file, so a cluster needs no shared disk."""
     try:
         with temporary_caches():
-            _, family, notes = recipe.aligner.align(sequences)
+            _, family, notes, _ = recipe.aligner.align(sequences)
         if recipe.mask_below is not None:
             family = family.mask_below(recipe.mask_below)
         if recipe.drop_below is not None:

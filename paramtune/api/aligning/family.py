@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Never, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Never, Self
 
 import numpy as np
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
-from paramtune.api.study import Study, result_of
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import Source
 from paramtune.formats.text import StrPath
@@ -21,13 +20,25 @@ from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
 from paramtune.phrases import listed
 from paramtune.references.reading import read_profile
 from paramtune.references.structures.sequences import sequences_from
+from paramtune.scoring.outliers import REVERSED, UNRELATED, notes_on, outliers
 from paramtune.sequences.alphabet import check_one_alphabet, evident_alphabet
-from paramtune.sequences.codons import GAP, STANDARD_CODE, Gene, flaws, genetic_code, looks_coding
+from paramtune.sequences.codons import (
+    GAP,
+    STANDARD_CODE,
+    Gene,
+    antisense,
+    flaws,
+    genetic_code,
+    looks_coding,
+)
 from paramtune.sequences.sequence import Alphabet, Msa, Sequence
-from paramtune.sequences.strands import on_other_strand, reverse_complement
+from paramtune.sequences.strands import on_other_strand, with_turned
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Params, given_settings
+
+if TYPE_CHECKING:
+    from paramtune.api.study import Study
 
 # With any of these, the user asks for the study's winner on pairs, or for another of its models.
 _NAMING_A_METHOD = ("model", "matrix", "params", "model_file", "profile")
@@ -81,11 +92,12 @@ def align_family(
 
 
 class Finished(NamedTuple):
-    """`notes` are what the user should be warned of."""
+    """The user should be warned of the `notes`. `outliers` go by the given sequences' order."""
 
     aligner: Aligner
     family: FamilyAlignment
     notes: list[str]
+    outliers: dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -117,6 +129,8 @@ class FamilyAligner:
                 **options,
             }
         elif study is not None and options.keys().isdisjoint(_NAMING_A_METHOD):
+            from paramtune.api.study import Study, result_of  # which loads Optuna
+
             result = result_of(study, options.get("storage"))
             recommended, guide = result.family_method
             study, options = Study(result), recommended | options
@@ -158,18 +172,29 @@ class FamilyAligner:
         if self.code and add_to is not None:
             raise InputError("codons cannot be added to an alignment; align all with --codons")
         alphabet, known = self._alphabet_and_known(sequences, add_to)
-        old = [row.sequence for row in known.rows] if known else []
-        opposed = on_other_strand(sequences, old) if alphabet == "nucleotide" else []
-        turned = set(opposed if self.adjust_direction else ())
-        sequences = [reverse_complement(s) if k in turned else s for k, s in enumerate(sequences)]
+
+        def attempt(turned: set[int]) -> Finished:
+            oriented = with_turned(sequences, turned)
+            if self.code:
+                return self._as_codons(oriented, self.code, spread, progress)
+            return self._as_given(oriented, alphabet, known, spread, progress)
+
+        may_turn = self.adjust_direction and alphabet == "nucleotide"
+        turned = self._opposed(sequences, known or self.guide) if may_turn else set()
+        aligner, aligned, notes, odd = attempt(turned)
+        # The profile finds those that are too distant for k-mers.
+        if may_turn and (missed := {k for k in odd if odd[k] == REVERSED}):
+            turned ^= missed
+            aligner, aligned, notes, odd = attempt(turned)
+        reasons = {sequences[k].name: reason for k, reason in sorted(odd.items())}
+        names = [sequences[k].name for k in sorted(turned)]
+        aligned = replace(aligned, outlier_reasons=reasons, reversed=names)
+        return Finished(aligner, aligned, [*notes_on(reasons, alphabet), *notes], odd)
+
+    def _opposed(self, sequences: list[Sequence], known: Msa | None) -> set[int]:
         if self.code:
-            aligner, aligned, notes = self._as_codons(sequences, self.code, spread, progress)
-        else:
-            aligner, aligned, notes = self._as_given(sequences, alphabet, known, spread, progress)
-            if alphabet == "nucleotide" and not known and sequences[1:] and looks_coding(sequences):
-                notes.append("these look like coding sequences; --codons keeps their codons whole")
-        aligned = replace(aligned, reversed=[sequences[k].name for k in sorted(turned)])
-        return Finished(aligner, aligned, notes)
+            return antisense(sequences, self.code)
+        return set(on_other_strand(sequences, [r.sequence for r in known.rows] if known else []))
 
     def _alphabet_and_known(
         self, sequences: list[Sequence], add_to: Source | None
@@ -225,7 +250,11 @@ class FamilyAligner:
             found.method + helped,
             row_confidence=found.row_confidence,
         )
-        return Finished(aligner, aligned, [])
+        first, notes = len(everyone) - len(sequences), []
+        odd = outliers(found.rows, found.row_confidence, alphabet, first)
+        if alphabet == "nucleotide" and not known and sequences[1:] and looks_coding(sequences):
+            notes.append("these look like coding sequences; --codons keeps their codons whole")
+        return Finished(aligner, aligned, notes, {k - first: reason for k, reason in odd.items()})
 
     def _as_codons(
         self,
@@ -237,11 +266,12 @@ class FamilyAligner:
         """Final stops share a last codon column, which is easy to cut off for PAML or HyPhy."""
         genes = [Gene.of(sequence, code) for sequence in sequences]
         proteins = [gene.protein for gene in genes]
-        aligner, aligned, notes = self._as_given(proteins, "protein", None, spread, progress)
+        aligner, aligned, notes, odd = self._as_given(proteins, "protein", None, spread, progress)
+        odd = dict.fromkeys(odd, UNRELATED) | dict.fromkeys(antisense(sequences, code), REVERSED)
         rows, confidence = [*map(Gene.row, genes, aligned.rows)], aligned.confidence
         if stops := sum(gene.stop is not None for gene in genes):
             rows = [row + (gene.stop or GAP) for row, gene in zip(rows, genes, strict=True)]
             confidence = None if confidence is None else np.append(confidence, stops > 1)
         confidence = None if confidence is None else confidence.repeat(3)
         aligned = replace(aligned, rows=rows, confidence=confidence, alphabet="nucleotide")
-        return Finished(aligner, aligned, [*flaws(genes), *notes])
+        return Finished(aligner, aligned, [*flaws(genes), *notes], odd)

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+import paramtune
+from tests.datasets import AMINO_ACIDS, write_fasta
+from tests.genes import descendants
+
+MEMBERS = descendants(AMINO_ACIDS, 7, 80, change=0.3)
+(STRANGER,) = descendants(AMINO_ACIDS, 1, 80, seed=1)
+
+
+def test_a_stranger_is_named(cli, workdir):
+    ran = cli("align", write_fasta(workdir / "s.fa", [*MEMBERS, STRANGER]), "--json")
+    assert (ran.json["outliers"], np.argmin(ran.json["row_confidence"])) == (["s_7"], 7)
+    assert "s_7 seems to be unrelated" in ran.err
+    alone = paramtune.align_family(MEMBERS)
+    assert alone.outliers == []
+
+
+@pytest.mark.parametrize(
+    ("odd", "reason"), [(STRANGER, "unrelated"), (MEMBERS[0][::-1], "reversed")]
+)
+def test_added_sequences_are_judged(odd, reason):
+    known = paramtune.align_family(MEMBERS[:5])
+    with pytest.warns(paramtune.ParamtuneWarning, match=f"odd seems to be {reason}"):
+        family = paramtune.align_family({"true": MEMBERS[5], "odd": odd}, add_to=known)
+    assert family.outlier_reasons == {"odd": reason}
+
+
+def test_a_member_with_long_overhangs_a_distant_one_and_a_fragment_are_no_strangers():
+    flanks = descendants(AMINO_ACIDS, 2, 200, change=1, seed=2)
+    distant = descendants(AMINO_ACIDS, 9, 80, change=0.7)[-1]
+    family = paramtune.align_family([*MEMBERS[1:], distant, "WHK", MEMBERS[0].join(flanks)])
+    assert family.row_confidence[-1] < 0.5
+    assert family.outliers == []

@@ -1,0 +1,23 @@
+"""Small simulated families of nucleotides."""
+
+import numpy as np
+
+from paramtune.sequences.codons import genetic_code
+
+CODE = genetic_code(1)
+SENSE = [codon for codon, letter in CODE.items() if letter != "*"]
+
+
+def descendants(units, members=5, length=60, change=0.15, seed=0):
+    """Of one random ancestor, and each with a deletion. The units are bases or codons."""
+    rng = np.random.default_rng(seed)
+    ancestor, found = rng.choice([*units], length), []
+    for _ in range(members):
+        own = np.where(rng.random(length) < change, rng.choice([*units], length), ancestor)
+        start = rng.integers(5, length - 10)
+        found.append("".join(np.delete(own, range(start, start + rng.integers(1, 4)))))
+    return found
+
+
+def other_strand(bases):
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
