@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from paramtune.api.aligning.aligned import FamilyAlignment
 
 _NO_SETTINGS = {
-    *("add_to", "codons", "genetic_code", "adjust_direction", "study", "preset"),
+    *("add_to", "keep_length", "codons", "genetic_code", "adjust_direction", "study", "preset"),
     *("output", "format", "drop_below", "mask_below", "force"),
 }
 _SHORTEST_IN_LOWER_CASE = 20
@@ -37,6 +37,9 @@ Each = Annotated[bool, option("--each", help="Align each file by itself, into th
 AddTo = Annotated[
     str | None, option(metavar="FILE", help="Add them to this alignment, and keep its columns.")
 ]
+KeepLength = Annotated[
+    bool, option("--keep-length", help="With --add-to: add no column, and drop insertions.")
+]
 Codons = Annotated[bool, option("--codons", help="Align coding DNA as protein; write its codons.")]
 GeneticCode = Annotated[
     int | None, option(metavar="N", help="NCBI's number, for --codons. Default: 1, the standard.")
@@ -49,7 +52,9 @@ Output = Annotated[
 ]
 Format = Annotated[
     str | None,
-    option(metavar="NAME", help="fasta, clustal, stockholm, a2m or phylip. Default: by suffix."),
+    option(
+        metavar="NAME", help="fasta, clustal, stockholm, a2m, a3m or phylip. Default: by suffix."
+    ),
 ]
 DropBelow = Annotated[
     float | None, Option(min=0, max=1, metavar="F", help="Drop the columns of lower confidence.")
@@ -63,6 +68,7 @@ def align(
     files: Files,
     each: Each = False,
     add_to: AddTo = None,
+    keep_length: KeepLength = False,
     codons: Codons = False,
     genetic_code: GeneticCode = None,
     adjust_direction: AdjustDirection = False,
@@ -103,7 +109,9 @@ def align(
         _check_output(path, format, [*files, add_to, profile], force=force)
         sequences = sequences_in(files)
         is_alone = len(sequences) == 1 and not profile and (output or format or as_json)
-        is_for_family = add_to is not None or codons or genetic_code or adjust_direction
+        is_for_family = (
+            add_to is not None or keep_length or codons or genetic_code or adjust_direction
+        )
         if is_for_family or is_alone or len(sequences) > 2:
             from paramtune.api.aligning.family import FamilyAligner
 
@@ -112,7 +120,7 @@ def align(
             )
             with progress_bar("Aligning", as_percentage=True) as progress:
                 known = add_to if add_to in (None, "-") else Path(str(add_to))
-                aligner, family, *_ = chosen.run(sequences, known, progress)
+                aligner, family, *_ = chosen.run(sequences, known, progress, keep_length)
             pair = None
         else:
             from paramtune.api.aligning.pair import aligned_pair
@@ -140,8 +148,10 @@ def align(
 def _align_each(files: list[str], options: dict[str, Any], *, as_json: bool) -> None:
     if options.get("output", "-") == "-":
         raise InputError("--each writes many files; name their folder with -o")
-    if "add_to" in options:
-        raise InputError("--each aligns each file by itself, so it takes no --add-to")
+    if options.pop("keep_length") or "add_to" in options:
+        raise InputError(
+            "--each aligns each file by itself, so it takes no --add-to or --keep-length"
+        )
     with working("Aligning"), progress_bar("Files") as progress:
         from paramtune.api.aligning.each import align_each
 

@@ -66,6 +66,8 @@ class Draft:
         Secondary structure by row number, one DSSP letter per column.
     descriptions
         What follows the name, by row number.
+    markup
+        Stockholm's lines of annotation.
     notes
         What was assumed or left out in reading, each without a full stop.
     """
@@ -82,6 +84,7 @@ class Draft:
     hit: Hit = None
     structures: dict[int, str] = field(default_factory=dict)
     descriptions: dict[int, str] = field(default_factory=dict)
+    markup: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     def select(self, rows: Iterable[int]) -> Draft:

@@ -36,6 +36,8 @@ class AlignmentFile:
         Whether its format gives case no meaning, so that lower case may not mean "unreliable".
     hit
         As in `Draft`.
+    draft
+        The text of its one alignment, unless it was read as a reference.
     """
 
     path: Path
@@ -46,6 +48,7 @@ class AlignmentFile:
     notes: tuple[str, ...] = ()
     case_is_guessed: bool = False
     hit: Hit = None
+    draft: Draft | None = None
 
     def renamed(self, stem: str) -> AlignmentFile:
         """The file as if it had another name."""
@@ -85,6 +88,7 @@ def read_file(source: Path | Content, *, as_reference: bool = True) -> Alignment
         notes=notes_of(drafts),
         case_is_guessed=not any(draft.marked or draft.inserts for draft in drafts),
         hit=drafts[0].hit if all(draft.hit for draft in drafts) else None,
+        draft=None if as_reference or drafts[1:] else drafts[0],
     )
 
 

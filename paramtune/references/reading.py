@@ -88,9 +88,14 @@ def read_profile(
     source: Source, alphabet: Alphabet | None = None, *, all_columns: bool = False
 ) -> Msa:
     """The one alignment of a file or object, which must look like `alphabet` if that is given."""
+    (msa,) = read_profile_file(source, alphabet).alignments
+    return msa.all_core() if all_columns else msa
+
+
+def read_profile_file(source: Source, alphabet: Alphabet | None) -> AlignmentFile:
     sources = file_sources(source)
-    path = listed(sources) or None
-    alignments = read_alignments(sources, all_columns=all_columns)
+    path, files = listed(sources) or None, gather(sources, as_reference=False)[0]
+    alignments = [msa for file in files for msa in file.alignments]
     if len(alignments) != 1:
         raise InputError(f"a profile is one alignment, but here are {len(alignments):,}", path)
     own = guess_alphabet(row.sequence for row in alignments[0].rows)
@@ -100,7 +105,7 @@ def read_profile(
             "if they are not, set --alphabet",
             path,
         )
-    return alignments[0]
+    return files[0]
 
 
 def file_sources(given: Source) -> list[Path | Content]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from paramtune.errors import InputError
 from paramtune.formats.objects import back
 from paramtune.formats.text import StrPath
+from paramtune.formats.writers.annotation import Annotation
 from paramtune.formats.writers.files import as_text, write_alignment
 from paramtune.formats.writers.layouts import GappedRows
 from paramtune.phrases import counted
@@ -45,6 +46,8 @@ class FamilyAlignment:
         "other alphabet". `outliers` lists these names.
     reversed
         The names of the sequences that `adjust_direction` turned.
+    dropped_residues
+        How many residues `keep_length` left out.
     """
 
     names: list[str]
@@ -57,6 +60,8 @@ class FamilyAlignment:
     row_confidence: NDArray[np.float64] | None = None
     outlier_reasons: dict[str, str] = field(default_factory=dict)
     reversed: list[str] = field(default_factory=list)
+    dropped_residues: int = 0
+    annotation: Annotation = field(default_factory=Annotation)
 
     @property
     def outliers(self) -> list[str]:
@@ -75,7 +80,7 @@ class FamilyAlignment:
         return self.rows[self.names.index(key) if isinstance(key, str) else key]
 
     def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
-        """Write fasta, clustal, stockholm, a2m or phylip; by default what the suffix says.
+        """Write fasta, clustal, stockholm, a2m, a3m or phylip; by default what the suffix says.
 
         An earlier alignment is replaced, and any other file only with `force`.
         """
@@ -93,7 +98,12 @@ class FamilyAlignment:
         if not kept.any():
             raise InputError(f"no column has a confidence of {confidence:g} or more")
         assert self.confidence is not None
-        return replace(self, rows=_rows(self._letters()[:, kept]), confidence=self.confidence[kept])
+        return replace(
+            self,
+            rows=_rows(self._letters()[:, kept]),
+            confidence=self.confidence[kept],
+            annotation=self.annotation.at(np.flatnonzero(kept).tolist()),
+        )
 
     def mask_below(self, confidence: float) -> Self:
         """With X, or N for nucleotides, for the residues in columns of a lower confidence."""
@@ -125,6 +135,7 @@ class FamilyAlignment:
             "outliers": self.outliers,
             "outlier_reasons": dict(self.outlier_reasons),
             "reversed": list(self.reversed),
+            "dropped_residues": self.dropped_residues,
         }
 
     def __repr__(self) -> str:
@@ -136,7 +147,7 @@ class FamilyAlignment:
 
     def _gapped(self) -> GappedRows:
         confidence = None if self.confidence is None else self.confidence.tolist()
-        return GappedRows(self.names, self.rows, self.descriptions, confidence)
+        return GappedRows(self.names, self.rows, self.descriptions, confidence, self.annotation)
 
     def _letters(self) -> NDArray[np.uint8]:
         return np.frombuffer("".join(self.rows).encode(), np.uint8).reshape(len(self.rows), -1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Never, Self
 
 import numpy as np
 
+from paramtune.api.aligning.adding import Original
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
 from paramtune.errors import InputError, ParamtuneWarning
@@ -18,7 +19,6 @@ from paramtune.models.consistency import family
 from paramtune.models.consistency.work import in_turn
 from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
 from paramtune.phrases import listed
-from paramtune.references.reading import read_profile
 from paramtune.references.structures.sequences import sequences_from
 from paramtune.scoring.outliers import REVERSED, UNRELATED, notes_on, outliers
 from paramtune.sequences.alphabet import check_one_alphabet, evident_alphabet
@@ -48,6 +48,7 @@ def align_family(
     sequences: Source,
     *,
     add_to: Source | None = None,
+    keep_length: bool = False,
     codons: bool = False,
     genetic_code: int | None = None,
     adjust_direction: bool = False,
@@ -75,6 +76,8 @@ def align_family(
         case are ignored.
     add_to
         An alignment whose columns stay as they are. Its rows come first in the result.
+    keep_length
+        Add no column to it, and so drop the residues that would need one.
     codons, genetic_code
         Align coding DNA as protein, in NCBI's genetic code of this number (by default 1).
     adjust_direction
@@ -88,7 +91,7 @@ def align_family(
     """
     options = given_settings(locals())
     aligner = FamilyAligner.of(options, study, preset, codons, genetic_code, adjust_direction)
-    return aligner.run(sequences_from(sequences), add_to, progress).family
+    return aligner.run(sequences_from(sequences), add_to, progress, keep_length).family
 
 
 class Finished(NamedTuple):
@@ -153,11 +156,15 @@ class FamilyAligner:
                 raise error from None
 
     def run(
-        self, sequences: list[Sequence], add_to: Source | None, progress: Progress | None
+        self,
+        sequences: list[Sequence],
+        add_to: Source | None,
+        progress: Progress | None,
+        keep_length: bool = False,
     ) -> Finished:
         """Align one family on all workers, and warn of its notes."""
         with open_workers(self.choice.settings.jobs, self.choice.settings.scheduler) as workers:
-            finished = self.align(sequences, add_to, workers.spread, progress)
+            finished = self.align(sequences, add_to, workers.spread, progress, keep_length)
         for note in finished.notes:
             warnings.warn(note, ParamtuneWarning, stacklevel=3)
         return finished
@@ -168,10 +175,14 @@ class FamilyAligner:
         add_to: Source | None = None,
         spread: Spread = in_turn,
         progress: Progress | None = None,
+        keep_length: bool = False,
     ) -> Finished:
+        if keep_length and add_to is None:
+            raise InputError("--keep-length keeps an alignment's columns, so it needs --add-to")
         if self.code and add_to is not None:
             raise InputError("codons cannot be added to an alignment; align all with --codons")
-        alphabet, known = self._alphabet_and_known(sequences, add_to)
+        alphabet, original = self._alphabet_and_known(sequences, add_to)
+        known = original.msa if original else None
 
         def attempt(turned: set[int]) -> Finished:
             oriented = with_turned(sequences, turned)
@@ -186,6 +197,9 @@ class FamilyAligner:
         if may_turn and (missed := {k for k in odd if odd[k] == REVERSED}):
             turned ^= missed
             aligner, aligned, notes, odd = attempt(turned)
+        if original:
+            aligned, changes = original.restored(aligned, keep_length=keep_length)
+            notes = [*notes, *changes]
         reasons = {sequences[k].name: reason for k, reason in sorted(odd.items())}
         names = [sequences[k].name for k in sorted(turned)]
         aligned = replace(aligned, outlier_reasons=reasons, reversed=names)
@@ -198,7 +212,7 @@ class FamilyAligner:
 
     def _alphabet_and_known(
         self, sequences: list[Sequence], add_to: Source | None
-    ) -> tuple[Alphabet, Msa | None]:
+    ) -> tuple[Alphabet, Original | None]:
         choice = self.choice
         if not choice.settings.alphabet:
             check_one_alphabet(sequences)
@@ -211,8 +225,8 @@ class FamilyAligner:
             return alphabet, None
         # A short fragment says little about its alphabet, so the known rows decide.
         is_settled = choice.settings.alphabet or choice.is_ambiguous(sequences)
-        known = read_profile(add_to, None if is_settled else alphabet, all_columns=True)
-        return choice.alphabet([row.sequence for row in known.rows]), known
+        known = Original.read(add_to, None if is_settled else alphabet)
+        return choice.alphabet([row.sequence for row in known.msa.rows]), known
 
     def _as_given(
         self,

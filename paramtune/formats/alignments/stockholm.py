@@ -51,6 +51,7 @@ def _entry(lines: list[tuple[int, str]]) -> Draft:
         if name in described:
             draft.descriptions[index] = " ".join(described[name])
     draft.family, draft.line, draft.inserts = labels.get("ID", labels.get("AC")), lines[0][0], True
+    draft.markup = tuple(line for _, line in lines if line[:1] == "#" and not START.match(line))
     if states and _is_protein(draft):
         known = (states.get(name, states.get(None)) for name in draft.names)
         draft.structures = {index: text for index, text in enumerate(known) if text}

@@ -18,7 +18,8 @@ FORMATS = {
     "fasta": (layouts.fasta, ()),
     "clustal": (layouts.clustal, (".aln", ".clustal", ".clustalw", ".clw", ".clu")),
     "stockholm": (layouts.stockholm, (".sto", ".stk", ".sth", ".stockholm")),
-    "a2m": (layouts.fasta, (".a2m", ".a3m")),
+    "a2m": (layouts.a2m, (".a2m",)),
+    "a3m": (layouts.a3m, (".a3m",)),
     "phylip": (layouts.phylip, (".phy", ".phylip", ".ph")),
 }
 _NOT_WRITTEN = (".msf", ".nex", ".nexus", ".nxs", ".pir", ".meg", ".maf", ".xml", ".bz2", ".xz")

@@ -1,12 +1,17 @@
-"""Each format's lines. Only FASTA and A2M can hold any name; the others get `_labels`."""
+"""Each format's lines. Only FASTA, A2M and A3M can hold any name; the others get `_labels`."""
 
 import re
 import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
-from paramtune.errors import ParamtuneWarning
+import numpy as np
+
+from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.formats.writers.annotation import Annotation
+from paramtune.formats.writers.trees import ILLEGAL_IN_RAXML, warn_of_obstacles
 from paramtune.phrases import listed
 
 _COLUMNS = 60
@@ -20,13 +25,28 @@ class GappedRows(NamedTuple):
     rows: Sequence[str]
     descriptions: Sequence[str]
     confidence: Sequence[float] | None = None
+    annotation: Annotation = Annotation()
 
 
 def fasta(aligned: GappedRows) -> Iterator[str]:
-    """Also A2M, in which every column is a match column."""
-    for name, row, description in zip(*aligned[:3], strict=True):
-        yield ">" + _one_line(f"{name} {description}")
-        yield from (row[start : start + _COLUMNS] for start in range(0, len(row), _COLUMNS))
+    warn_of_obstacles(aligned.names, aligned.rows)
+    return _records(aligned, aligned.rows, _COLUMNS)
+
+
+def a2m(aligned: GappedRows) -> Iterator[str]:
+    """Every column is a match column, unless an alignment with inserts was added to."""
+    return _records(aligned, _with_inserts(aligned.rows, aligned.annotation.inserts), _COLUMNS)
+
+
+def a3m(aligned: GappedRows) -> Iterator[str]:
+    """As HH-suite means it: the first row's residues are the match columns."""
+    query = aligned.rows[0]
+    if not query.strip("-"):
+        raise InputError(
+            f"A3M takes its columns from the first row, but {aligned.names[0]} is empty"
+        )
+    rows = _with_inserts(aligned.rows, query.replace("-", "."))
+    return _records(aligned, [row.replace(".", "") for row in rows], len(query))
 
 
 def clustal(aligned: GappedRows) -> Iterator[str]:
@@ -42,27 +62,69 @@ def clustal(aligned: GappedRows) -> Iterator[str]:
 
 
 def stockholm(aligned: GappedRows) -> Iterator[str]:
+    annotation, labels = aligned.annotation, _labels(aligned.names, "Stockholm", in_columns=False)
     yield "# STOCKHOLM 1.0"
-    labels, rows = _labels(aligned.names, "Stockholm", in_columns=False), list(aligned.rows)
-    for label, description in zip(labels, map(_one_line, aligned.descriptions), strict=True):
-        # HMMER orders the rows by their first mention, so either all are described or none.
-        if any(aligned.descriptions):
-            yield f"#=GS {label} DE {description or label}"
+    for line in annotation.general:
+        yield re.sub(r"(^#=GF\s+SQ\s+)\d+", rf"\g<1>{len(labels)}", line)
+    label_of = dict(zip(reversed(aligned.names), reversed(labels), strict=True))
+    yield from _row_markup(aligned, labels, label_of)
     yield ""
+    marks = dict(annotation.by_column)
     if aligned.confidence is not None:
-        labels.append("#=GC PP_cons")
-        rows.append("".join("0123456789*"[int(10 * p + 0.5)] for p in aligned.confidence))
-    width = max(map(len, labels))
-    yield from (f"{label:<{width}} {row}" for label, row in zip(labels, rows, strict=True))
+        digits = ("0123456789*"[int(10 * p + 0.5)] for p in aligned.confidence)
+        marks.setdefault((None, "PP_cons"), "".join(digits))
+    rows = _with_inserts(aligned.rows, annotation.inserts)
+    lines = {label: [(label, row)] for label, row in zip(labels, rows, strict=True)} | {"": []}
+    for (name, tag), signs in marks.items():
+        if name is None:
+            lines[""].append((f"#=GC {tag}", signs))
+        elif label := label_of.get(name):
+            lines[label].append((f"#=GR {label} {tag}", signs))
+    width = max(len(start) for start, _ in chain(*lines.values()))
+    yield from (f"{start:<{width}} {signs}" for start, signs in chain(*lines.values()))
     yield "//"
 
 
 def phylip(aligned: GappedRows) -> Iterator[str]:
     """Relaxed PHYLIP, which is also strict if no name has more than nine characters."""
     yield f" {len(aligned.rows)} {len(aligned.rows[0])}"
-    labels = _labels(aligned.names, "PHYLIP")
+    labels = _labels(aligned.names, "PHYLIP", ILLEGAL_IN_RAXML)
+    warn_of_obstacles(labels, aligned.rows)
     width = max(_STRICT_PHYLIP_NAME, max(map(len, labels)) + 1)
     yield from (label.ljust(width) + row for label, row in zip(labels, aligned.rows, strict=True))
+
+
+def _records(aligned: GappedRows, rows: Sequence[str], columns: int) -> Iterator[str]:
+    for name, row, description in zip(aligned.names, rows, aligned.descriptions, strict=True):
+        yield ">" + _one_line(f"{name} {description}")
+        yield from (row[start : start + columns] for start in range(0, len(row), columns))
+
+
+def _with_inserts(rows: Sequence[str], marks: str) -> Sequence[str]:
+    """Lower case, and a dot for a gap, in the columns that are marked with a dot."""
+    if "." not in marks:
+        return rows
+    is_insert = np.array([mark == "." for mark in marks])
+
+    def marked(row: str) -> str:
+        inserted = row.lower().replace("-", ".")
+        lower, upper = (np.frombuffer(text.encode(), np.uint8) for text in (inserted, row))
+        return np.where(is_insert, lower, upper).tobytes().decode()
+
+    return [*map(marked, rows)]
+
+
+def _row_markup(aligned: GappedRows, labels: list[str], label_of: dict[str, str]) -> Iterator[str]:
+    """HMMER orders the rows by their first mention, and wants a weight for all or none."""
+    kept = [
+        (label_of[name], *rest) for name, *rest in aligned.annotation.by_row if name in label_of
+    ]
+    if kept or any(aligned.descriptions):
+        for label, description in zip(labels, map(_one_line, aligned.descriptions), strict=True):
+            yield f"#=GS {label} DE {description or label}"
+    if weighted := {label for label, tag, _ in kept if tag == "WT"}:
+        kept += [(label, "WT", "1.0") for label in labels if label not in weighted]
+    yield from (" ".join(["#=GS", *words]) for words in kept)
 
 
 def _one_line(text: str) -> str:
@@ -75,13 +137,16 @@ def _in_ascii(name: str) -> str:
     return "".join(c if c.isascii() else f"u{ord(c):04x}" for c in letters)
 
 
-def _labels(names: Sequence[str], layout: str, *, in_columns: bool = True) -> list[str]:
+def _labels(
+    names: Sequence[str], layout: str, illegal: str = "", *, in_columns: bool = True
+) -> list[str]:
     """Distinct single words, none of which starts like a comment or an end mark.
 
     Where rows must start in one column, they are ASCII: HMMER counts bytes, and Biopython letters.
     """
     plain = map(_in_ascii, names) if in_columns else names
-    words = [re.sub(r"\s+|^(?=#|//|[*:.]*$)", "_", name) for name in plain]
+    legal = (name.translate(dict.fromkeys(map(ord, illegal), "_")) for name in plain)
+    words = [re.sub(r"\s+|^(?=#|//|[*:.]*$)", "_", name) for name in legal]
     taken, labels, copies = set(words), [], dict.fromkeys(words, 0)
     for word in words:
         copies[word] += 1
@@ -92,6 +157,7 @@ def _labels(names: Sequence[str], layout: str, *, in_columns: bool = True) -> li
         labels.append(label)
     if changes := [f"{a!r} as {b}" for a, b in zip(names, labels, strict=True) if a != b]:
         rule = "distinct single words" + (" in ASCII" if in_columns else "")
+        rule += f" without any of {illegal}" if illegal else ""
         message = f"names in {layout} are {rule}, so it has {listed(changes)}"
         warnings.warn(message, ParamtuneWarning, stacklevel=2)
     return labels

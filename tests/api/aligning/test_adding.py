@@ -1,0 +1,161 @@
+"""Adding keeps what the user had, and the next tool reads the result."""
+
+import shutil
+import subprocess
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from Bio import AlignIO
+from hypothesis import given
+from hypothesis import strategies as st
+
+import paramtune
+from paramtune import FamilyAlignment, ParamtuneWarning
+from paramtune.api.aligning.adding import Original
+from tests.structures import letters
+
+pytestmark = pytest.mark.usefixtures("workdir")
+QUERY = letters(0)
+KNOWN = [QUERY, QUERY[:10] + "WW" + QUERY[12:], "-----" + QUERY[5:]]
+INSERTED = QUERY[:30] + "PPGPPG" + QUERY[30:]
+HAIRPIN = """# STOCKHOLM 1.0
+#=GF ID hairpin
+#=GF SQ 2
+#=GS k2 AC X1.1
+#=GS k2 WT 0.5
+
+k1           GGCGCAUUCG
+k2           GGCACAUUCG
+#=GR k2 SS   <<<<<<....
+#=GC SS_cons <<<<<<....
+#=GC RF      xxxxxxxxxx
+
+k1           UGCGCC.a.AAUA
+k2           UGUGCC...AAUA
+#=GR k2 SS   >>>>>>.......
+#=GC SS_cons >>>>>>.......
+#=GC RF      xxxxxx...xxxx
+//
+"""
+
+
+def fasta(rows, prefix="k"):
+    return "".join(f">{prefix}{k}\n{row}\n" for k, row in enumerate(rows))
+
+
+def added(known, new, name="known.afa", **options):
+    Path(name).write_text(known)
+    return paramtune.align_family({"new": new}, add_to=name, jobs=1, **options)
+
+
+def run_tool(*arguments):
+    if not shutil.which(arguments[0]):
+        pytest.skip(f"needs {arguments[0]}")
+    ran = subprocess.run(arguments, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return ran.stdout + ran.stderr
+
+
+def test_empty_columns_stay_and_take_an_insertion():
+    known = [f"--{row[:30]}{'-' * 6}{row[30:]}-" for row in KNOWN]
+    assert added(fasta(known), QUERY).rows == [*known, known[0]]
+    grown = added(fasta(known), INSERTED, keep_length=True)
+    assert (grown.rows, grown.dropped_residues) == ([*known, f"--{INSERTED}-"], 0)
+
+
+def test_keep_length_drops_insertions_and_counts_them(cli):
+    assert len(added(fasta(KNOWN), INSERTED)[0]) == 66
+    ran = cli("align", INSERTED, "--add-to", "known.afa", "--keep-length", "--json", "--jobs", 1)
+    assert ran.json["rows"] == [*KNOWN, QUERY]
+    assert (ran.json["dropped_residues"], len(ran.json["confidence"])) == (6, 60)
+    assert "dropped 6 residues" in ran.err
+    assert "needs --add-to" in cli("align", QUERY, INSERTED, "--keep-length").err
+
+
+@given(st.lists(st.sampled_from(["AC-", "A--", "-C-", "A-G", "---", "--G"]), max_size=12))
+def test_the_files_columns_come_back_among_any_new_ones(columns):
+    """Two known rows and a new one, where the aligner sees no empty column."""
+    columns = ["ACG", *columns, "A--"]
+    known = [column[:2] for column in columns if column != "--G"]
+    rows = ["".join(row) for row in zip(*known, strict=True)]
+    grown = ["".join(row) for row in zip(*(c for c in columns if c != "---"), strict=True)]
+    original = Original.read(dict(zip("ab", rows, strict=True)), None)
+    family = FamilyAlignment([*"abc"], grown, [""] * 3, None, "nucleotide")
+    whole, _ = original.restored(family, keep_length=False)
+    short, _ = original.restored(family, keep_length=True)
+    assert short.rows[:2] == rows
+    assert (
+        whole[2].count("G") == grown[2].count("G") == short[2].count("G") + short.dropped_residues
+    )
+
+
+def test_stockholms_annotation_stays_and_hmmbuild_reads_it():
+    added(HAIRPIN, "GGCGCAUUAAACGUGCGCCAAUA", "known.sto").write("out.sto")
+    written = AlignIO.read("out.sto", "stockholm")
+    marks = written.column_annotations
+    assert marks["secondary_structure"] == "<<<<<<.......>>>>>>......."
+    assert written[1].letter_annotations["secondary_structure"] == marks["secondary_structure"]
+    by_mark = zip(marks["reference_annotation"], written[0].seq, strict=True)
+    assert "".join(base for mark, base in by_mark if mark != "x") == "----a-"
+    assert {"#=GF ID hairpin", "#=GF SQ 3", "#=GS k2 AC X1.1"} < {
+        *Path("out.sto").read_text().splitlines()
+    }
+    run_tool("hmmbuild", "--hand", "--rna", "out.hmm", "out.sto")
+    assert "NAME  hairpin\nLENG  20\n" in Path("out.hmm").read_text()
+
+
+def test_a_base_pair_that_loses_a_column_is_unpaired():
+    family = added(HAIRPIN, "GGCGCAUUCGUGCGCCAAUA", "known.sto")
+    family.confidence[:] = np.arange(23) > 0
+    assert " <<<<<....>>>>>........\n" in family.drop_below(0.5).to_text("stockholm")
+
+
+def test_a3m_has_the_first_rows_columns():
+    known = [*KNOWN, QUERY[:20] + "gsgk" + QUERY[20:]]
+    added(fasta(known), INSERTED, "query.a3m").write("out.a3m")
+    rows = Path("out.a3m").read_text().splitlines()[1::2]
+    assert rows == [*known, QUERY[:30] + "ppgppg" + QUERY[30:]]
+    assert "WARNING" not in run_tool("hhmake", "-i", "out.a3m", "-o", "out.hhm")
+    assert "LENG  60 match states" in Path("out.hhm").read_text()
+
+
+def family_of(names, last=KNOWN[2]):
+    rows = [*KNOWN[:2], QUERY[:50] + "W" * 10, last]
+    return FamilyAlignment(names, rows, [""] * 4, None, "protein")
+
+
+@pytest.mark.parametrize(
+    ("names", "last", "format", "message"),
+    [
+        ([*"abcd"], "-" * 60, "phylip", "without any known residue, so remove d$"),
+        ([*"abcd"], "X-" * 30, "fasta", "without any known residue, so remove d$"),
+        (["Pteris alba", "Pteris nigra", "c", "d"], KNOWN[2], "fasta", "single words.* Pteris$"),
+        (["a+", "a*", "c", "d"], KNOWN[2], "fasta", r"may confuse a\+, a\*$"),
+        (["chr1:1-60(+)", *"bcd"], KNOWN[2], "fasta", r"RAxML refuses .* chr1:1-60\(\+\)$"),
+    ],
+)
+def test_what_stops_a_tree_program_is_named(names, last, format, message):
+    with pytest.warns(ParamtuneWarning, match=message):
+        family_of(names, last).to_text(format)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "iqtree2 -s {} -m LG -n 0 -nt 1",
+        "raxmlHPC -f c -m PROTGAMMALG -n x -s {}",
+        "hmmbuild --amino out.hmm {}",
+    ],
+)
+def test_the_next_tool_reads_what_is_written(command):
+    with warnings.catch_warnings(action="error"):
+        plain = family_of([*"abcd"]).write("plain.afa")
+    with pytest.warns(ParamtuneWarning, match="single words"):
+        odd = family_of(["chr1:1-60(+)", "chr1:1-60(-)", "é b", "é b"]).write(
+            "odd.aln" if "hmmbuild" in command else "odd.phy"
+        )
+    for path in plain, odd:
+        run_tool(*command.format(path).split())
+        Path("RAxML_info.x").unlink(missing_ok=True)
