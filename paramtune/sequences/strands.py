@@ -41,7 +41,7 @@ def on_other_strand(sequences: list[Sequence], known: list[Sequence]) -> list[in
 
     def support(index: int) -> float:
         signs = np.sign(balance[kmers[index][0]])
-        return float(strands[index] * signs.sum() / np.sqrt(max(np.count_nonzero(signs), 1)))
+        return float(strands[index] * signs.sum() / np.sqrt(np.count_nonzero(signs) or 1))
 
     def agreement(index: int) -> float:
         count(index, -1)

@@ -16,7 +16,7 @@ _MODELLER = re.compile(r"^\s*(?:structure\w?|sequence) *:.*:.*:", re.MULTILINE)
 # Water, haem and zinc, if no other letter is in lower case; else only water after the chain.
 _LIGANDS = re.compile(r"[whz$@3]")
 _LAST_WATERS = re.compile(r"(?<=[./])[-./w]++(?=\*?\Z)")
-_NUMBERED = re.compile(r"\d++\s[-A-Za-z*\s]++\d*+|[-A-Za-z*\s]++(?<=\s)\d++")
+_NUMBERED = re.compile(r"(?=.*[A-Za-z])(?:\d++\s\D++\d*+|\D++(?<=\s)\d++)")
 _COMMENTS = ("#", ";", "C;", "R;")
 _WITHOUT_INSERTS = str.maketrans("", "", ascii_lowercase + "*")
 _COLUMN_KINDS = str.maketrans(ascii_uppercase + "-" + ascii_lowercase + ".", "M" * 27 + "i" * 27)
