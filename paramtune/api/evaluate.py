@@ -57,7 +57,10 @@ _FOR_MODELS = (
     *("leave_one_out", "profile", "structure"),
 )
 _MOST_PAIRS = 20_000  # of a family, which is all pairs of 200 sequences
-_FOR_STUDIES = ("sampler", "trials", "pull", "race", "holdout", "test", "folds", "name", "tool")
+_FOR_STUDIES = (
+    *("sampler", "trials", "pull", "race", "holdout", "test", "folds"),
+    *("name", "tool", "unaligned"),
+)
 
 
 class Evaluation:

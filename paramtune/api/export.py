@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from paramtune.api.study import Study, result_of
-from paramtune.errors import ParamtuneWarning
-from paramtune.formats.output import write_all
+from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.formats.output import file_stem, write_all
+from paramtune.formats.writers.files import as_text
+from paramtune.formats.writers.layouts import GappedRows
 from paramtune.models.outside import Outside
 from paramtune.programs.layout import comments
 from paramtune.programs.registry import JSON, tool_named
@@ -22,6 +24,8 @@ from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import Location
 from paramtune.tuning.targets.originals import known_class
 from paramtune.tuning.targets.selection import Selection, select
+
+_REFERENCE = "reference"
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +101,7 @@ def export(
     to
         biopython, parasail, scikit-bio, biotite, needle, water, ssearch36, blastp, mmseqs2, mafft,
         kalign, famsa, muscle, clustalo, the name of a `Program` that the study tuned, or json.
+        Or reference, for the inferred reference of a study of unaligned sequences.
     output
         A file for the text. A command's matrix file goes beside it, or else in the working folder.
     force
@@ -110,15 +115,36 @@ def export(
     folder = path.parent if path else Path.cwd()
     options = {"references": references, "test": test, "storage": storage, "jobs": jobs}
     kind = known_class(result, str(to)) or known_class(result, str(to).lower())
-    if target := kind if kind and issubclass(kind, Outside) else tool_named(str(to)):
+    if to == _REFERENCE:
+        text, files = _inferred_reference(result, path)
+        made = Export(result.name, to, text, result.model, result.mode, result.best)
+    elif target := kind if kind and issubclass(kind, Outside) else tool_named(str(to)):
         made, files = _export(result, select(result, target, Settings.of(options)), folder)
     else:
         text = json.dumps(document(result), indent=2) + "\n"
         made = Export(result.name, JSON, text, result.model, result.mode, result.best)
-    if path:
+    if path and made.text:
         files[path] = made.text
     _write(files, force=force)
     return replace(made, files=tuple(files))
+
+
+def _inferred_reference(study: Result, path: Path | None) -> tuple[str, dict[Path, str]]:
+    """Aligned FASTA, with lower case for what is not scored: as text, or a file for each family."""
+    texts = {
+        each["family"]: as_text(
+            GappedRows(each["names"], each["rows"], [""] * len(each["rows"])), None
+        )
+        for each in (study.record.inferred or {}).values()
+        if "family" in each
+    }
+    if not texts:
+        raise InputError(f"the study {study.name!r} was given its references, and inferred none")
+    if len(texts) == 1:
+        return texts.popitem()[1], {}
+    if path is None:
+        raise InputError(f"the study has {len(texts):,} families; name a folder for them with -o")
+    return "", {path / f"{file_stem(name)}.fasta": text for name, text in texts.items()}
 
 
 def _export(study: Result, selection: Selection, folder: Path) -> tuple[Export, dict[Path, str]]:

@@ -24,6 +24,7 @@ _LIST_COLUMNS = (
     "finished",
     "date",
     "references",
+    "inferred_reference",
 )
 
 
@@ -57,4 +58,5 @@ def _row(storage: Storage, name: str) -> tuple[Any, ...]:
         bool(study.outcome),
         date and date.astimezone().isoformat(timespec="seconds"),
         list(study.record.settings.get("references", [])),
+        bool(study.record.inferred),
     )

@@ -109,6 +109,7 @@ def study(
     config: StrPath | None = None,
     progress: Progress | None = None,
     demo: bool | None = None,
+    unaligned: bool | None = None,
     model: str | type[Model] | list[str | type[Model]] | None = None,
     mode: str | None = None,
     matrix: StrPath | list[StrPath] | None = None,
@@ -146,6 +147,9 @@ def study(
     ----------
     references
         Files, folders, alignments of other libraries, or what `read_references` returned.
+        Unaligned sequences are aligned first, and what is confident is the inferred reference.
+    unaligned
+        Take the references for unaligned sequences, whatever gaps they have.
     config
         A study file, whose settings the others override.
     model

@@ -10,7 +10,11 @@ from paramtune.errors import printable
 from paramtune.programs.registry import JSON, PROGRAM_NAMES, TOOL_NAMES
 
 To = Annotated[
-    str, option(metavar="TOOL", help=f"{', '.join(TOOL_NAMES + PROGRAM_NAMES)} or {JSON}.")
+    str,
+    option(
+        metavar="TOOL",
+        help=f"{', '.join(TOOL_NAMES + PROGRAM_NAMES)} or {JSON}; or reference, if it is inferred.",
+    ),
 ]
 Output = Annotated[
     str | None, option("--output", "-o", metavar="FILE", help="Default: standard output.")
@@ -53,7 +57,7 @@ def export(
         show_json(made.to_dict())
     elif output is None:
         print(made.text, end="")
-    else:
+    elif made.notes:
         print(printable("\n".join(made.notes)))
     if not (made.exact or as_json or output or sys.stdout.isatty()):
         tell(

@@ -27,6 +27,8 @@ def list_studies(storage: o.Storage = None, as_json: o.Json = False) -> None:
         figures["references"] = [
             listed(map(_short, each), 2) or "-" for each in studies["references"]
         ]
+        is_inferred = figures.pop("inferred_reference")
+        figures.loc[is_inferred, "objective"] = "agreement (inferred)"
         print(printable(figures.to_string(index=False, float_format="{:.4f}".format, na_rep="-")))
 
 

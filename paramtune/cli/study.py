@@ -9,6 +9,9 @@ from paramtune.cli.options import option
 from paramtune.cli.output import progress_bar, show_json, tell, working
 
 Config = Annotated[str | None, option(metavar="FILE", help="Read the settings from a TOML file.")]
+Unaligned = Annotated[
+    bool | None, option("--unaligned", help="Ignore any gaps, and infer a reference.")
+]
 Models = Annotated[
     list[str] | None,
     option(metavar="NAME", help=f"{o.MODELS}. Repeat to compare; all ranks every one that suits."),
@@ -57,6 +60,7 @@ Verbose = Annotated[
 def study(
     references: o.References = None,
     demo: o.Demo = None,
+    unaligned: Unaligned = None,
     config: Config = None,
     model: Models = None,
     mode: o.Mode = None,
@@ -91,7 +95,7 @@ def study(
 ) -> None:
     """Tune parameters and test them on held-out pairs.
 
-    The same command again resumes the study.
+    Unaligned sequences get an inferred reference. The same command again resumes the study.
     """
     settings = o.settings(locals())
     settings.pop("verbose", None)

@@ -23,6 +23,8 @@ _BUILT_IN = {
 }
 MODEL_NAMES = (*_BUILT_IN, *PROGRAM_NAMES)
 BASELINE_MODEL = "affine"  # with its defaults, what every study is compared with
+# These make an inferred reference, or would learn from it, so it cannot judge them.
+INFERRING_MODELS = "consistency", "context", "posterior", "profile"
 CONSISTENCY_MODEL = "consistency"  # with its defaults, what plain `align` makes a family with
 FAMILY_MODEL = "profile"  # what a study of one family points out
 

@@ -30,6 +30,7 @@ def document(study: Result) -> dict[str, Any]:
         "model_file": record.models[study.model]["model_file"],
         "matrix_file": matrix and {"letters": LETTERS, "scores": matrix["scores"]},
         "objective": record.objective,
+        "inferred_reference": bool(record.inferred),
         "held_out": study.held_out,
         "scoring": scoring,
     }

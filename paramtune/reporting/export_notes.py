@@ -23,6 +23,8 @@ _UNROUNDED = "The matrix keeps its decimals, so rounding costs nothing."
 
 def notes(study: Result, selection: Selection) -> Iterator[str]:
     yield f"Study {study.name}: {study.model}, {study.mode}, {values_text(study.best)}"
+    if study.record.inferred:
+        yield "It was tuned on a reference that was inferred from unaligned sequences."
     if not study.outcome:
         yield "The study is unfinished; these are its best values so far."
     yield from cautions(study, selection)
@@ -52,7 +54,7 @@ def cautions(study: Result, selection: Selection) -> Iterator[str]:
     if tuned is not None and usual is not None and round(tuned, 4) < round(usual, 4):
         yield (
             f"In training these values did worse than {rival}: "
-            f"{objective_noun(study.record.objective)} {tuned:.4f} against {usual:.4f}. "
+            f"{study.training_noun} {tuned:.4f} against {usual:.4f}. "
             f"The safer choice is: {remedy}"
         )
 
@@ -67,7 +69,7 @@ def _of_tool(study: Result, tool: Tool, selection: Selection) -> Iterator[str]:
         if study.best.get("matrix") in study.record.matrix_files and not tool.table:
             yield _UNROUNDED
     if tool.heuristic:
-        yield _run(selection, "these values", "BLOSUM62 and 11/1")
+        yield _run(study, selection, "these values", "BLOSUM62 and 11/1")
     if study.record.settings.get("leave_one_out"):
         yield f"The study aligned profiles to sequences, and {tool.name} aligns two sequences."
     yield from _scale(tool, transfer)
@@ -93,14 +95,13 @@ def _of_tool(study: Result, tool: Tool, selection: Selection) -> Iterator[str]:
 def _of_program(study: Result, model: Outside, selection: Selection) -> Iterator[str]:
     name, values = model.name, values_text(selection.aligner.values)
     if not selection.obstacle:
-        noun = objective_noun(study.record.objective)
         own = "" if name == study.model else f": {values}"
         release = f" {version}" if (version := model.program.version) else ""
         yield f"Exact: this is the study's best trial of {name}{release}{own}."
         for method in study.outcome.get("methods", []):
             if method["model"] == name and method["held_out"] is not None:
                 yield (
-                    f"Its held-out {noun} is {method['held_out']:.4f} tuned, and "
+                    f"Its held-out {study.noun} is {method['held_out']:.4f} tuned, and "
                     f"{method['held_out_defaults']:.4f} with its defaults."
                 )
     else:
@@ -108,7 +109,7 @@ def _of_program(study: Result, model: Outside, selection: Selection) -> Iterator
             f"Not exact: {selection.obstacle}, which gets the study's matrix and keeps "
             f"its own gap costs: {values}. A study of --model {name} tunes those."
         )
-        yield _run(selection, "this matrix", "its defaults")
+        yield _run(study, selection, "this matrix", "its defaults")
     if model.matrix_for_file(selection.aligner.values):
         yield _UNROUNDED
     if (masked := model.program.masked) and model.setup.alphabet == "protein":
@@ -119,14 +120,15 @@ def _of_program(study: Result, model: Outside, selection: Selection) -> Iterator
     )
 
 
-def _run(selection: Selection, given: str, usual: str) -> str:
+def _run(study: Result, selection: Selection, given: str, usual: str) -> str:
     """What the real program found."""
     name, run = selection.name, selection.measured
     if run is None:
         return f"What {name} itself finds with {given} was not measured: {selection.unmeasured}."
     missed = f" It found nothing for {run['missed']:,} of them." if run.get("missed") else ""
+    noun = objective_noun("recall", study.record.data)
     return (
-        f"Measured by running {name} on {counted(run['pairs'], 'held-out pair')}: recall "
+        f"Measured by running {name} on {counted(run['pairs'], 'held-out pair')}: {noun} "
         f"{run['tuned']:.4f} with {given} and {run['baseline']:.4f} with {usual}, a difference of "
         f"{100 * run['gain']:+.2f} points{_interval(run)}.{missed}"
     )
@@ -142,7 +144,7 @@ def _interval(comparison: dict[str, Any]) -> str:
 def _substitution(study: Result, substitute: Substitute) -> Iterator[str]:
     aligner, train, held_out = substitute.aligner, substitute.train, substitute.held_out
     objective = study.record.objective
-    noun, item = objective_noun(objective), "probe" if objective == FOLD_RECOGNITION else "pair"
+    noun, item = study.noun, "probe" if objective == FOLD_RECOGNITION else "pair"
     share = f"{train['searched']:,} of " if train["searched"] < train["pairs"] else ""
     yield (
         f"It gets the best values found for it on {share}the "
@@ -153,8 +155,9 @@ def _substitution(study: Result, substitute: Substitute) -> Iterator[str]:
         yield "The matrix is rounded to whole numbers, and the cost includes that."
     if held_out is None:
         yield (
-            f"The study has no held-out figure, so the cost is unknown. Training {noun} is "
-            f"{train['export']:.4f}, against the study's {train['study']:.4f}."
+            f"The study has no held-out figure, so the cost is unknown. Training "
+            f"{study.training_noun} is {train['export']:.4f}, against the study's "
+            f"{train['study']:.4f}."
         )
         return
     cost = 100 * held_out["cost"]

@@ -9,7 +9,7 @@ from html import escape
 from typing import Any
 
 from paramtune.errors import printable
-from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
+from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL, INFERRING_MODELS
 from paramtune.phrases import counted
 from paramtune.programs.registry import PROGRAM_NAMES, tool_named
 from paramtune.reporting.summary import (
@@ -56,7 +56,7 @@ def brief_rows(study: Study) -> Iterator[Row]:
         if figures["untuned"] in (None, figures["baseline"]) or has_other_winners(study):
             del figures["untuned"]
         figures[FOLD_WINNERS if has_other_winners(study) else "tuned"] = held_out["tuned"]
-        yield "Held out", _figures(study, figures, held_out["pairs"])
+        yield "Held out", _figures(study, figures, held_out["pairs"], training=False)
     else:
         yield _training_row(study)
         yield "Split", study["split"]["description"]
@@ -119,10 +119,15 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
         return
     if len(study["models"]) == 1 and (sources or study["data"]["simulated"]):
         given = sources if 0 < len(sources) <= 3 else ["REFERENCES"] if sources else ["--demo"]
+        if study["inferred_reference"]:
+            given = [*given, "--unaligned"]
         yield (
             f"Compare all methods{_hint(study)}",
             shlex.join(["paramtune", "study", *given, "--model", "all"]),
         )
+    if study["inferred_reference"]:
+        yield from _inferred_steps(study, [*storage, *name])
+        return
     yield from _aligning_steps(study, ["--study", study["name"], *storage])
     if outside := next((method for method in study["methods"] if "command" in method), None):
         export = shlex.join(["paramtune", "export", "--to", outside["model"], *storage, *name])
@@ -130,6 +135,20 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
         if len(study["methods"]) == 1:
             what = f"Or run {study['model']} yourself"
         yield what, outside["command"] or export
+
+
+def _inferred_steps(study: Study, name: list[str]) -> Iterator[tuple[str, str]]:
+    """What made the reference is what aligns the family best, as far as the study can tell."""
+    sources, is_one = study["data"]["sources"], study["data"]["families"] == 1
+    tool = study["tool"] or (study["model"] if study["model"] in PROGRAM_NAMES else "biopython")
+    yield f"Take the values to {tool}", shlex.join(["paramtune", "export", "--to", tool, *name])
+    written = ["--to", "reference", "-o", "reference.fasta" if is_one else "references"]
+    yield "Write the inferred reference", shlex.join(["paramtune", "export", *written, *name])
+    members = sources if is_one and len(sources) == 1 else ["family.fasta"]
+    yield (
+        "Align a whole family, which needs no tuning",
+        shlex.join(["paramtune", "align", *members]),
+    )
 
 
 def _aligning_steps(study: Study, with_study: list[str]) -> Iterator[tuple[str, str]]:
@@ -190,6 +209,7 @@ def _next_text(study: Study) -> str:
 def _hint(study: Study) -> str:
     if not (family := study["family"]):
         is_new = study["data"]["families"] == 1 and study["model"] != FAMILY_MODEL
+        is_new &= not study["inferred_reference"]
         return f" (--model {FAMILY_MODEL} learns from this family's alignment)" * is_new
     if family["figure"] <= family["baseline"]:
         return ""
@@ -220,6 +240,9 @@ def method_rows(study: Study) -> Iterator[tuple[str, list[float | None]]]:
 def method_notes(study: Study) -> Iterator[str]:
     methods = study["methods"]
     yield "Ranked on the training pairs. Seconds are for aligning the held-out pairs."
+    if study["inferred_reference"]:
+        left_out = ", ".join(INFERRING_MODELS)
+        yield f"The reference is inferred, so these are not ranked: {left_out}."
     if study["for_family"]:
         parts = ", in training part by part" if ADD_TO in study["for_family"]["untuned"] else ""
         yield f"As a family: the same pairs, in the alignment that `paramtune align` makes{parts}."
@@ -250,17 +273,20 @@ def _cell(value: float | None, decimals: int) -> str:
     return ("-" if value is None else f"{value:.{decimals}f}").rjust(9)
 
 
-def _figures(study: Study, figures: Mapping[str, float], count: int) -> str:
+def _figures(study: Study, figures: Mapping[str, float], count: int, *, training: bool) -> str:
     items = counted(count, "probe" if study["objective"] == FOLD_RECOGNITION else "pair")
     listed = ", ".join(f"{name} {figure:.3f}" for name, figure in figures.items())
-    return f"{objective_noun(study['objective'])} on {items}: {listed}"
+    noun = objective_noun(study["objective"], study["data"], training=training)
+    return f"{noun} on {items}: {listed}"
 
 
 def _training_row(study: Study) -> Row:
     train = study["train"]
     if train["pairs"] is None:
-        return "Training", f"{objective_noun(study['objective'])} {train['tuned']:.3f} so far"
-    return "Training", _figures(study, {k: train[k] for k in ("baseline", "tuned")}, train["pairs"])
+        noun = objective_noun(study["objective"], study["data"], training=True)
+        return "Training", f"{noun} {train['tuned']:.3f} so far"
+    figures = {name: train[name] for name in ("baseline", "tuned")}
+    return "Training", _figures(study, figures, train["pairs"], training=True)
 
 
 def _search_rows(study: Study) -> Iterator[Row]:

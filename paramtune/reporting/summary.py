@@ -52,7 +52,13 @@ def data_rows(data: Mapping[str, Any]) -> Iterator[Row]:
             counted(data["pairs"], f"{kind} pair"),
             counted(data["families"], "family"),
         )
+        if inferred := data.get("inferred"):
+            origin += ", with an inferred reference"
         yield "Read", f"{pairs} in {families}{origin} ({limits})"
+        if inferred:
+            used = f"{inferred['used']:,} of {counted(inferred['sequences'], 'sequence')}"
+            share = f"{inferred['confident']:.0%} of their residues"
+            yield "", f"It aligns {used}; {share} are in confident columns, and are scored."
     yield from (("", note) for note in data["notes"])
 
 

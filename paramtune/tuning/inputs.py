@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
-from paramtune.editions import EDITION
 from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.models.outside import Outside
+from paramtune.models.registry import INFERRING_MODELS
 from paramtune.sequences.alignment import Mode
 from paramtune.stages import stage
 from paramtune.tuning.data.pairs import pair_data
@@ -32,9 +32,13 @@ def load(settings: Settings, inherited: Inheritance = NOTHING) -> tuple[Data, st
         if issubclass(each, Outside) and not settings.scheduler and (obstacle := each.obstacle()):
             raise InputError(obstacle)
     check_tool(settings)
-    data, objective = load_data(
-        settings, needs_relatives=needs_relatives, edition=inherited.edition
-    )
+    data, objective = load_data(settings, inherited, needs_relatives=needs_relatives)
+    for each in classes:
+        if data.inferred and each.name in INFERRING_MODELS:
+            raise InputError(
+                f"the sequences are unaligned, and the model {each.name} would be judged on a "
+                "reference that it makes or learns from; give an alignment that you trust"
+            )
     mode = _usual_mode(settings, objective)
     return data, objective, set_up(classes, settings, data.alphabet, inherited, mode)
 
@@ -47,11 +51,11 @@ def load_contest(
     All get the same pairs. Those of a single family know their relatives, for `profile`.
     """
     check_tool(settings)
-    edition, has_relatives = inherited.edition, bool(settings.profile)
-    data, objective = load_data(settings, needs_relatives=has_relatives, edition=edition)
+    has_relatives = bool(settings.profile)
+    data, objective = load_data(settings, inherited, needs_relatives=has_relatives)
     if data.family and not settings.tool:
         with suppress(InputError):  # too few sequences
-            data, _ = load_data(settings, needs_relatives=True, edition=edition)
+            data, _ = load_data(settings, inherited, needs_relatives=True)
             has_relatives = True
     mode = _usual_mode(settings, objective)
     found = suitable_models(settings, data, objective, inherited, mode, has_relatives=has_relatives)
@@ -60,12 +64,17 @@ def load_contest(
 
 @stage("Reading and splitting the references")
 def load_data(
-    settings: Settings, *, needs_relatives: bool, edition: int = EDITION
+    settings: Settings, inherited: Inheritance = NOTHING, *, needs_relatives: bool
 ) -> tuple[Data, str]:
     """The data and the objective's name."""
     if is_fold_recognition(settings):
-        return probe_data(settings, edition=edition), FOLD_RECOGNITION
-    data = pair_data(settings, needs_relatives=needs_relatives, edition=edition)
+        return probe_data(settings, edition=inherited.edition), FOLD_RECOGNITION
+    data = pair_data(
+        settings,
+        needs_relatives=needs_relatives,
+        edition=inherited.edition,
+        known=inherited.inferred,
+    )
     return data, settings.objective or "recall"
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model
-from paramtune.models.registry import MODEL_NAMES
+from paramtune.models.registry import INFERRING_MODELS, MODEL_NAMES
 from paramtune.sequences.alignment import Mode
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
@@ -30,6 +30,8 @@ def suitable_models(
     settings = replace(settings, mode=settings.mode or mode)
     models, skipped = [], {}
     for kind in {kind.name: kind for kind in kinds}.values():
+        if data.inferred and kind.name in INFERRING_MODELS:
+            continue
         if not _suits(kind, settings, data, objective) or kind.needs_relatives > has_relatives:
             continue
         try:

@@ -13,6 +13,7 @@ from paramtune.models.base import Model
 from paramtune.models.learned_matrix import LEARNED
 from paramtune.models.outside import Outside
 from paramtune.scoring.matrix import Matrix
+from paramtune.tuning.data.inference import Alignments
 from paramtune.tuning.data.sides import Data
 from paramtune.tuning.general.pull import fitting_presets, pull_for
 from paramtune.tuning.inputs import load, load_contest
@@ -55,8 +56,10 @@ class Plan:
     skipped: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, settings: Settings, edition: int = EDITION) -> Plan:
-        inherited = Inheritance(edition=edition, may_learn=True)
+    def of(
+        cls, settings: Settings, edition: int = EDITION, inferred: Alignments | None = None
+    ) -> Plan:
+        inherited = Inheritance(edition=edition, may_learn=True, inferred=inferred or {})
         if not settings.is_contest:
             return cls.on(settings, *load(settings, inherited))
         data, objective, models, skipped = load_contest(settings, inherited)

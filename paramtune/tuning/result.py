@@ -13,7 +13,13 @@ from paramtune.models.registry import BASELINE_MODEL, CONSISTENCY_MODEL
 from paramtune.scoring.parameter import Value
 from paramtune.sequences.sequence import Msa
 from paramtune.tuning.family import read_family, restored_family
-from paramtune.tuning.judging.verdict import family_verdict, finding, verdict
+from paramtune.tuning.judging.verdict import (
+    WORTH_OF_AGREEMENT,
+    family_verdict,
+    finding,
+    objective_noun,
+    verdict,
+)
 from paramtune.tuning.outcome import ADD_TO, PLAIN, Comparison, Outcome
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
@@ -82,7 +88,19 @@ class Result:
             return _UNFINISHED
         winners = self.outcome["folds"] or [{"model": self.model, "params": self.best}]
         is_tuned = any(w["params"] != self.record.models[w["model"]]["defaults"] for w in winners)
-        return verdict(self.record.objective, self.model, self.outcome, is_tuned=is_tuned)
+        text = verdict(self.noun, self.model, self.outcome, is_tuned=is_tuned)
+        is_agreement = self.noun != objective_noun(self.record.objective)
+        has_gained = (self.held_out or {"gain": 0})["gain"] > 0
+        return f"{text} {WORTH_OF_AGREEMENT}" if is_agreement and has_gained else text
+
+    @property
+    def noun(self) -> str:
+        """What is measured on the test set."""
+        return objective_noun(self.record.objective, self.record.data)
+
+    @property
+    def training_noun(self) -> str:
+        return objective_noun(self.record.objective, self.record.data, training=True)
 
     @property
     def for_family(self) -> dict[str, Any] | None:
@@ -182,6 +200,7 @@ class Result:
                 "overlap": self.outcome.get("overlap"),
                 "folds": self.outcome.get("folds"),
                 "models": list(self._models()),
+                "inferred_reference": bool(record.inferred),
                 "data": record.data,
                 "split": record.split,
             }

@@ -1,6 +1,7 @@
-"""Find the stored study that a command goes on with, so that it keeps its edition."""
+"""Find the stored study that a command goes on with, to keep its edition and reference."""
 
 import re
+from collections import ChainMap
 from contextlib import suppress
 
 from paramtune.editions import EDITION
@@ -9,21 +10,28 @@ from paramtune.tuning.plan import Plan, label_of
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.ledger import Ledger, study_names
 from paramtune.tuning.storage.opening import open_storage
+from paramtune.tuning.storage.record import Record
 
 
 def plan_for(settings: Settings) -> Plan:
     """The plan in the edition of the stored study that these settings name, or else today's."""
-    stored = _stored_editions(settings)
+    stored = _stored_records(settings)
+
+    def plan_in(edition: int) -> Plan:
+        own = (record.inferred or {} for record in stored.values() if record.edition == edition)
+        return Plan.of(settings, edition, dict(ChainMap(*own)))
+
+    editions = {record.edition for record in stored.values()}
     if settings.name:
-        return Plan.of(settings, stored.get(settings.name, EDITION))
-    for edition in sorted(set(stored.values()) - {EDITION}):
+        return plan_in(next(iter(editions), EDITION))
+    for edition in sorted(editions - {EDITION}):
         with suppress(InputError):  # then that edition made no study of these settings
-            if (plan := Plan.of(settings, edition)).name in stored:
+            if (plan := plan_in(edition)).name in stored:
                 return plan
-    return Plan.of(settings)
+    return plan_in(EDITION)
 
 
-def _stored_editions(settings: Settings) -> dict[str, int]:
+def _stored_records(settings: Settings) -> dict[str, Record]:
     """Of the studies whose names these settings could lead to."""
     sources = [
         path
@@ -35,5 +43,5 @@ def _stored_editions(settings: Settings) -> dict[str, int]:
     # What is wrong with the storage is said when it is opened for writing.
     with suppress(InputError), open_storage(settings.storage) as storage:
         names = [name for name in study_names(storage) if re.fullmatch(pattern, name)]
-        return {name: Ledger.open(storage, name).record.edition for name in names}
+        return {name: Ledger.open(storage, name).record for name in names}
     return {}

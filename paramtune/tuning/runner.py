@@ -73,7 +73,8 @@ def _begin(
     own = Round(plan, sides, workers, stored)
     record = Record.of(plan, own.searches, own.learned)
     if not part_of:
-        record = replace(record, training_sequences=sequence_digests(sides.train))
+        trained = sequence_digests(sides.train)
+        record = replace(record, training_sequences=trained, inferred=plan.data.inferred)
     if not part_of and any(space.model.needs_relatives for space in plan.spaces.values()):
         is_one = plan.settings.profile or plan.data.facts["families"] == 1
         if is_one and (family := read_family(plan.settings, plan.data.facts["fingerprint"])):

@@ -126,6 +126,7 @@ class Settings:
 
     references: tuple[Any, ...] = _setting(_sources, ())
     demo: bool = _setting(_flag, False)
+    unaligned: bool = _setting(_flag, False)
     alphabet: Alphabet | None = _setting(lambda name, value: named_alphabet(_text(name, value)))
     pairs_per_family: int | None = _setting(_whole(0))
     min_identity: float | None = _setting(_fraction)

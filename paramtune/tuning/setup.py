@@ -30,12 +30,14 @@ class Inheritance(NamedTuple):
     """What comes with the values of a study or a preset: their alphabet, matrices and edition.
 
     `may_learn` is for a study itself, where the start stands in for a matrix that is to be learned.
+    So is `inferred`: the alignments that are known already, if a reference may be inferred.
     """
 
     alphabet: Alphabet | None = None
     matrices: Mapping[str, Matrix] = {}
     edition: int = EDITION
     may_learn: bool = False
+    inferred: dict[str, dict[str, Any]] | None = None
 
 
 NOTHING = Inheritance()

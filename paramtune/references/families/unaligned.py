@@ -59,7 +59,7 @@ def _families_of(content: Content, ignore_gaps: bool) -> Families:
             "or ignore its gaps with --unaligned",
             content.path,
         )
-    families = defaultdict(list)
+    families: Families = defaultdict(list)
     for msa in file.alignments:
         families[msa.family] += [row.sequence for row in msa.rows]
     return families

@@ -31,7 +31,6 @@ from paramtune.reporting.study_summary import (
 from paramtune.reporting.summary import data_rows, values_text
 from paramtune.sequences.sequence import LETTERS, encode
 from paramtune.tuning.judging.statistics import has_interval
-from paramtune.tuning.judging.verdict import objective_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.version import __version__
@@ -63,7 +62,8 @@ def page(study: Result, report: Findings) -> str:
             pairs=study.pairs,
             record=record,
             version=__version__,
-            noun=objective_noun(record.objective),
+            noun=study.noun,
+            training_noun=study.training_noun,
             has_probes=record.objective == FOLD_RECOGNITION,
             direction={"gain": 1, "loss": -1}.get(facts["finding"], 0),
             origin=next(data_rows(record.data))[1],

@@ -10,6 +10,7 @@ from paramtune.digests import digest_of_path
 from paramtune.editions import EDITION
 from paramtune.errors import InputError
 from paramtune.formats.objects.sources import Content
+from paramtune.formats.text import Unaligned
 from paramtune.references import derived
 from paramtune.references.collection import References
 from paramtune.references.reading import read_profile, read_references
@@ -20,13 +21,21 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
 from paramtune.stages import stage
 from paramtune.tuning.data.design import design_of, kinship_of
+from paramtune.tuning.data.inference import Alignments, Inference
 from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.settings import Settings
 
 
-def pair_data(settings: Settings, *, needs_relatives: bool, edition: int = EDITION) -> Data:
+def pair_data(
+    settings: Settings,
+    *,
+    needs_relatives: bool,
+    edition: int = EDITION,
+    known: Alignments | None = None,
+) -> Data:
+    """Unaligned sequences are taken only along with the alignments that are `known` of them."""
     kinship = kinship_of(edition)
-    references = load_references(settings, edition)
+    references, inference = _given_or_inferred(settings, edition, known)
     guessed = None if settings.alphabet else references.alphabet
     profile = None
     if settings.profile:
@@ -35,20 +44,38 @@ def pair_data(settings: Settings, *, needs_relatives: bool, edition: int = EDITI
     pairing = Pairing(settings, needs_relatives, kinship, profile)
     with stage("Splitting the references"):
         design = design_of(references, test, settings, edition)
-        main, *folds = (pairing.sides(split) for split in (design.main, *design.folds))
+        splits = [design.main, *design.folds]
+        main, *folds = map(pairing.sides, map(inference.realigned, splits) if inference else splits)
     is_one_plain_family = len(references.families) == 1 and not (
-        needs_relatives or settings.leave_one_out
+        needs_relatives or settings.leave_one_out or inference
     )
+    identity = _identity(settings, references) | {"split": design.name}
+    facts = facts_of(references) | {"given_as_object": settings.has_objects}
+    if inference:
+        identity["data"] += " (inferred)"
+        facts["inferred"] = inference.facts
     return Data(
         references.alphabet,
         main,
         folds,
         _family_sides(pairing, [*design.folds, design.main][0]) if is_one_plain_family else None,
-        _identity(settings, references) | {"split": design.name},
-        facts_of(references)
-        | {"given_as_object": settings.has_objects, "notes": [*references.notes, *pairing.notes]},
+        identity,
+        facts | {"notes": [*references.notes, *pairing.notes]},
         design.facts,
+        inference.used if inference else None,
     )
+
+
+def _given_or_inferred(
+    settings: Settings, edition: int, known: Alignments | None
+) -> tuple[References, Inference | None]:
+    if known is None:
+        return load_references(settings, edition), None
+    if not (settings.unaligned and settings.references):
+        with suppress(Unaligned):
+            return load_references(settings, edition), None
+    inference = Inference(settings, edition, known)
+    return _read([inference.references], settings, edition), inference
 
 
 def load_references(settings: Settings, edition: int = EDITION) -> References:

@@ -36,6 +36,8 @@ class Data:
         What must be the same for the study to resume, by the name that a refusal gives it.
     facts, split
         What was read and how it was split, for the summary.
+    inferred
+        The alignments that were made of unaligned sequences, if the reference is inferred.
     """
 
     alphabet: Alphabet
@@ -45,6 +47,7 @@ class Data:
     identity: dict[str, str]
     facts: dict[str, Any]
     split: dict[str, Any]
+    inferred: dict[str, dict[str, Any]] | None = None
 
     @property
     def structure_digest(self) -> str:

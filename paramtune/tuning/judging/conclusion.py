@@ -75,7 +75,8 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
             views = (aligned_family(tested[0].tuned(m), tested[0].sides.test) for m in ranked(main))
             outcome["aligned"] = next(filter(None, views), None)
     is_open = finding(outcome) == "not proven" if tested else main.plan.settings.holdout != 0
-    if is_open and not outcome.get("gain_is_blind"):
+    is_sampled = main.plan.data.facts.get("inferred", {}).get("sampled")  # so more would not help
+    if is_open and not (outcome.get("gain_is_blind") or is_sampled):
         outcome["needed"] = needed(outcome["held_out"], main.sides)
     if ranks_families(main, entrants.names):
         measured = {

@@ -17,8 +17,17 @@ _NOUNS = {
 }
 
 
-def objective_noun(objective: str) -> str:
-    return _NOUNS.get(objective, objective)
+WORTH_OF_AGREEMENT = "Agreement is not accuracy."
+
+
+def objective_noun(
+    objective: str, data: Mapping[str, Any] | None = None, *, training: bool = False
+) -> str:
+    """What a study of this `data` measures on its test set, or on its training set."""
+    noun, inferred = _NOUNS.get(objective, objective), (data or {}).get("inferred")
+    if not inferred or not (training or inferred["also_for_testing"]):
+        return noun
+    return f"agreement{'' if objective == 'recall' else f' ({noun})'} with the inferred reference"
 
 
 def finding(outcome: Outcome) -> str:
@@ -28,7 +37,7 @@ def finding(outcome: Outcome) -> str:
     return "not proven" if outcome.get("gain_is_blind") else finding_of(held_out)
 
 
-def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> str:
+def verdict(noun: str, model: str, outcome: Outcome, *, is_tuned: bool) -> str:
     """`is_tuned` says whether any winner's values differ from its model's defaults."""
     advice = [_would_decide(outcome["needed"])] if "needed" in outcome else []
     if not (held_out := outcome["held_out"]):
@@ -41,13 +50,13 @@ def verdict(objective: str, model: str, outcome: Outcome, *, is_tuned: bool) -> 
     if is_plain and not is_tuned:
         sentences = ["No gain: the search kept the defaults."]
     elif is_plain:
-        sentences = [_against("the tuned parameters", "the defaults", objective, outcome)]
+        sentences = [_against("the tuned parameters", "the defaults", noun, outcome)]
         sentences += advice
     else:
         subject = f"{'tuned' if is_tuned else 'untuned'} {model}"
         if winners != {model}:
             subject = f"the winners of the folds ({', '.join(sorted(winners))})"
-        sentences = [_against(subject, "the baseline", objective, outcome), *advice]
+        sentences = [_against(subject, "the baseline", noun, outcome), *advice]
         if is_tuned and held_out.get("defaults") not in (None, held_out["baseline"]):
             sentences.append(_tuning(held_out, finding(outcome)))
     sentences += failure_sentences(outcome.get("failures", []), winners)
@@ -81,7 +90,7 @@ def family_verdict(objective: str, choice: FamilyChoice, overlap: int) -> str:
     if (held_out := choice["held_out"]) and chosen != [PLAIN]:
         subject = method if chosen == [method] else f"the folds' choices ({', '.join(chosen)})"
         gain: Outcome = {"held_out": held_out, "gain_is_blind": False}
-        sentences.append(_against(subject, PLAIN, objective, gain))
+        sentences.append(_against(subject, PLAIN, objective_noun(objective), gain))
     if overlap:
         sentences.append(f"The weights of {PLAIN} were trained on some of these sequences.")
     return " ".join(sentences)
@@ -122,11 +131,11 @@ def _aligner(failure: Failure) -> tuple[str, bool]:
     return failure["model"], failure["tuned"]
 
 
-def _against(subject: str, rival: str, objective: str, outcome: Outcome) -> str:
+def _against(subject: str, rival: str, noun: str, outcome: Outcome) -> str:
     held_out = outcome["held_out"]
     assert held_out
     s, be = ("", "are") if subject.startswith("the ") else ("s", "is")
-    size = f"{_points(held_out['gain'])} of held-out {objective_noun(objective)}"
+    size = f"{_points(held_out['gain'])} of held-out {noun}"
     lead = f"{subject} {be} {size} {'behind' if held_out['gain'] < 0 else 'ahead of'} {rival}"
     if outcome["gain_is_blind"]:
         return (

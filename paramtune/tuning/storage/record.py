@@ -50,6 +50,8 @@ class Record:
         The alignment that `profile` learns from.
     training_sequences
         Their digests, but not in a fold.
+    inferred
+        The alignments of an inferred reference, but not in a fold.
     """
 
     format: int
@@ -67,6 +69,7 @@ class Record:
     learning: dict[str, Any] | None = None
     family: dict[str, Any] | None = None
     training_sequences: str | None = None
+    inferred: dict[str, dict[str, Any]] | None = None
 
     @classmethod
     def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> Record:

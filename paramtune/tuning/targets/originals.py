@@ -82,8 +82,9 @@ def stored_data(study: Result, given: Settings) -> Data:
         structure=False,  # no tool uses it, and its file may be gone
     )
     needs_relatives = any("relatives" in model["uses"] for model in record.models.values())
+    inherited = study.inheritance._replace(inferred=record.inferred and dict(record.inferred))
     try:
-        data, _ = load_data(settings, needs_relatives=needs_relatives, edition=record.edition)
+        data, _ = load_data(settings, inherited, needs_relatives=needs_relatives)
     except InputError as error:
         raise InputError(f"{error.cause}; {_REMEDY}", error.path, error.line) from None
     for key, text in data.identity.items():

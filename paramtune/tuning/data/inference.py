@@ -1,0 +1,167 @@
+"""A reference for unaligned sequences: the confident columns of their own alignment."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paramtune.digests import digest
+from paramtune.errors import InputError
+from paramtune.formats.draft import Draft, build
+from paramtune.models.base import Setup
+from paramtune.models.consistency import family
+from paramtune.models.consistency.model import Consistency
+from paramtune.phrases import counted, listed
+from paramtune.references.collection import References, default_pairs_per_family
+from paramtune.references.families.unaligned import Families, unaligned_families
+from paramtune.references.reading import file_sources
+from paramtune.references.splitting.splits import Split
+from paramtune.scoring.outliers import notes_on, outliers
+from paramtune.sequences.alphabet import check_one_alphabet, guess_alphabet
+from paramtune.sequences.sequence import Alphabet, Msa, Sequence
+from paramtune.stages import stage
+from paramtune.tuning.search.parallel import open_workers
+from paramtune.tuning.settings import Settings
+
+# By a digest of the sequences: their `rows`, with lower case for what is not confident, and the
+# `outliers` with the reason for each. A whole family also has its `family` and its rows' `names`.
+Alignments = dict[str, dict[str, Any]]
+
+CONFIDENT = 0.5  # of a column; chosen on the training families of benchmarks/inferred.py
+# Unrelated sequences seldom have so much in confident columns. Long ones may share only a domain.
+_LEAST_SHARE, _DOMAIN, _LEAST_SHARE_OF_LONG = 0.45, 100, 0.2
+# A larger sample costs more than the search. The smallest still has the pairs that a study draws.
+_SMALLEST_SAMPLE, _LARGEST_SAMPLE, _SAMPLED_RESIDUES = 30, 100, 10_000
+
+
+class Inference:
+    """Aligns only what is not `known`, so that a stored study outlives changes of the aligner.
+
+    Attributes
+    ----------
+    references
+        Of the whole families, or of a sample of a large one.
+    used
+        The alignments that the study must keep.
+    """
+
+    def __init__(self, settings: Settings, edition: int, known: Alignments) -> None:
+        self._settings, self._known = settings, known
+        self.used: Alignments = {}
+        sources = file_sources(settings.references)
+        families, self._notes = unaligned_families(sources, ignore_gaps=settings.unaligned)
+        everyone = [each for members in families.values() for each in members]
+        if not settings.alphabet:
+            check_one_alphabet(everyone)
+        alphabet: Alphabet = settings.alphabet or guess_alphabet(everyone)
+        self._model = Consistency(Setup(alphabet=alphabet, edition=edition))
+        self._family_count, self._outliers = len(families), dict[str, str]()
+        alignments = self._confident(families, listed(sources))
+        usual = {"alphabet": alphabet, "pairs_per_family": default_pairs_per_family(alignments)}
+        sampling: dict[str, Any] = usual | settings.sampling
+        paths = sorted({source for source in sources if isinstance(source, Path)})
+        self.references = References(
+            tuple(alignments),
+            **sampling,
+            sources=tuple(map(str, paths)),
+            reading_notes=tuple(self._notes),
+        )
+        if not self.references.pairs:
+            raise InputError("no pairs to score: none is in the range of identity", listed(sources))
+        used, different = sum(len(m.rows) for m in alignments), len({s.residues for s in everyone})
+        self.facts = {
+            "sequences": len(everyone),
+            "used": used,
+            "sampled": len(families) == 1 and used + len(self._outliers) < different,
+            "confident": _confident_share(*alignments),
+            "outliers": self._outliers,
+            "also_for_testing": not settings.test,
+        }
+
+    def realigned(self, split: Split) -> Split:
+        """With training rows that no held-out sequence has helped to align."""
+        whole = {msa.family: len(msa.rows) for msa in self.references.alignments}
+        if all(len(msa.rows) == whole[msa.family] for msa in split.train.alignments):
+            return split
+        train = split.train.with_alignments(
+            self._alignment(msa.family, [row.sequence for row in msa.rows], is_whole=False)
+            for msa in split.train.alignments
+        )
+        if not train.pairs:
+            raise InputError("the training sequences alone align with too little confidence")
+        return replace(split, train=train)
+
+    def _confident(self, families: Families, place: str) -> list[Msa]:
+        """The alignments of the families that can teach something."""
+        found = [
+            self._alignment(name, members, is_whole=True)
+            for name, members in families.items()
+            if len({each.residues for each in members}) > 1
+        ]
+        if not found:
+            raise InputError("a family needs at least two different sequences", place)
+        kept = [msa for msa in found if _looks_related(msa)]
+        if not kept:
+            raise InputError(
+                "the sequences look unrelated, or too distant to tune on: only "
+                f"{max(map(_confident_share, found)):.0%} of their residues align with confidence. "
+                "Add closer members, or give an alignment that you trust",
+                place,
+            )
+        if names := sorted(families.keys() - {msa.family for msa in kept}):
+            why = "too few sequences or too little confidence"
+            self._notes.append(
+                f"Left out {counted(len(names), 'family')} with {why}: {listed(names)}."
+            )
+        self._notes += [
+            f"Left out: {n}." for n in notes_on(self._outliers, self._model.setup.alphabet)
+        ]
+        return kept
+
+    def _alignment(self, name: str, sequences: list[Sequence], *, is_whole: bool) -> Msa:
+        by_residues = {each.residues: each for each in reversed(sequences)}
+        key = digest([sorted(by_residues), self._settings.seed, self._family_count, is_whole])
+        if key not in self._known:
+            members = [by_residues[residues] for residues in sorted(by_residues)]
+            self._known[key] = self._aligned(name, members, is_whole)
+        rows, strangers = self._known[key]["rows"], self._known[key]["outliers"]
+        names = [by_residues[row.replace("-", "").upper()].name for row in rows]
+        self.used[key] = {"rows": rows, "outliers": strangers}
+        if is_whole:
+            self.used[key] |= {"family": name, "names": names}
+            self._outliers |= {by_residues[each].name: why for each, why in strangers.items()}
+        msa = build(Draft(names, rows, marked=True), name, {})
+        return msa.all_core() if self._settings.all_columns else msa
+
+    def _aligned(self, name: str, members: list[Sequence], is_whole: bool) -> dict[str, Any]:
+        settings, model = self._settings, self._model
+        if is_whole:
+            affordable = _SAMPLED_RESIDUES * len(members) // sum(map(len, members))
+            size = np.clip(affordable // self._family_count, _SMALLEST_SAMPLE, _LARGEST_SAMPLE)
+            drawn = np.random.default_rng(settings.seed).permutation(len(members))[:size]
+            members = [members[k] for k in sorted(drawn)]
+        with (
+            stage(f"Aligning {name} to infer a reference"),
+            open_workers(settings.jobs, settings.scheduler) as workers,
+        ):
+            found = family.align(model, model.complete(), members, spread=workers.spread)
+        odd = outliers(found.rows, found.row_confidence, model.setup.alphabet) if is_whole else {}
+        letters = np.array([[*row] for k, row in enumerate(found.rows) if k not in odd])
+        filled = (letters != "-").sum(axis=0)
+        is_core = (np.asarray(found.confidence) >= CONFIDENT) & (filled > 1)
+        marked = np.where(is_core, letters, np.char.lower(letters))[:, filled > 0]
+        return {
+            "rows": ["".join(row) for row in marked],
+            "outliers": {members[k].residues: reason for k, reason in odd.items()},
+        }
+
+
+def _looks_related(msa: Msa) -> bool:
+    confident, length = np.median([(row.core.sum(), len(row.core)) for row in msa.rows], axis=0)
+    least = _LEAST_SHARE_OF_LONG if confident >= _DOMAIN else _LEAST_SHARE
+    return bool(confident >= least * length)
+
+
+def _confident_share(*alignments: Msa) -> float:
+    return float(np.concatenate([row.core for msa in alignments for row in msa.rows]).mean())
