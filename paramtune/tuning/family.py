@@ -1,15 +1,22 @@
 """The alignment that a study of `profile` learns from, and keeps for later."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from paramtune.formats.objects.sources import Content
+from paramtune.models.base import Model
 from paramtune.references.reading import read_profile
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Msa, Row, Sequence
 from paramtune.tuning.data.pairs import load_references
 from paramtune.tuning.settings import Settings
+
+_SAMPLED = 5
+# Members of BAliBASE's and Rfam's training families reach 0.4 or more, and few strangers 0.1.
+_LEAST_PLACED = 0.15
 
 
 def read_family(settings: Settings, fingerprint: str) -> Msa | None:
@@ -21,6 +28,18 @@ def read_family(settings: Settings, fingerprint: str) -> Msa | None:
         return None
     alignments = references.by_family[references.families[0]].alignments
     return max(alignments, key=lambda msa: len(msa.rows))
+
+
+def are_members(sequences: list[Sequence], family: Msa, model: Model, values: Values) -> bool:
+    """Whether most of a sample have some residues that can be placed on the family's columns."""
+    from paramtune.models.consistency.placing.known import Known
+
+    place = Known.of(family, model, values, None).placer
+    length = np.mean([len(row.sequence) for row in family.rows])
+    ordered = sorted(filter(len, sequences), key=lambda each: each.residues)
+    sample = ordered[:: math.ceil(len(ordered) / _SAMPLED) or 1]
+    shares = [(place(each).values ** 2).sum() / min(len(each), length) for each in sample]
+    return bool(shares and np.median(shares) >= _LEAST_PLACED)
 
 
 def stored_family(msa: Msa) -> dict[str, Any]:

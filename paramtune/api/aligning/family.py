@@ -243,16 +243,23 @@ class FamilyAligner:
         elif choice.settings.profile:
             raise InputError(f"the model {choice.kind.name} takes no profile here; use --add-to")
         aligner = choice.aligner(alphabet)
+        guide, notes = None if known else self.guide, []
+        if guide:
+            from paramtune.tuning.family import are_members  # plain `align` starts without it
+
+            if not are_members(sequences, guide, aligner.model, aligner.values):
+                guide = None  # an unrelated alignment can mislead badly
+                notes.append("these seem to be of another family, so the study's rows are not used")
         found = family.align(
             aligner.model,
             aligner.values,
             sequences,
-            known=known or self.guide,
+            known=known or guide,
             with_known=bool(known),
             spread=spread,
             progress=progress,
         )
-        helped = " and the study's known rows" if self.guide and not known else ""
+        helped = " and the study's known rows" if guide else ""
         everyone = [row.sequence for row in known.rows] + sequences if known else sequences
         names, descriptions = [s.name for s in everyone], [s.description for s in everyone]
         aligned = FamilyAlignment(
@@ -264,7 +271,7 @@ class FamilyAligner:
             found.method + helped,
             row_confidence=found.row_confidence,
         )
-        first, notes = len(everyone) - len(sequences), []
+        first = len(everyone) - len(sequences)
         odd = outliers(found.rows, found.row_confidence, alphabet, first)
         if alphabet == "nucleotide" and not known and sequences[1:] and looks_coding(sequences):
             notes.append("these look like coding sequences; --codons keeps their codons whole")

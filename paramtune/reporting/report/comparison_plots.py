@@ -27,6 +27,8 @@ def methods(table: pd.DataFrame, noun: str, baseline: float) -> f.Plot:
         axes.scatter(tuned, rows, 30, f.TUNED, zorder=4, label="tuned"),
         axes.axvline(baseline, color=f.BASELINE, linestyle="--", label="baseline"),
     ]
+    if (as_family := table[f"family_{key}"]).notna().any():
+        handles.append(axes.scatter(as_family, rows, 20, f.INK, marker="D", label="as a family"))
     axes.set_xlabel(f"{side} {noun}")
     f.legend_above(axes, handles)
     return f.figure_of(axes)

@@ -24,15 +24,16 @@ def training_groups(items: list[Item]) -> Groups:
 
 
 def needed(comparison: Comparison | None, sides: Sides) -> Needed:
-    """The size at which the interval, shrinking with its root, would keep this gain from zero."""
+    """The size at which the interval, narrowing with its root, would prove a gain or its lack."""
     items = sides.train + sides.test
     unit = "rows" if not _has_many_families(items) else "families"
     size = training_groups(items).max() + 1
     count = max(_FIRST_GUESS, 2 * size)
     if comparison and has_interval(comparison):
         gain, (low, high) = comparison["gain"], comparison["ci95"]
-        margin = gain - low if gain > 0 else high - gain
-        count = size * max((margin / max(abs(gain), NEGLIGIBLE)) ** 2, _LEAST_GROWTH)
+        is_ahead = gain >= NEGLIGIBLE
+        excess = (gain - low) / gain if is_ahead else (high - gain) / (NEGLIGIBLE - min(gain, 0))
+        count = size * max(excess**2, _LEAST_GROWTH)
     step = 10 ** max(int(math.log10(count)), 1)
     count = math.ceil(count / step) * step
     return {"count": count, "unit": "probes" if isinstance(items[0], Probe) else unit}

@@ -96,6 +96,10 @@ def test_five_rows_decide_nothing_so_they_are_used(workdir, monkeypatch):
     letters = np.array([[*row] for row in added.rows[5:]])
     assert ours.rows == ["".join(row) for row in letters[:, (letters != "-").any(axis=0)]]
     assert ours.names == added.names[5:]
+    strangers = write_one_family(workdir / "strangers.fasta", 4, seed=1)
+    with pytest.warns(paramtune.ParamtuneWarning, match="another family"):
+        unguided = paramtune.align_family(strangers, study=study)
+    assert unguided.to_dict() == paramtune.align_family(strangers).to_dict()
 
 
 @pytest.fixture(scope="module")
@@ -111,6 +115,7 @@ def distant(tmp_path_factory):
     return folder
 
 
+@pytest.mark.filterwarnings("ignore:.* unrelated")
 def test_a_method_that_proves_better_in_training_is_chosen(distant, monkeypatch):
     use(monkeypatch)
     study = contest(distant, oracle(*distant.iterdir()), holdout=0.4, trials=1)
