@@ -109,10 +109,8 @@ def align(
         _check_output(path, format, [*files, add_to, profile], force=force)
         sequences = sequences_in(files)
         is_alone = len(sequences) == 1 and not profile and (output or format or as_json)
-        is_for_family = (
-            add_to is not None or keep_length or codons or genetic_code or adjust_direction
-        )
-        if is_for_family or is_alone or len(sequences) > 2:
+        is_for_family = (add_to, genetic_code) != (None, None) or keep_length or codons
+        if is_for_family or adjust_direction or is_alone or len(sequences) > 2:
             from paramtune.api.aligning.family import FamilyAligner
 
             chosen = FamilyAligner.of(

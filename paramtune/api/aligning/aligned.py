@@ -157,7 +157,7 @@ class FamilyAlignment:
             raise InputError(f"a confidence is a fraction from 0 to 1, not {least!r}")
         if self.confidence is None:
             raise InputError("this alignment has no confidences; the model consistency gives them")
-        return self.confidence < least
+        return (self.confidence < least) & (len(self) > 1)  # a lone row has no pair to doubt
 
 
 @dataclass(frozen=True, eq=False, repr=False)

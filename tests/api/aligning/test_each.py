@@ -109,7 +109,7 @@ def test_a_bad_request_is_refused_once(cli, files, options, cause):
 
 
 def test_a_family_of_one_is_written_as_it_is(cli, files):
-    assert cli("align", files[0], "-o", "x.afa").status == 0
+    assert cli("align", files[0], "-o", "x.afa", "--drop-below", 0.5).status == 0
     assert Path("x.afa").read_text() == files[0].read_text()
 
 
