@@ -99,6 +99,11 @@ def decode(data: bytes, source: StrPath) -> str:
     return _COLOUR.sub("", text) if "\x1b" in text else text
 
 
+def legible(text: str) -> str:
+    """Bytes that were no UTF-8, as in an old file's name, are read in the Western code page."""
+    return _NOT_UTF8.sub(_as_western, text)
+
+
 def looks_misspelt(name: str) -> bool:
     """Whether it was in a code page other than the Western one that is assumed."""
     return not name.isascii() and bool(_MISSPELT.search(name))
@@ -144,7 +149,7 @@ def _decoded(data: bytes, source: StrPath) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Code pages agree on residues and numbers, so a wrong guess can only misspell a name.
-        return _NOT_UTF8.sub(_as_western, data.decode("utf-8", "surrogateescape"))
+        return legible(data.decode("utf-8", "surrogateescape"))
 
 
 def _as_western(escaped: re.Match[str]) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from paramtune.digests import digest, digest_of_path
 from paramtune.editions import EDITION, EDITIONS
 from paramtune.errors import InputError
+from paramtune.formats.text import legible
 from paramtune.models.base import Model
 from paramtune.models.learned_matrix import LEARNED
 from paramtune.models.outside import Outside
@@ -41,7 +42,7 @@ _CONTEST_CELLS, _LEAST_SHARE, _FEWEST_TRIALS = 3e6, 0.25, 4
 def label_of(sources: list[str]) -> str:
     """How the default name of a study of these files begins."""
     stems = (Path(source).absolute().name.split(".")[0] for source in sources)
-    return "+".join(stems)[:_LONGEST_LABEL]
+    return legible("+".join(stems))[:_LONGEST_LABEL]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +156,7 @@ class Plan:
             search.append(self.settings.race)
         key = digest([self.identity, *search])[:6]
         models = ALL if self.settings.is_contest else "+".join(sorted(self.spaces))
-        return self.settings.name or f"{label}-{models}-{key}"
+        return legible(self.settings.name or f"{label}-{models}-{key}")
 
     def _search(self, name: str, items: list[Item]) -> Search:
         settings, space, sampler = self.settings, self.spaces[name], self.samplers[name]

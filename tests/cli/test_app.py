@@ -1,9 +1,10 @@
+import os
 import subprocess
 import sys
 
 import pytest
 
-from tests.datasets import write_fasta
+from tests.datasets import write_fasta, write_one_family
 
 GRID = "--param", "gap_open=6:14:4", "--param", "gap_extend=0.5,1"
 
@@ -89,3 +90,10 @@ def test_a_name_cannot_steer_the_terminal(cli, families):
     ran = cli("study", families, *GRID, "--name", "[bold]\x1b[2J")
     assert "[bold]\\x1b[2J" in ran.out
     assert "\x1b" not in ran.out + cli("list").out
+
+
+def test_a_file_name_in_latin_1_names_a_study(cli, workdir):
+    path = write_one_family(workdir / "plain.fasta", 12).rename(os.fsdecode(b"caf\xe9.fasta"))
+    name = cli("study", path, "--param", "gap_open=9,11", "--jobs", 1, "--json").json["name"]
+    assert name.startswith("café-")
+    assert cli("report", name, "-o", "page.html").status == 0
