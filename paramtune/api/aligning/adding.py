@@ -48,7 +48,9 @@ class Original:
         named = zip(draft.names, draft.rows, strict=True)
         if empty := [name for name, row in named if not row.strip(GAPS)]:
             notes.append(left_out(empty, "empty"))
-        return cls(msa.all_core(), lower | upper, Annotation.of(draft.markup, inserts), (*notes,))
+        return cls(
+            msa.all_core(), np.array(lower | upper), Annotation.of(draft.markup, inserts), (*notes,)
+        )
 
     def restored(
         self, grown: FamilyAlignment, *, keep_length: bool

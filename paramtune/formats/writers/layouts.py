@@ -74,7 +74,8 @@ def stockholm(aligned: GappedRows) -> Iterator[str]:
         digits = ("0123456789*"[int(10 * p + 0.5)] for p in aligned.confidence)
         marks.setdefault((None, "PP_cons"), "".join(digits))
     rows = _with_inserts(aligned.rows, annotation.inserts)
-    lines = {label: [(label, row)] for label, row in zip(labels, rows, strict=True)} | {"": []}
+    lines = {label: [(label, row)] for label, row in zip(labels, rows, strict=True)}
+    lines[""] = []  # those of no row
     for (name, tag), signs in marks.items():
         if name is None:
             lines[""].append((f"#=GC {tag}", signs))

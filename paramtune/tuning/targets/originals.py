@@ -99,6 +99,7 @@ def stored_figures(study: Result, items: list[Item], workers: Workers) -> Figure
     Renamed files may list them in another order, so they are matched by what they hold.
     """
     stored = study.outcome["items"]
+    new: list[object]
     if "digest" in stored:
         old, new = stored["digest"], [*map(item_digest, items)]
     else:  # an earlier release stored only what follows from a pair
