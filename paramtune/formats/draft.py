@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from paramtune import limits
 from paramtune.errors import InputError
-from paramtune.formats.text import Unaligned, looks_misspelt
+from paramtune.formats.text import Guessed, Unaligned
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
 Hit = Literal["whole", "local"] | None
@@ -105,11 +105,11 @@ class Draft:
         return replace(self, notes=(*self.notes, note))
 
 
-def notes_of(drafts: list[Draft]) -> tuple[str, ...]:
-    """Each note once, and one on a code page that was guessed wrongly."""
+def notes_of(drafts: list[Draft], text: str) -> tuple[str, ...]:
+    """Each note once, and one on a code page that had to be guessed."""
     notes = [note for draft in drafts for note in draft.notes]
-    labels = (text for d in drafts for text in (*d.names, *d.descriptions.values(), d.family or ""))
-    if any(map(looks_misspelt, labels)):
+    labels = (each for d in drafts for each in (*d.names, *d.descriptions.values(), d.family or ""))
+    if isinstance(text, Guessed) and not all(map(str.isascii, labels)):
         notes.append("Some names or descriptions may be misspelt; save the file as UTF-8")
     return tuple(dict.fromkeys(notes))
 

@@ -85,7 +85,7 @@ def read_file(source: Path | Content, *, as_reference: bool = True) -> Alignment
         named_by_path,
         numbered=not named_by_path and not any(draft.family for draft in drafts),
         gapless=gapless,
-        notes=notes_of(drafts),
+        notes=notes_of(drafts, content.text),
         case_is_guessed=not any(draft.marked or draft.inserts for draft in drafts),
         hit=drafts[0].hit if all(draft.hit for draft in drafts) else None,
         draft=None if as_reference or drafts[1:] else drafts[0],

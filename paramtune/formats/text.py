@@ -28,7 +28,6 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _NUL_BETWEEN_ENTRIES = re.compile(r"(?<=[\r\n])\0(?!\0)|\0(?=>)")
 _FENCE = re.compile(r"^```.*$", re.MULTILINE)
-_MISSPELT = re.compile(f"[{bytes(range(128, 256)).decode('cp1252', 'replace')}]{{3}}")
 _CHUNK = 1 << 20
 
 
@@ -38,6 +37,10 @@ class WrongKindOfFile(InputError):
 
 class Unaligned(WrongKindOfFile):
     """The file holds sequences that are evidently not aligned."""
+
+
+class Guessed(str):
+    """Text that was no UTF-8. Code pages agree on residues, so only a label can be misspelt."""
 
 
 def expanded(path: StrPath) -> Path:
@@ -86,7 +89,7 @@ def decode(data: bytes, source: StrPath) -> str:
             "this is a zip archive or an office document; unpack it, or save it as text or CSV",
             source,
         )
-    text = _decoded(data, source).rstrip("\0\x1a")
+    text = (decoded := _decoded(data, source)).rstrip("\0\x1a")
     if "\0" in text:  # MMseqs2 and ColabFold end each entry with one
         text = _NUL_BETWEEN_ENTRIES.sub("", text)
     if "\0" in text:
@@ -96,17 +99,12 @@ def decode(data: bytes, source: StrPath) -> str:
             text = text.replace(old, new)
     if text.startswith("```"):  # pasted from a page or a chat
         text = _FENCE.sub("", text)
-    return _COLOUR.sub("", text) if "\x1b" in text else text
+    return type(decoded)(_COLOUR.sub("", text) if "\x1b" in text else text)
 
 
 def legible(text: str) -> str:
     """Bytes that were no UTF-8, as in an old file's name, are read in the Western code page."""
     return _NOT_UTF8.sub(_as_western, text)
-
-
-def looks_misspelt(name: str) -> bool:
-    """Whether it was in a code page other than the Western one that is assumed."""
-    return not name.isascii() and bool(_MISSPELT.search(name))
 
 
 def read_limited(stream: IO[Any], source: StrPath) -> bytes:
@@ -148,8 +146,7 @@ def _decoded(data: bytes, source: StrPath) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Code pages agree on residues and numbers, so a wrong guess can only misspell a name.
-        return legible(data.decode("utf-8", "surrogateescape"))
+        return Guessed(legible(data.decode("utf-8", "surrogateescape")))
 
 
 def _as_western(escaped: re.Match[str]) -> str:

@@ -98,7 +98,7 @@ def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]
             return _of_records([Record(name, _bare_row(text))], skip_empty)
         drafts = parse(text, path.suffix.lower())
         drafts = [with_dots_read(without_annotation(draft)) for draft in drafts]
-        for note in notes_of(drafts):
+        for note in notes_of(drafts, text):
             warnings.warn(f"{note} ({path.name})", ParamtuneWarning, stacklevel=2)
         if not fasta.START.match(text):
             drafts = [*map(_checked, drafts)]

@@ -85,7 +85,7 @@ def flaws(genes: list[Gene]) -> Iterator[str]:
             f"a stop codon lies within {listed(names)}, and was aligned as an unknown residue; "
             "check for a frameshift, or set --genetic-code"
         )
-    if names := [gene.protein.name for gene in genes if "-" in gene.codons[0]]:
+    if names := [gene.protein.name for gene in genes if gene.codons[0].startswith("-")]:
         yield f"the first codon of {listed(names)} is partial, and was filled up with gaps"
     if names := [g.protein.name for g in genes if "".join(g.codons).count("-") % 3]:
         yield f"the length of {listed(names)} is no multiple of three; gaps fill up the codon"

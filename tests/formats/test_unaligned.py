@@ -38,7 +38,9 @@ def test_dots_that_are_gaps_get_no_warning():
     assert residues(">a\nMKVLAWHEEG\n>b\nMKV..WH.EG\n")[1] == "MKVWHEG"
 
 
-@pytest.mark.parametrize(("text", "page"), [("белок", "cp1251"), ("蛋白质", "gbk")])
+@pytest.mark.parametrize(
+    ("text", "page"), [("белок", "cp1251"), ("蛋", "gbk"), ("białko", "cp1250")]
+)
 def test_a_description_in_another_code_page_gets_a_note(text, page):
     with pytest.warns(ParamtuneWarning, match="save the file as UTF-8"):
         assert residues(f">a {text}\nMKV\n".encode(page)) == ["MKV"]
