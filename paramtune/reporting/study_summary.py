@@ -29,7 +29,7 @@ from paramtune.tuning.judging.verdict import (
     signed,
     tuning_of,
 )
-from paramtune.tuning.outcome import ADD_TO
+from paramtune.tuning.outcome import ADD_TO, LINSI, PLAIN
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.storage.opening import DEFAULT_STORAGE
 
@@ -66,6 +66,7 @@ def brief_rows(study: Study) -> Iterator[Row]:
         yield "", f"So few pairs cannot decide between methods; in general {safe} is best."
     if study["for_family"]:
         yield "Family", study["for_family"]["verdict"]
+        yield "", _beside_peers(study)
     if (tool := tool_named(study["tool"])) and tool.heuristic:
         yield (
             "Caution",
@@ -154,12 +155,9 @@ def _inferred_steps(study: Study, name: list[str]) -> Iterator[tuple[str, str]]:
 def _aligning_steps(study: Study, with_study: list[str]) -> Iterator[tuple[str, str]]:
     """Values that were tuned on pairs align a family worse than plain `align` does, in general."""
     data, model, choice = study["data"], _pair_model(study), study["for_family"]
-    command = [
-        "paramtune",
-        "align",
-        "new_members.fasta" if data["families"] == 1 else "family.fasta",
-    ]
-    is_for_families = model in (CONSISTENCY_MODEL, FAMILY_MODEL, *PROGRAM_NAMES)
+    sequences = "new_members.fasta" if data["families"] == 1 else "family.fasta"
+    command = ["paramtune", "align", sequences]
+    is_for_families = study["model"] in (CONSISTENCY_MODEL, FAMILY_MODEL, *PROGRAM_NAMES)
     if choice or not is_for_families:
         other = [] if model == study["model"] else ["--model", model]
         pair = ["paramtune", "align", "pair.fasta", *with_study, *other]
@@ -191,6 +189,15 @@ def _winners(study: Study) -> set[str]:
 def has_other_winners(study: Study) -> bool:
     """Then the held-out result is that of the way of choosing, and of no single method."""
     return _winners(study) != {study["model"]}
+
+
+def _beside_peers(study: Study) -> str:
+    choice, key = study["for_family"], "held_out" if study["held_out"] else "train"
+    own = {each["model"]: each.get("family") for each in study["methods"]} | choice["untuned"]
+    shown = {name: own[name][key] for name in (PLAIN, LINSI, choice["method"]) if name in own}
+    pairs = (study["held_out"] or study["train"])["pairs"]
+    text = _figures(study, shown, pairs, training=not study["held_out"])
+    return f"{'Held-out' if study['held_out'] else 'Training'} {text}"
 
 
 def _used_rows(study: Study) -> Iterator[Row]:

@@ -68,7 +68,7 @@ def _measured(loads: list[Load], values: Values, index: int) -> Figures:
 
 def _training_sets(pairs: list[Any], fold: Round) -> list[list[Any]]:
     """Whole families; or each part of one, whose relatives are the other parts."""
-    sets = []
+    sets: list[list[Any]] = []
     for family in _by(pairs, (pair.family for pair in pairs)):
         parts = _by(family, (pair.a.relatives for pair in family))
         # A given profile lacks other rows for each pair.

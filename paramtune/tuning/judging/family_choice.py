@@ -24,11 +24,11 @@ ByRound = Mapping[Round, Figures]
 
 
 def ranks_families(main: Round, models: list[str]) -> bool:
-    """Whether the study compares all methods, plain `align` among them, and on more than pairs."""
+    """Whether the study compares all methods, plain `align` among them, and not on lone pairs."""
     if not main.plan.settings.is_contest or CONSISTENCY_MODEL not in models:
         return False
     families = members_by_family(main.sides.train)  # type: ignore[arg-type]
-    return any(len(members) > 2 for members in families.values())
+    return len(families) == 1 or any(len(members) > 2 for members in families.values())
 
 
 def rank_families(

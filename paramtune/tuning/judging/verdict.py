@@ -91,6 +91,8 @@ def family_verdict(objective: str, choice: FamilyChoice, overlap: int) -> str:
         subject = method if chosen == [method] else f"the folds' choices ({', '.join(chosen)})"
         gain: Outcome = {"held_out": held_out, "gain_is_blind": False}
         sentences.append(_against(subject, PLAIN, objective_noun(objective), gain))
+    elif held_out and method != PLAIN:
+        sentences.append("No fold chose it, so that gain is not proven.")
     if overlap:
         sentences.append(f"The weights of {PLAIN} were trained on some of these sequences.")
     return " ".join(sentences)

@@ -48,8 +48,9 @@ class Round:
             sides = replace(sides, train=in_content_order(sides.train))
         self.plan, self.sides, self._workers = plan, sides, workers
         self.tuning, self.ranking = sides.train, []
-        if plan.settings.is_contest and len(sides.train) > 1:
-            *others, self.ranking = parts_of(sides.train, plan.settings.seed)
+        parts = parts_of(sides.train, plan.settings.seed) if plan.settings.is_contest else []
+        if len(parts) > 1:
+            *others, self.ranking = parts
             self.tuning = [item for part in others for item in part]
         self.learned = learn(plan, sides.train, workers) if plan.start else None
         if self.learned and stored:

@@ -69,7 +69,7 @@ def awkward_page(awkward_report, tmp_path_factory):
 
 def test_the_verdict_comes_first_and_any_pair_can_be_chosen(browser, awkward_study, awkward_page):
     with opened(browser, awkward_page) as page:
-        assert page.inner_text("h1") == awkward_study.verdict
+        assert f"{page.inner_text('h1')} {page.inner_text('.rest')}" == awkward_study.verdict
         assert f"{awkward_study.held_out['tuned']:.3f}" in page.inner_text(".tiles")
         pairs = page.locator("option").all_inner_texts()
         assert pairs == ["gap_open × gap_extend", "gap_open × bias", "gap_extend × bias"]

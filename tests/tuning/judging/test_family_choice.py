@@ -53,6 +53,7 @@ def test_the_table_holds_what_align_delivers(workdir, monkeypatch):
     assert choice["held_out"]["tuned"] == pytest.approx(delivered(new, study=study.name))
     assert choice["held_out"]["baseline"] == pytest.approx(delivered(new))
     assert choice["held_out"]["gain"] != 0
+    assert f"on 15 pairs: plain align {choice['held_out']['baseline']:.3f}, " in str(study)
 
 
 def oracle(*references):
@@ -134,3 +135,10 @@ def test_without_a_comparison_the_advice_is_what_is_best_in_general(workdir):
     known, _ = known_and_new(workdir, 5, 0)
     last = shlex.split(str(paramtune.study(known, trials=2)).splitlines()[-1])
     assert last == ["paramtune", "align", "new_members.fasta", "--add-to", str(known)]
+
+
+@pytest.mark.parametrize("rows", [["MKVLAWHEEGP"] * 4, ["MKVLAWHEEGP", "MRVL-WHDEGP"]])
+def test_the_least_reference_gets_an_answer(workdir, monkeypatch, rows):
+    use(monkeypatch)
+    study = contest(write_fasta(workdir / "least.afa", rows), alphabet="protein")
+    assert "Use plain align, which is best in general" in str(study)
