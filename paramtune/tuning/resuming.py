@@ -40,8 +40,10 @@ def _stored_records(settings: Settings) -> dict[str, Record]:
     ]
     label = re.escape(label_of(sources)) or "(demo|study)"
     pattern = re.escape(settings.name) if settings.name else f"{label}-.+-[0-9a-f]{{6}}"
+    records = {}
     # What is wrong with the storage is said when it is opened for writing.
     with suppress(InputError), open_storage(settings.storage) as storage:
-        names = [name for name in study_names(storage) if re.fullmatch(pattern, name)]
-        return {name: Ledger.open(storage, name).record for name in names}
-    return {}
+        for name in filter(re.compile(pattern).fullmatch, study_names(storage)):
+            with suppress(InputError):  # a newer release's study must not hide the others
+                records[name] = Ledger.open(storage, name).record
+    return records
