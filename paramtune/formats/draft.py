@@ -223,4 +223,6 @@ def _ragged(draft: Draft) -> InputError:
         causes.append("the file may be truncated")
     if not draft.paired and all(row[-1:].isalpha() for row in draft.rows):
         causes.append("if rows only lack their closing gaps, add them (in Jalview: Edit, Pad Gaps)")
+    if draft.unproven and 2 * sum(row.rstrip("*").isalpha() for row in draft.rows) > len(lengths):
+        causes.append("if they are not aligned, `study` takes them with --unaligned")
     return InputError("; ".join([f"the rows differ in length: {fact}", *causes]), line=draft.line)

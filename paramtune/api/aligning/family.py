@@ -135,6 +135,12 @@ class FamilyAligner:
             from paramtune.api.study import Study, result_of  # which loads Optuna
 
             result = result_of(study, options.get("storage"))
+            if result.record.inferred:
+                message = (
+                    f"the study {result.name} was tuned to agree with what `align` makes without "
+                    "a study, which is likely to be better for a whole family"
+                )
+                warnings.warn(message, ParamtuneWarning, stacklevel=3)
             recommended, guide = result.family_method
             study, options = Study(result), recommended | options
         choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))

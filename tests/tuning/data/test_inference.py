@@ -45,6 +45,7 @@ def test_what_is_tuned_on_an_inferred_reference_gains_on_the_true_one(file, cli)
     assert AGREEMENT in paramtune.export("s", to="parasail").text
     assert "agreement (inferred)" in cli("list").out
     assert "unaligned" in cli("evaluate", file, "--study", "s").err
+    assert "likely to be better for a whole family" in cli("align", file, "--study", "s").err
 
 
 def test_no_held_out_sequence_helps_to_align_the_training_set(file, monkeypatch):
@@ -137,6 +138,8 @@ def test_nothing_is_tuned_on_what_is_no_unaligned_family(file, cli):
     write_fasta(Path("cut.fasta"), [*rows[:-1], rows[-1][:-9]])
     write_fasta(Path("noise.fasta"), unrelated(12))
     assert "the rows differ in length" in cli("study", "cut.fasta").err
+    write_fasta(Path("stray.fasta"), [rows[0], *members()[1:]])
+    assert "takes them with --unaligned" in cli("study", "stray.fasta").err
     assert "look unrelated" in cli("study", "noise.fasta").err
     assert "true.fasta: this is an alignment" in cli("study", file, "true.fasta").err
     assert not Path("paramtune.journal").exists()
