@@ -14,6 +14,7 @@ from paramtune.reporting.report.importance import FEWEST_TRIALS, importance
 from paramtune.reporting.report.landscape_plot import landscape
 from paramtune.reporting.report.surface import Surface
 from paramtune.scoring.matrix import load_matrix
+from paramtune.tuning.judging.verdict import short_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 
@@ -27,11 +28,11 @@ class Findings:
 
     def __init__(self, study: Result, tolerance: float) -> None:
         self._study, self.tolerance = study, tolerance
-        self._winning_model, self._noun = study.model, study.noun
+        self._winning_model, self._noun = study.model, short_noun(study.noun)
         self._baseline = study.outcome.get("search_baseline", study.train["baseline"])
         # Where all methods are compared, a search sees only a part of the training set.
         is_part = self._baseline != study.train["baseline"]
-        self._searched = study.training_noun + (", searched part" if is_part else "")
+        self._searched = short_noun(study.training_noun) + (", searched part" if is_part else "")
         self._pairs = tables.held_out_pairs(study)
 
     @property

@@ -30,6 +30,11 @@ def objective_noun(
     return f"agreement{'' if objective == 'recall' else f' ({noun})'} with the inferred reference"
 
 
+def short_noun(noun: str) -> str:
+    """One that fits an axis."""
+    return noun.replace("with the inferred reference", "(inferred)")
+
+
 def finding(outcome: Outcome) -> str:
     """One of "gain", "loss", "no gain", "not proven" and "untested"."""
     if not (held_out := outcome.get("held_out")):
