@@ -33,6 +33,11 @@ class Edition:
     follows_programs
         Whether a study keeps each outside program's version, takes that version's defaults, and
         skips the values that the program ignores.
+    fits_family
+        Whether `consistency` takes its probabilities from `distance`, joins whole sequences before
+        fragments, and takes badly placed members into the core of a large family.
+    later_models
+        Those that `--model all` leaves out.
     """
 
     global_weights: str = "weights-1.npz"
@@ -45,6 +50,8 @@ class Edition:
     follows_programs: bool = False
     bounds_interval: bool = False
     by_content: bool = False
+    fits_family: bool = False
+    later_models: tuple[str, ...] = ("distance",)
 
 
 _FIRST = Edition()
@@ -63,6 +70,8 @@ _THIRD = replace(
     follows_programs=True,
     bounds_interval=True,
     by_content=True,
+    fits_family=True,
+    later_models=(),
 )
 
 EDITIONS = {1: _FIRST, 2: _SECOND, 3: _THIRD}

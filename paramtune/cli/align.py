@@ -204,6 +204,10 @@ def _account(family: "FamilyAlignment", model: str) -> str:
     size = f"{counted(len(family.rows), 'sequence')} in {counted(len(family.rows[0]), 'column')}"
     says_more = family.method not in ("", f"the program {model}")
     text = f"Aligned {size} with {model}" + (f", from {family.method}." if says_more else ".")
+    if rate := family.estimates.get("indel_rate"):
+        share = family.estimates.get("context_share")
+        text += f" Estimated {rate:g} indels per substitution"
+        text += "." if share is None else f"; the distant pairs rely {share:.0%} on context."
     if family.confidence is not None and len(family) > 1:
         text += f" Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of them."
     return f"{text} Turned {listed(family.reversed)}." if family.reversed else text

@@ -38,14 +38,16 @@ class DecodingModel(Model):
         )
 
 
-def check_table_size(a: Sequence, b: Sequence, *, gradient: bool = False) -> None:
+def check_table_size(
+    a: Sequence, b: Sequence, *, gradient: bool = False, instead: str = "the model affine"
+) -> None:
     """Refuse a pair whose probabilities would not fit into memory."""
     needed = table_bytes(len(a), len(b), gradient=gradient)
     if needed > limits.MAX_TABLE_BYTES:
         raise InputError(
             f"the pair probabilities of {a.name} ({len(a):,} residues) and {b.name} ({len(b):,}) "
             f"need {needed / 2**30:.1f} GiB, and the limit is {limits.MAX_TABLE_BYTES / 2**30:g} "
-            "GiB; use shorter sequences or the model affine"
+            f"GiB; use shorter sequences or {instead}"
         )
 
 

@@ -18,13 +18,14 @@ _BUILT_IN = {
     "posterior": ("posterior", "Posterior"),
     "hmmsum": ("hmmsum.model", "Hmmsum"),
     "context": ("context.model", "Context"),
+    "distance": ("distance.model", "Distance"),
     "profile": ("profile.model", "Profile"),
     "consistency": ("consistency.model", "Consistency"),
 }
 MODEL_NAMES = (*_BUILT_IN, *PROGRAM_NAMES)
 BASELINE_MODEL = "affine"  # with its defaults, what every study is compared with
 # These make an inferred reference, or would learn from it, so it cannot judge them.
-INFERRING_MODELS = "consistency", "context", "posterior", "profile"
+INFERRING_MODELS = "consistency", "context", "distance", "posterior", "profile"
 CONSISTENCY_MODEL = "consistency"  # with its defaults, what plain `align` makes a family with
 FAMILY_MODEL = "profile"  # what a study of one family points out
 

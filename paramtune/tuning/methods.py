@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from paramtune.editions import EDITIONS
 from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.models.registry import INFERRING_MODELS, MODEL_NAMES
@@ -24,7 +25,8 @@ def suitable_models(
     """The models, and for each that suits but cannot run, the reason."""
     if settings.model_file:
         raise InputError("a model file belongs to one model, not to all", settings.model_file)
-    kinds = [class_of(each) for each in (*MODEL_NAMES, *settings.model) if each != ALL]
+    names = [name for name in MODEL_NAMES if name not in EDITIONS[inherited.edition].later_models]
+    kinds = [class_of(each) for each in (*names, *settings.model) if each != ALL]
     if not (settings.matrix or "matrix" in settings.params or objective == FOLD_RECOGNITION):
         kinds.append(LearnedAffine)
     settings = replace(settings, mode=settings.mode or mode)

@@ -39,6 +39,8 @@ class FamilyAlignment:
         it is not known, as for a large family that another program aligned.
     method
         Where the pair probabilities, or the rows, came from.
+    estimates
+        The values of the model `distance` that were estimated from the sequences, by name.
     row_confidence
         For each row, the mean confidence of its residues as it was aligned; None as above.
     outlier_reasons
@@ -57,6 +59,7 @@ class FamilyAlignment:
     alphabet: Alphabet
     method: str = ""
     _: KW_ONLY
+    estimates: dict[str, float] = field(default_factory=dict)
     row_confidence: NDArray[np.float64] | None = None
     outlier_reasons: dict[str, str] = field(default_factory=dict)
     reversed: list[str] = field(default_factory=list)
@@ -131,6 +134,7 @@ class FamilyAlignment:
             "confidence": _rounded(self.confidence),
             "descriptions": list(self.descriptions),
             "method": self.method,
+            "estimates": dict(self.estimates),
             "row_confidence": _rounded(self.row_confidence),
             "outliers": self.outliers,
             "outlier_reasons": dict(self.outlier_reasons),

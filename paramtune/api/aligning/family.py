@@ -276,6 +276,7 @@ class FamilyAligner:
             alphabet,
             found.method + helped,
             row_confidence=found.row_confidence,
+            estimates=dict(found.estimates),
         )
         first = len(everyone) - len(sequences)
         odd = outliers(found.rows, found.row_confidence, alphabet, first)

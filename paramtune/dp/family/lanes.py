@@ -17,12 +17,17 @@ from paramtune.dp.simd.jit import kernel
 from paramtune.dp.simd.vectors import any_lane, lane_count, load, maximum, select, splat, store
 
 Singles = NDArray[np.float32]
+Numbers = NDArray[np.int32]
+Letters = NDArray[np.uint8]
 WIDTH = lane_count(np.float32)
 
 # A position's own costs: to open a gap with its residue, and to open and extend one after it.
 OWN_OPEN, OPEN_AFTER, EXTEND_AFTER = range(GAP_TERMS := 3)
 # What a pair adds on each side: to every score, and to the costs of the inner and the end places.
 BIAS, OPEN, EXTEND, FIRST_OPEN, LAST_OPEN, END_EXTEND = range(PAIR_TERMS := 6)
+# Of a lane: its length, its share of the scores by position, and the weights of a gap's long form,
+# beside its first residue and for each later one.
+LENGTH, SHARE, LONG_FIRST, LONG_LATER = range(SHARED_TERMS := 4)
 
 # A position's weights: its residue as a gap's first space, the first and a later space opposite the
 # place after it, and what it adds to a score.
@@ -34,66 +39,107 @@ _inner = kernel(no_cpython_wrapper=True, _nrt=False)
 @kernel
 def sweep(
     scores: Singles,
+    letters_a: Letters,
+    letters_b: Letters,
+    matrices: Singles,
     gaps_a: Singles,
     gaps_b: Singles,
-    lengths: Singles,
     terms: Singles,
-    long: tuple[float, float],
+    shared: Singles,
+    band: Numbers,
     smallest: float,
     room: Singles,
-    places: NDArray[np.int32],
+    places: Numbers,
     values: Singles,
     arrived: Singles,
+    scales: Singles,
 ) -> int:
     """List the pairs more probable than `smallest`, as far as there is room, and count them.
+
+    Two residues score their letters' entry in the lane's matrix, plus its `SHARE` of `scores`.
 
     Parameters
     ----------
     scores
-        Shape (m, n, lanes), in nats. It is overwritten.
-    gaps_a, gaps_b, terms
-        Shapes (m, GAP_TERMS, lanes), (n, GAP_TERMS, lanes) and (2, PAIR_TERMS, lanes).
-    lengths
-        Of the sequence in each lane.
-    long
-        The weights of a gap's long form: beside its first space, and for each later one.
+        Shape (m, n, lanes), in nats. It is overwritten. If no lane has a share it is not read, and
+        needs room only for the cells of the band.
+    letters_a, letters_b, matrices
+        Shapes (m,), (n, lanes) and (lanes, letters, letters).
+    gaps_a, gaps_b, terms, shared
+        Shapes (m, GAP_TERMS, lanes), (n, GAP_TERMS, lanes), (2, PAIR_TERMS, lanes) and
+        (SHARED_TERMS, lanes). The first two count with the lane's share too.
+    band
+        Shape (m + 1, 2): the first and last column of each row; all, if `scores` is read. Neither
+        falls from a row to the next, and the two rows overlap.
     room
-        For `room_needed(m, n)` floats.
+        For `room_needed` floats.
     places, values
         Receive each pair's row, column and lane, by ascending row, and its probability.
     arrived
         Receives the forward total of each lane, which is near 1 if the lane can be trusted.
+    scales
+        Shape (m + 1, lanes). Receives factors whose product is 1 over the sum of all traces.
     """
-    m, n = len(gaps_a), len(gaps_b)
-    cuts = WIDTH * np.cumsum(np.array([WEIGHTS * (m + 1), WEIGHTS * (n + 1), m + 1, 4 * n + 4]))
-    a, b, scales = room[: cuts[0]], room[cuts[0] : cuts[1]], room[cuts[1] : cuts[2]]
-    rows, table = room[cuts[2] : cuts[3]], room[cuts[3] :]
-    ends = load(lengths, 0)
-    _weigh(gaps_a, splat(ends, m), terms, 0, a)
-    _weigh(gaps_b, ends, terms, 1, b)
-    longs = splat(ends, long[0]), splat(ends, long[1])
-    start = 1.0 / _backward(scores, a, b, ends, longs, scales, rows, table)
+    m, n, ends = len(letters_a), len(letters_b), load(shared, LENGTH)
+    a, room = _cut(room, WEIGHTS * (m + 1))
+    b, room = _cut(room, WEIGHTS * (n + 1))
+    rows, room = _cut(room, 4 * n + 4)
+    profile, table = _cut(room, matrices.shape[1] * (n + 1))
+    starts, cells = np.empty(m + 1, np.int64), 0  # where column 0 of each row would lie
+    for i in range(m + 1):
+        starts[i] = cells - band[i, 0]
+        cells += band[i, 1] - band[i, 0] + 1
+    _weigh(gaps_a, splat(ends, m), load(shared, SHARE), terms, 0, a)
+    _weigh(gaps_b, ends, load(shared, SHARE), terms, 1, b)
+    _fill_profile(letters_b, matrices, b, load(shared, SHARE), profile)
+    total = _backward(scores, letters_a, profile, a, b, shared, band, starts, scales, rows, table)
+    store(scales, m, _TOP / total)
     hits = np.empty(n + 1, np.int32)
     return _forward(
-        scores, a, b, lengths, start, longs, scales, rows, table, smallest, hits, places,
-        values, arrived,
+        scores, a, b, shared, 1.0 / total, band, starts, scales, rows, table, smallest, hits,
+        places, values, arrived,
     )  # fmt: skip
 
 
-def room_needed(m: int, n: int) -> int:
-    return WIDTH * ((m + 1) * (n + 1) + (WEIGHTS + 4) * (m + n + 2))
+def room_needed(m: int, n: int, cells: int, letters: int) -> int:
+    return WIDTH * (cells + (WEIGHTS + 4) * (m + n + 2) + letters * (n + 1))
+
+
+@kernel(no_cpython_wrapper=True)
+def _cut(room: Singles, vectors: int) -> tuple[Singles, Singles]:
+    return room[: WIDTH * vectors], room[WIDTH * vectors :]
 
 
 @_inner
-def _weigh(gaps: Singles, ends: Any, terms: Singles, side: int, weights: Singles) -> None:
+def _fill_profile(
+    letters: Letters, matrices: Singles, b: Singles, share: Any, profile: Singles
+) -> None:
+    """Each letter's score with each position of `b`; its weight, if nothing is added to it."""
+    is_final = not any_lane(share > 0)
+    for letter in range(matrices.shape[1]):
+        line = letter * (len(letters) + 1) + 1
+        for j in range(len(letters)):
+            for k in range(WIDTH):
+                profile[np.uint64((line + j) * WIDTH + k)] = matrices[k, letter, letters[j, k]]
+        for j in range(len(letters)):
+            score = load(profile, line + j) + load(b, WEIGHTS * (j + 1) + _SHIFT)
+            store(profile, line + j, exp(score) if is_final else score)
+
+
+@_inner
+def _weigh(
+    gaps: Singles, ends: Any, share: Any, terms: Singles, side: int, weights: Singles
+) -> None:
     at, zero = side * PAIR_TERMS, splat(ends, 0)
     bias = load(terms, BIAS) + load(terms, PAIR_TERMS + BIAS)
     for p in range(len(gaps) + 1):
         own, opening, extension = zero, load(terms, at + FIRST_OPEN), load(terms, at + END_EXTEND)
         if p:
-            own, is_last = load(gaps, GAP_TERMS * (p - 1) + OWN_OPEN), ends == p
-            opening = load(gaps, GAP_TERMS * (p - 1) + OPEN_AFTER) + load(terms, at + OPEN)
-            inner = load(gaps, GAP_TERMS * (p - 1) + EXTEND_AFTER) + load(terms, at + EXTEND)
+            own, is_last = share * load(gaps, GAP_TERMS * (p - 1) + OWN_OPEN), ends == p
+            opening = share * load(gaps, GAP_TERMS * (p - 1) + OPEN_AFTER) + load(terms, at + OPEN)
+            inner = share * load(gaps, GAP_TERMS * (p - 1) + EXTEND_AFTER) + load(
+                terms, at + EXTEND
+            )
             opening = select(is_last, load(terms, at + LAST_OPEN), opening)
             extension = select(is_last, extension, inner)
         is_past = ends < p
@@ -106,36 +152,43 @@ def _weigh(gaps: Singles, ends: Any, terms: Singles, side: int, weights: Singles
 @_inner
 def _backward(
     scores: Singles,
+    letters: Letters,
+    profile: Singles,
     a: Singles,
     b: Singles,
-    ends: Any,
-    longs: Any,
+    shared: Singles,
+    band: Numbers,
+    starts: NDArray[np.int64],
     scales: Singles,
     rows: Singles,
     table: Singles,
 ) -> Any:
     """Leave scaled weights in `scores` and the sums of A in `table`, and return the total."""
-    m, n = scores.shape[:2]
+    m, n = len(letters), len(b) // (WEIGHTS * WIDTH) - 1
+    ends, share = load(shared, LENGTH), load(shared, SHARE)
+    has_scores = any_lane(share > 0)
     zero, floor = splat(ends, 0), splat(ends, _FLOOR)
-    long_first, long_later = longs
+    long_first, long_later = load(shared, LONG_FIRST), load(shared, LONG_LATER)
+    rows[:] = 0  # outside the band
     total, in_b, long_b, b_first = zero, zero, zero, zero
     first, later = load(a, WEIGHTS * m + _FIRST), load(a, WEIGHTS * m + _LATER)
-    for j in range(n, -1, -1):
+    for j in range(band[m, 1], band[m, 0] - 1, -1):
         done = select(ends == j, splat(ends, _TOP), floor)
         in_a, in_b, long_b = done + b_first, fma(later, in_b, done), fma(long_later, long_b, done)
         b_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_b, in_b)
         store(rows, 2 * j, in_a)
         store(rows, 2 * j + 1, in_a)
-        store(table, m * (n + 1) + j, in_a)
+        store(table, starts[m] + j, in_a)
         total += in_a
     for i in range(m - 1, -1, -1):
         scale = _TOP / total
         store(scales, i, scale)
         first, later = load(a, WEIGHTS * i + _FIRST), load(a, WEIGHTS * i + _LATER)
         own, long_down = load(a, WEIGHTS * (i + 1) + _OWN) * scale, long_later * scale
-        row, below = i * (n + 1), (i + 1) * (n + 1)
+        row, below, line = starts[i], starts[i + 1], letters[i] * (n + 1)
+        low, low_below = band[i, 0], band[i + 1, 0]
         total, in_b, long_b, b_first, paired = zero, zero, zero, zero, floor
-        for j in range(n, -1, -1):
+        for j in range(band[i, 1], low - 1, -1):
             c_below, long_below, either = load(rows, 2 * j), load(rows, 2 * j + 1), paired + b_first
             in_b, long_b = fma(later, in_b, paired), fma(long_later, long_b, paired)
             opened = fma(long_first, long_below, c_below)
@@ -144,11 +197,14 @@ def _backward(
             store(rows, 2 * j + 1, fma(long_down, long_below, either))
             store(table, row + j, in_a)
             total += in_a
-            if j:
+            if j > low:
                 b_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_b, in_b)
-                weight = exp(load(scores, i * n + j - 1) + load(b, WEIGHTS * j + _SHIFT)) * scale
-                store(scores, i * n + j - 1, weight)
-                paired = fma(weight, load(table, below + j), floor)
+                weight = load(profile, line + j)
+                if has_scores:
+                    weight = exp(fma(share, load(scores, row - i + j - 1), weight))
+                weight *= scale
+                store(scores, row - i + j - 1, weight)
+                paired = fma(weight, load(table, below + j), floor) if j >= low_below else floor
     return load(table, 0)
 
 
@@ -157,37 +213,41 @@ def _forward(
     weights: Singles,
     a: Singles,
     b: Singles,
-    lengths: Singles,
+    shared: Singles,
     start: Any,
-    longs: Any,
+    band: Numbers,
+    starts: NDArray[np.int64],
     scales: Singles,
     rows: Singles,
     table: Singles,
     smallest: float,
-    hits: NDArray[np.int32],
-    places: NDArray[np.int32],
+    hits: Numbers,
+    places: Numbers,
     values: Singles,
     arrived: Singles,
 ) -> int:
     """`rows` holds A, C, the long C and the sum of all states for each cell of the last row."""
-    m, n = weights.shape[:2]
-    ends = load(lengths, 0)
+    ends = load(shared, LENGTH)
     zero, floor, least = splat(ends, 0), splat(ends, _FORWARD_FLOOR), splat(ends, smallest)
-    long_first, long_later = longs
+    long_first, long_later = load(shared, LONG_FIRST), load(shared, LONG_LATER)
+    rows[:] = 0  # outside the band
     in_b, long_b, count = zero, zero, 0
-    for j in range(n + 1):
+    for j in range(band[0, 1] + 1):
         b_first = start * load(b, WEIGHTS + _OWN) * load(a, _FIRST) if j == 1 else floor
         in_b, long_b = fma(load(a, _LATER), in_b, b_first), fma(long_later, long_b, b_first)
         store(rows, 4 * j, zero if j else start)
         store(rows, 4 * j + 1, zero)
         store(rows, 4 * j + 2, zero)
         store(rows, 4 * j + 3, fma(long_first, long_b, in_b) if j else start)
-    for i in range(1, m + 1):
+    for i in range(1, len(band)):
         scale = load(scales, i - 1)
         own, long_down = load(a, WEIGHTS * i + _OWN) * scale, long_later * scale
         first, later = load(a, WEIGHTS * i + _FIRST), load(a, WEIGHTS * i + _LATER)
         in_a, in_b, long_b, a_or_c, found = zero, zero, zero, zero, 0
-        for j in range(n + 1):
+        low, high_above, above = band[i, 0], band[i - 1, 1], starts[i - 1] - (i - 1)
+        if low > band[i - 1, 0]:
+            in_a = fma(load(weights, above + low - 1), load(rows, 4 * low - 1), floor)
+        for j in range(low, band[i, 1] + 1):
             b_first = load(b, WEIGHTS * j + _OWN) * first * a_or_c
             c_first = load(b, WEIGHTS * j + _FIRST) * own * load(rows, 4 * j)
             in_b, long_b = fma(later, in_b, b_first), fma(long_later, long_b, b_first)
@@ -200,18 +260,17 @@ def _forward(
             store(rows, 4 * j + 3, fma(long_first, long_b, a_or_c + in_b))
             # A product could be subnormal, which some processors take a hundred cycles over.
             hits[found] = j
-            found += any_lane(in_a > least / load(table, i * (n + 1) + j))
-            if j < n:
-                in_a = fma(load(weights, (i - 1) * n + j), corner, floor)
+            found += any_lane(in_a > least / load(table, starts[i] + j))
+            in_a = fma(load(weights, above + j), corner, floor) if j < high_above else floor
         for j in hits[:found]:
             if count + WIDTH > len(values):
                 return -1
-            backward = load(table, i * (n + 1) + j)
+            backward = load(table, starts[i] + j)
             store(arrived, 0, select(ends < j, zero, maximum(load(rows, 4 * j), floor) * backward))
             for k in range(WIDTH):
                 places[count, 0], places[count, 1], places[count, 2] = i - 1, j - 1, k
                 values[count] = arrived[k]
                 count += arrived[k] > smallest
     for k in range(WIDTH):
-        arrived[k] = _TOP * rows[(4 * int(lengths[k]) + 3) * WIDTH + k]
+        arrived[k] = _TOP * rows[(4 * int(shared[LENGTH, k]) + 3) * WIDTH + k]
     return count

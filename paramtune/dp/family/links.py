@@ -79,13 +79,28 @@ def _both_ways(
 
 
 @kernel
-def sharpness(links: Links) -> NDArray[np.float64]:
-    """For each two sequences, the expected number of right pairs in a sampled alignment."""
-    sums = np.zeros((len(links.first) - 1, len(links.first) - 1))
-    for r in range(len(links.owner)):
-        line = sums[links.owner[r]]
-        for p in range(links.starts[r], links.starts[r + 1]):
-            line[links.owner[links.partners[p]]] += links.values[p] * links.values[p]
+def expectations(links: Links, letters: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """For each two sequences, the pairs of a sampled alignment: all, right and identical ones."""
+    _, owner, starts, partners, values = links
+    sums = np.zeros((3, len(links.first) - 1, len(links.first) - 1))
+    for r in range(len(owner)):
+        every, right, same = sums[0, owner[r]], sums[1, owner[r]], sums[2, owner[r]]
+        for p in range(np.uint64(starts[r]), np.uint64(starts[r + 1])):
+            other, value = np.uint32(owner[partners[p]]), values[p]
+            every[other] += value
+            right[other] += value * value
+            same[other] += value * (letters[r] == letters[partners[p]])
+    return sums
+
+
+@kernel
+def coverage(links: Links, weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each residue, its probabilities summed, each times the weight of its two sequences."""
+    sums = np.zeros(len(links.owner))
+    for r in range(len(sums)):
+        line = weights[links.owner[r]]
+        for p in range(np.uint64(links.starts[r]), np.uint64(links.starts[r + 1])):
+            sums[r] += links.values[p] * line[np.uint32(links.owner[links.partners[p]])]
     return sums
 
 

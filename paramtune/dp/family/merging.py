@@ -63,19 +63,27 @@ def summed(
 
 @kernel
 def merge(
-    links: Links, sides: NDArray[np.int8], worth: Singles, threshold: float, column: Numbers
+    links: Links,
+    sides: NDArray[np.int8],
+    worth: Singles,
+    threshold: float,
+    stakes: Singles,
+    column: Numbers,
 ) -> None:
     """Align the sequences of side 0 with those of side 1, and renumber their residues' `column`.
 
     A pair gains what its probability has over `threshold`, times its sequences' `worth`.
+    Two columns that are joined lose the product of their residues' summed `stakes`.
     Columns that a side does not use vanish. The time is that of reading the links of side 0.
     """
     first, owner, starts, partners, values = links
     own, height = _compacted(first, sides, 0, column)
     others, width = _compacted(first, sides, 1, column)
     target = np.full(len(owner), width, np.uint32)  # past the end for all but side 1
+    at_stake = np.zeros(width, np.float32)
     for s in others:
         target[s] = column[s]
+        at_stake[column[s]] += stakes[s]
     by_column, order = _grouped(column[own], height)
     room = 1
     for r in own:
@@ -83,10 +91,10 @@ def merge(
     rows, columns = np.empty(room, np.int32), np.empty(room, np.int32)
     gains, sums, count = np.empty(room, np.float32), np.zeros(width, np.float32), 0
     for row in range(height):
-        begun = count
+        begun, stake = count, np.float32(0)
         for k in range(by_column[row], by_column[row + 1]):
             r = own[order[k]]
-            line = worth[owner[r]]
+            line, stake = worth[owner[r]], stake + stakes[r]
             for p in range(np.uint64(starts[r]), np.uint64(starts[r + 1])):
                 at = target[partners[p]]
                 if at < width and values[p] > threshold:
@@ -94,7 +102,8 @@ def merge(
                     count += sums[at] == 0
                     sums[at] += line[np.uint32(owner[partners[p]])] * (values[p] - threshold)
         for k in range(begun, count):
-            rows[k], gains[k], sums[columns[k]] = row, sums[columns[k]], 0
+            rows[k], gains[k] = row, sums[columns[k]] - stake * at_stake[columns[k]]
+            sums[columns[k]] = 0
     partner = best_chain(rows[:count], columns[:count], gains[:count], height, width)
     of_own, of_others = interleaved(partner, width)
     for r in own:
@@ -123,13 +132,13 @@ def interleaved(partner: Numbers, width: int) -> tuple[Numbers, Numbers]:
 
 
 @kernel
-def support(links: Links, column: Numbers) -> NDArray[np.float64]:
-    """For each residue, the sum of its probabilities with the others of its column."""
+def support(links: Links, weights: NDArray[np.float64], column: Numbers) -> NDArray[np.float64]:
+    """For each residue, the weighted sum of its probabilities with the others of its column."""
     sums = np.zeros(len(column))
     for r in range(len(column)):
         for p in range(links.starts[r], links.starts[r + 1]):
             if column[links.partners[p]] == column[r]:
-                sums[r] += links.values[p]
+                sums[r] += links.values[p] * weights[links.owner[links.partners[p]]]
     return sums
 
 

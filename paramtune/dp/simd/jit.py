@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from numba import njit
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(rb"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -26,6 +27,14 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     return compiled
 
 
+class _Stored(CompileResultCacheImpl):
+    """Without the empty environments of numba's own functions, whose loading imports SciPy."""
+
+    def reduce(self, cres: Any) -> tuple[Any, ...]:
+        *code, environments = super().reduce(cres)
+        return *code, tuple(each for each in environments if each.consts)
+
+
 class _KernelCache(FunctionCache):
     """numba's cache, with files of their own for each signature, CPU and state of the source.
 
@@ -33,14 +42,18 @@ class _KernelCache(FunctionCache):
     It also numbers its files, which lets two processes that compile at once swap their kernels.
     """
 
+    _impl_class = _Stored
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._source = _source_digest(function.__module__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         self._choose_files(sig, target_context.codegen())
+        # numba would set up its whole compiler here, but compiled code needs only the runtime.
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
                 self.flush()

@@ -1,6 +1,7 @@
 """The one path from unaligned sequences to rows, for `align` and for studies alike."""
 
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -31,17 +32,22 @@ class Aligned(NamedTuple):
         For each column and each row, the expected share of its residue pairs that are right.
     method
         Where the probabilities came from.
+    estimates
+        The values of `distance` that were estimated from the family.
     """
 
     rows: list[str]
     confidence: Floats | None
     method: str
     row_confidence: Floats | None = None
+    estimates: Values = MappingProxyType({})
 
     @classmethod
-    def of(cls, layout: Layout, method: str) -> "Aligned":
+    def of(cls, layout: Layout, source: Source) -> "Aligned":
         by_row = np.array([member.support.mean() for member in layout.members])
-        return cls(layout.rows(), layout.column_means()[0], method, by_row)
+        if len({member.sequence.residues for member in layout.members}) == 1 < len(by_row):
+            by_row[:] = 1  # copies of one sequence
+        return cls(layout.rows(), layout.column_means()[0], source.method, by_row, source.estimates)
 
 
 def distinct(sequences: list[Sequence]) -> list[Sequence]:
@@ -78,32 +84,43 @@ class Assembly:
         old = known.layout.members if known else []
         copies = {member.sequence.residues for member in old}  # which need no aligning
         new = [each for each in distinct(sequences) if each.residues not in copies]
+        if not self.source.takes_long:
+            sizes.check_lengths([*new, *(member.sequence for member in old)])
         layout = known.layout if known and not new else self._laid_out(new, known, given)
         self.work.finish()
         if known and not with_known:
-            return Aligned.of(in_order(layout, sequences).compacted(), self.source.method)
-        return Aligned.of(in_order(layout, sequences, len(old)), self.source.method)
+            return Aligned.of(in_order(layout, sequences).compacted(), self.source)
+        return Aligned.of(in_order(layout, sequences, len(old)), self.source)
 
     def _laid_out(self, new: list[Sequence], known: Known | None, given: Numbers | None) -> Layout:
         """The known members if there are any, and then the new ones in some order."""
-        inner, rest, alphabet, work = new, [], self.setup.alphabet, self.work
-        if not sizes.is_small(new):
-            chosen = set(covering(new, new, sizes.core_size(new), alphabet).tolist())
-            inner = [each for k, each in enumerate(new) if k in chosen]
-            rest = [each for k, each in enumerate(new) if k not in chosen]
-        residues = sum(map(len, inner))
-        work.total = residues**2 + outskirts.NEAREST * residues / len(inner) * sum(map(len, rest))
+        source, alphabet, work = self.source, self.setup.alphabet, self.work
+        inner, rest = self._split(new)
         old: list[Member] = []
         if known:
             voters = known.voters(new, alphabet)
-            work.total += 2 * residues * sum(len(voter.sequence) for voter in voters)
-            core, moved = core_with(self.source, inner, voters, known, work).aligned(
-                self.values, work
-            )
-            old = [each._replace(columns=moved[each.columns]) for each in known.layout.members]
+            work.total += 2 * sum(map(len, inner)) * sum(len(voter.sequence) for voter in voters)
+            pairs = core_with(source, inner, voters, known, work)
         else:
-            pairs = self.source.all_pairs(inner, work)
-            core, _ = Core(inner, pairs).aligned(self.values, work, given)
-        placed = outskirts.placed(self.source, core, rest, alphabet, work) if rest else []
+            pairs = Core(inner, source.all_pairs(inner, work), source)
+        core, moved = pairs.aligned(self.values, work, self.setup.choices.fits_family, given)
+        if known:
+            old = [each._replace(columns=moved[each.columns]) for each in known.layout.members]
+        placed = outskirts.placed(source, core, rest, alphabet, work) if rest else []
         everyone = Layout(old + core.members[: len(inner)] + placed, core.width)
         return with_insertions(everyone, self.setup) if rest else everyone
+
+    def _split(self, new: list[Sequence]) -> tuple[list[Sequence], list[Sequence]]:
+        """The core, in which all pairs are compared, and the remaining sequences."""
+        residues, alphabet = sum(map(len, new)), self.setup.alphabet
+        if sizes.is_small(new):
+            self.work.total = residues**2
+            return new, []
+        size, misfits = sizes.core_sizes(new, with_misfits=self.setup.choices.fits_family)
+        mean = residues / len(new)
+        self.work.total = ((size + misfits) * mean) ** 2 + outskirts.NEAREST * mean * residues
+        chosen = {new[k] for k in covering(new, new, size, alphabet)}
+        if misfits:
+            anchors = outskirts.Anchors(self.source, [s for s in new if s in chosen], alphabet)
+            chosen.update(anchors.misfits([s for s in new if s not in chosen], misfits, self.work))
+        return [s for s in new if s in chosen], [s for s in new if s not in chosen]

@@ -1,7 +1,11 @@
 """How likely a residue is to be rightly paired with the others of its column.
 
-The mean of its pair probabilities is too modest, the more so the more independent sequences agree
-on the column. A logistic curve of both corrects that.
+With m the mean of its pair probabilities, n the independent sequences in the column, and f the
+share of those probabilities that come from a fitted model of evolution, the log-odds are
+
+    c₀ + c₁ logit(m) + c₂ ln(n) + f × (c₃ + c₄ logit(m) + c₅ ln(n))
+
+since m alone is too modest, the more so the more sequences agree.
 """
 
 from typing import Any
@@ -13,19 +17,33 @@ from paramtune.dp.family.links import Links, Numbers
 from paramtune.dp.family.merging import support
 from paramtune.dp.posterior.partition import Floats
 
-_CURVE = np.array([-0.35, 1.4, 0.94])  # from studies/consistency_confidence.py
+_CURVE = np.array([-0.21, 1.24, 0.85, -0.15, 0.61, 0.13])  # from studies/consistency_confidence.py
+_STRANGER, _MEMBER = 0.2, 0.4  # a sequence's best similarity, over that of the median sequence
 
 
-def column_evidence(links: Links, weights: Floats, column: Numbers) -> Floats:
-    """For each residue, from the probabilities before the votes."""
-    means = support(links, column) / (np.bincount(column)[column] - 1).clip(1)
-    return evidence(means, np.bincount(column, weights[links.owner])[column])
+def belonging(similarity: Floats) -> Floats:
+    """From 0 for a sequence that resembles no other, and so says nothing of their columns, to 1."""
+    best = (similarity - np.eye(len(similarity))).max(axis=1).clip(1e-3)
+    return np.interp(best / np.median(best), (_STRANGER, _MEMBER), (1e-3, 1))
 
 
-def evidence(means: NDArray[Any], independent: NDArray[Any]) -> Floats:
-    """The terms of the curve, of shape (residues, 3)."""
+def column_evidence(
+    links: Links, weights: Floats, belongs: Floats, fitted: Floats, column: Numbers
+) -> Floats:
+    """For each residue, from the probabilities before the consistency transformation."""
+    own = belongs[links.owner]
+    means = support(links, belongs, column) / (np.bincount(column, own)[column] - own).clip(1e-3)
+    independent = np.bincount(column, own * weights[links.owner])[column]
+    others = belongs * (1 - np.eye(len(belongs)))
+    shares = (fitted * others).sum(axis=1) / others.sum(axis=1).clip(1e-9)
+    return evidence(means, independent, shares[links.owner])
+
+
+def evidence(means: NDArray[Any], independent: NDArray[Any], fitted: Floats | float) -> Floats:
+    """The terms of the curve, of shape (residues, 6)."""
     odds = (means.clip(0, 1) + 0.01) / (1.01 - means.clip(0, 1))
-    return np.column_stack([np.ones(len(means)), np.log(odds), np.log(independent.clip(1))])
+    terms = np.array([np.ones(len(means)), np.log(odds), np.log(independent.clip(1))])
+    return np.vstack([terms, fitted * terms]).T
 
 
 def chances(terms: Floats, curve: Floats = _CURVE) -> Floats:

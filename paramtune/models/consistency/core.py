@@ -1,16 +1,22 @@
 """Align the sequences that are all compared with each other."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from paramtune.dp.family.links import Entries, Numbers, linked
+from paramtune.dp.family.links import Entries, Links, Numbers, coverage, linked
 from paramtune.dp.posterior.partition import Floats
-from paramtune.models.consistency.confidence import chances, column_evidence
+from paramtune.models.consistency.confidence import belonging, chances, column_evidence
 from paramtune.models.consistency.layout import Layout, Member
-from paramtune.models.consistency.progressive import columns_of
-from paramtune.models.consistency.sources.base import offsets
-from paramtune.models.consistency.votes import sequence_weights, similarities, voted
+from paramtune.models.consistency.progressive import Merger
+from paramtune.models.consistency.sources.base import Source, offsets
+from paramtune.models.consistency.votes import (
+    Resemblance,
+    fragment_discounts,
+    sequence_weights,
+    voted,
+)
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
@@ -22,7 +28,7 @@ _DISCOUNT = 19
 
 @dataclass(frozen=True)
 class Core:
-    """Sequences and their pair probabilities.
+    """Sequences and their pair probabilities, which come from `source`.
 
     Attributes
     ----------
@@ -35,32 +41,69 @@ class Core:
 
     sequences: list[Sequence]
     entries: Entries
+    source: Source
     fixed: list[Numbers] = field(default_factory=list)
     is_rough: bool = False
 
     def aligned(
-        self, values: Values, work: Work, given: Numbers | None = None
+        self, values: Values, work: Work, chains_first: bool, given: Numbers | None = None
     ) -> tuple[Layout, Numbers]:
         """The alignment, and where each column of the profile has come to lie in it."""
-        column, terms = self.solved(values, work, given)
+        column, terms, belongs = self.solved(values, work, chains_first, given)
         cuts = offsets([*map(len, self.sequences)])[1:]
         *columns, moved = np.split(column, cuts)
-        members = [*map(Member, self.sequences, columns, np.split(chances(terms), cuts))]
+        members = [*map(Member, self.sequences, columns, np.split(chances(terms), cuts), belongs)]
         return Layout(members, int(column.max()) + 1), moved
 
     def solved(
-        self, values: Values, work: Work, column: Numbers | None = None
-    ) -> tuple[Numbers, Floats]:
-        """Each residue's column, and the evidence for it."""
+        self, values: Values, work: Work, chains_first: bool, column: Numbers | None = None
+    ) -> tuple[Numbers, Floats, Floats]:
+        """Each residue's column and the evidence for it, and how far each sequence belongs.
+
+        With `chains_first`, whole sequences join each other before their fragments. Else one that
+        fits several repeats would drag those of the chains out of step.
+        """
         lengths = [*map(len, self.sequences), *map(len, self.fixed[-1:])]
         links = linked(offsets(lengths), self.entries)
-        similarity = similarities(links)
-        weights = sequence_weights(similarity, values["redundancy"])
+        alike = Resemblance.of(links, self.sequences)
+        weights = sequence_weights(alike.similarity, values["redundancy"])
+        fitted = self.source.fitted_share(alike.identity)
         if column is None:
-            say, worth = weights.copy(), np.ones(len(weights))
-            if self.fixed and not self.is_rough:
-                say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
-                worth[-len(self.fixed) :] = 1 / (1 + _DISCOUNT * values["profile_weight"])
-            agreed = voted(links, similarity, say, values, work)
-            column = columns_of(agreed, similarity, say * worth, values, self.fixed, self.is_rough)
-        return column, column_evidence(links, weights, column)
+            discounts = fragment_discounts(links) if chains_first else np.ones_like(fitted)
+            merger = self._merger(links, alike.similarity, weights, discounts, fitted, values, work)
+            # Refining helps where the probabilities are learnt, and adds errors where they are not.
+            learnt = np.triu(1 - fitted, 1).sum() / max(math.comb(len(fitted), 2), 1)
+            refinements = values["refinements"] * learnt
+            nearness = alike.similarity * discounts
+            column = merger.columns(nearness, round(refinements), self.fixed, self.is_rough)
+        belongs = belonging(alike.similarity)
+        return column, column_evidence(links, weights, belongs, fitted, column), belongs
+
+    def _merger(
+        self,
+        links: Links,
+        similarity: Floats,
+        weights: Floats,
+        discounts: Floats,
+        fitted: Floats,
+        values: Values,
+        work: Work,
+    ) -> Merger:
+        say, worth = weights.copy(), np.ones(len(weights))
+        if self.fixed and not self.is_rough:
+            say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
+            worth[-len(self.fixed) :] = 1 / (
+                1 + values.get("discount", _DISCOUNT) * values["profile_weight"]
+            )
+        # What a residue and its copy would have after the transformation: Σ trusted × P².
+        trusted = say * similarity ** values["trust"]
+        trusted /= trusted.sum(axis=1, keepdims=True)
+        squares = links._replace(values=links.values**2)
+        return Merger(
+            voted(links, similarity, say, discounts, values, work),
+            weights=say * worth,
+            closeness=similarity ** values["closeness"],
+            threshold=values["threshold"],
+            prices=values.get("close_threshold", 0) * fitted,
+            coverage=trusted.diagonal()[links.owner] + coverage(squares, trusted),
+        )

@@ -41,7 +41,7 @@ def align(
     everyone = distinct(sequences + ([row.sequence for row in known.rows] if known else []))
     sizes.check_size(everyone)
     if known:
-        sizes.check_size([everyone[0], Sequence("the known alignment", "X" * known.width)])
+        sizes.check_lengths([everyone[0], Sequence("the known alignment", "X" * known.width)])
     old = Known.of(known, model, values, sequences[0].relatives) if known else None
     return _assembly(model, values, everyone, work).aligned(sequences, old, with_known=with_known)
 
@@ -64,7 +64,7 @@ def _by_program(model: Model, values: Values, sequences: list[Sequence], work: W
     if sizes.is_small(new) and sizes.fits(new):
         judge = Consistency(model.setup.plain())
         judged = _assembly(judge, judge.complete(), new, work).aligned(sequences, given=column)
-        return judged._replace(method=method)
+        return judged._replace(method=method, estimates={})
     parts = np.split(column, np.cumsum([*map(len, new)])[:-1])
     members = [Member(s, part, np.zeros(len(s))) for s, part in zip(new, parts, strict=True)]
     work.finish()

@@ -1,6 +1,6 @@
 """An alignment under way, and the columns that it makes for inserted residues."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +29,14 @@ class Member(NamedTuple):
         Of each residue; -1 for an inserted one that has none yet.
     support
         The chance that each residue is rightly paired with another of its column.
+    belongs
+        How much it counts in the confidence of a column; nearly 0 if it seems unrelated.
     """
 
     sequence: Sequence
     columns: Numbers
     support: Floats
+    belongs: float = 1.0
 
 
 class Layout(NamedTuple):
@@ -50,9 +53,15 @@ class Layout(NamedTuple):
         """Each column's confidence, which is 0 without a pair of residues, and its residues."""
         columns = np.concatenate([member.columns for member in self.members])
         support = np.concatenate([member.support for member in self.members])
+        sizes = [len(member.columns) for member in self.members]
+        copies = Counter(member.sequence.residues for member in self.members)
+        equal = np.repeat([copies[member.sequence.residues] - 1 for member in self.members], sizes)
+        belongs = np.repeat([member.belongs for member in self.members], sizes)
         counts = np.bincount(columns, minlength=self.width)
-        sums = np.bincount(columns, support, self.width)
-        return np.where(counts > 1, sums / counts.clip(1), 0), counts
+        # A residue's pairs with its own copies are right.
+        support += (1 - support) * (equal / (counts[columns] - 1).clip(1)).clip(max=1)
+        sums, totals = (np.bincount(columns, x, self.width) for x in (belongs * support, belongs))
+        return np.where(counts > 1, sums / totals.clip(1e-9), 0), counts
 
     def compacted(self) -> "Layout":
         """Without the empty columns."""
@@ -78,7 +87,7 @@ class Layout(NamedTuple):
 def with_insertions(layout: Layout, setup: Setup) -> Layout:
     """Give new columns to the inserted residues; those between the same columns are aligned."""
     (members, width), slots = layout, defaultdict(list)
-    for k, (sequence, columns, _) in enumerate(members):
+    for k, (sequence, columns, *_) in enumerate(members):
         edges = np.flatnonzero(np.diff(columns < 0, prepend=False, append=False)).tolist()
         for start, stop in zip(edges[::2], edges[1::2], strict=True):
             slot = columns[start - 1] + 1 if start else columns[stop] if stop < len(columns) else 0

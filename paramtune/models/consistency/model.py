@@ -11,6 +11,7 @@ from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.sources.wrappers import Blend, Cached
 from paramtune.models.consistency.work import Work
 from paramtune.models.context.model import Context
+from paramtune.models.distance.model import Distance
 from paramtune.models.posterior import Posterior
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.parameter import Parameter, Values
@@ -21,7 +22,7 @@ _CACHE_BYTES = 512 << 20
 
 
 class Consistency(Model):
-    """The pair probabilities are those of `context`, or for nucleotides those of `posterior`."""
+    """The pair probabilities are those of `distance`, or in earlier editions of a fixed model."""
 
     name = "consistency"
     modes = ("global",)
@@ -30,13 +31,15 @@ class Consistency(Model):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        pairwise = Context if setup.alphabet == "protein" else Posterior
+        fixed = Context if setup.alphabet == "protein" else Posterior
+        pairwise = Distance if setup.choices.fits_family else fixed
         self._pairwise: DecodingModel = pairwise(replace(setup, mode="global"))
         self._entries = ArrayCache(_CACHE_BYTES)
 
     def declare(self) -> list[Parameter]:
         # The defaults come from studies/consistency.toml and studies/consistency-rna.toml.
-        return [
+        is_protein, fits = self.setup.alphabet == "protein", self.setup.choices.fits_family
+        parameters = [
             Parameter("rounds", 1, search=(0, 3, 1), allowed=(0, 20)),
             Parameter("pair_weight", 0.5, search=(0.25, 4, 0.25), allowed=(0.01, 1e3)),
             Parameter("trust", 1.0, search=(0, 3, 0.25), allowed=(0, 8)),
@@ -47,13 +50,16 @@ class Consistency(Model):
             Parameter("refinements", 40, allowed=(0, 1e4)),
             Parameter(
                 "temperature",
-                1.0 if self.setup.alphabet == "protein" else 1.1,
+                1.0 if is_protein or fits else 1.1,
                 "T",
                 allowed=(0.1, 10),
             ),
-            Parameter("matrix_weight", 0.45, allowed=(0, 1)),
+            Parameter("matrix_weight", 0.0 if fits else 0.45, allowed=(0, 1)),
             Parameter("profile_weight", 1.0, allowed=(0, 1e3)),
         ]
+        if fits:
+            parameters += [Parameter("close_threshold", 0.4, search=(0, 0.6, 0.05), allowed=(0, 1))]
+        return parameters
 
     def source(self, values: Values, family: list[Sequence]) -> Source:
         source = source_of(self._pairwise, self._pair_values(values), family)
@@ -79,5 +85,6 @@ class Consistency(Model):
 
     def _pair_values(self, values: Values) -> Values:
         usual = self._pairwise.complete()
-        temperature = float(usual["temperature"]) * values["temperature"]
-        return usual | {"temperature": temperature, "threshold": values["threshold"]}
+        names = usual.keys() & {"temperature", "context_temperature"}
+        warmer = {name: float(usual[name]) * values["temperature"] for name in names}
+        return usual | warmer | {"threshold": values["threshold"]}

@@ -1,57 +1,77 @@
-"""From voted pair probabilities to columns: merge along a guide tree, then refine.
-
-A refinement cuts the alignment in two and merges it again; by turns at random and at a branch.
-"""
+"""From consistent pair probabilities to columns: merge along a guide tree, then refine."""
 
 import numpy as np
 
 from paramtune.dp.family.links import Links, Numbers
 from paramtune.dp.family.merging import merge
 from paramtune.dp.posterior.partition import Floats
-from paramtune.scoring.parameter import Values
 
 
-def columns_of(
-    links: Links,
-    similarity: Floats,
-    weights: Floats,
-    values: Values,
-    fixed: list[Numbers],
-    is_rough: bool,
-) -> Numbers:
-    """The column of each residue. The last sequences end up aligned as `fixed` has them.
+class Merger:
+    """Joins alignments to raise this sum over all residue pairs (r, s) that share a column:
 
-    If that `is_rough`, they are aligned afresh to guide the others, and only then put back.
+        worth(a, b) × (max(P(r, s) − threshold, 0) − price(a, b) × √(coverage(r) × coverage(s)))
+
+    Here a and b are their sequences, and worth is both `weights` times their `closeness`. The price
+    keeps unrelated insertions apart. It shrinks with a residue's `coverage`, the most that the
+    consistency transformation can leave to its pairs.
     """
-    count, held = len(weights), [] if is_rough else fixed
-    free = count - len(held)
-    lengths = np.diff(links.first)
-    worth = np.outer(weights, weights) * similarity ** values["closeness"]
-    worth = worth.clip(1e-20).astype(np.float32)
-    column = np.concatenate([*map(np.arange, lengths[:free]), *held], dtype=np.int32)
 
-    def join(one: list[int], other: list[int]) -> None:
-        sides = np.full(count, -1, np.int8)
+    def __init__(
+        self,
+        links: Links,
+        *,
+        weights: Floats,
+        closeness: Floats,
+        threshold: float,
+        prices: Floats,
+        coverage: Floats,
+    ) -> None:
+        self._links, self._weights, self._threshold = links, weights, threshold
+        worth = np.outer(weights, weights) * closeness
+        self._worth, self._costs = worth.clip(1e-20).astype(np.float32), worth * prices
+        self._roots = np.sqrt(coverage).astype(np.float32)
+
+    def columns(
+        self, similarity: Floats, refinements: int, fixed: list[Numbers], is_rough: bool
+    ) -> Numbers:
+        """The column of each residue. The last sequences end up aligned as `fixed` has them.
+
+        If that `is_rough`, they are aligned afresh to guide the others, and only then put back.
+        A refinement cuts the alignment in two and merges it again, at random or at a branch.
+        """
+        count, held = len(similarity), [] if is_rough else fixed
+        free, lengths = count - len(held), np.diff(self._links.first)
+        column = np.concatenate([*map(np.arange, lengths[:free]), *held], dtype=np.int32)
+        units = [[k] for k in range(free)]
+        if held:
+            units.append([*range(free, count)])
+        branches = _guide_tree(similarity, self._weights, units)
+        for one, other in branches:
+            self._join(one, other, column)
+        random = np.random.default_rng(0)
+        for turn in range(min(refinements, 4 * (len(units) - 2))):
+            if turn % 2:
+                part = branches[random.integers(len(branches))][random.integers(2)]
+            else:
+                chosen = random.permutation(len(units))[: random.integers(1, len(units) // 2 + 1)]
+                part = [k for at in chosen for k in units[at]]
+            self._join(part, sorted({*range(count)} - {*part}), column)
+        if is_rough:
+            new = count - len(fixed)
+            column[self._links.first[new] :] = np.concatenate(fixed)
+            self._join([*range(new)], [*range(new, count)], column)
+        return column
+
+    def _join(self, one: list[int], other: list[int], column: Numbers) -> None:
+        sides, shares = np.full(len(self._worth), -1, np.int8), np.zeros(len(self._worth))
         sides[one], sides[other] = (0, 1) if len(one) <= len(other) else (1, 0)
-        merge(links, sides, worth, values["threshold"], column)
-
-    units = [[k] for k in range(free)] + [[*range(free, count)]] * bool(held)
-    branches = _guide_tree(similarity, weights, units)
-    for one, other in branches:
-        join(one, other)
-    random = np.random.default_rng(0)
-    for turn in range(min(round(values["refinements"]), 4 * (len(units) - 2))):
-        if turn % 2:
-            part = branches[random.integers(len(branches))][random.integers(2)]
-        else:
-            chosen = random.permutation(len(units))[: random.integers(1, len(units) // 2 + 1)]
-            part = [k for at in chosen for k in units[at]]
-        join(part, sorted({*range(count)} - {*part}))
-    if is_rough:
-        new = count - len(fixed)
-        column[links.first[new] :] = np.concatenate(fixed)
-        join([*range(new)], [*range(new, count)])
-    return column
+        # The costs between the two groups are taken as the product of their margins.
+        costs = self._costs[np.ix_(one, other)]
+        shares[one], shares[other] = costs.sum(axis=1), costs.sum(axis=0)
+        shares /= np.sqrt(costs.sum() + 1e-30)
+        stakes = self._roots * shares.astype(np.float32)[self._links.owner]
+        merge(self._links, sides, self._worth, self._threshold, stakes, column)
 
 
 def _guide_tree(

@@ -10,6 +10,7 @@ MAX_CELLS = 150_000_000  # the product of the two greatest lengths
 WHOLE_SEQUENCES, WHOLE_RESIDUES = 160, 80_000
 # Past them a core of this size is, and the other sequences are placed on it.
 CORE_SEQUENCES, CORE_RESIDUES, SMALLEST_CORE = 80, 32_000, 8
+COVERING, MISFITS = 0.8, 0.4  # of that size: chosen to cover the family, and for fitting it worst
 KNOWN_VOTERS = 30  # rows of a known alignment
 
 
@@ -20,11 +21,15 @@ def check_size(sequences: list[Sequence]) -> None:
             f"the family has {len(sequences):,} sequences and {residues:,} residues, and the "
             f"limits are {MAX_SEQUENCES:,} and {MAX_RESIDUES:,}; align a part of it"
         )
+
+
+def check_lengths(sequences: list[Sequence]) -> None:
     if not fits(sequences):
         a, b = sorted(sequences, key=len)[-2:]
         raise InputError(
             f"{b.name} ({len(b):,} residues) and {a.name} ({len(a):,}) are too long to align in a "
-            f"family: the product of their lengths may be at most {MAX_CELLS:,}"
+            f"family with this model: the product of their lengths may be at most {MAX_CELLS:,}; "
+            "the default model takes longer ones if they are close, and --model mafft takes any"
         )
 
 
@@ -41,3 +46,9 @@ def is_small(sequences: list[Sequence]) -> bool:
 def core_size(sequences: list[Sequence], most: int = 0) -> int:
     affordable = CORE_RESIDUES * len(sequences) // sum(map(len, sequences))
     return max(min(affordable, most or CORE_SEQUENCES), SMALLEST_CORE)
+
+
+def core_sizes(sequences: list[Sequence], *, with_misfits: bool) -> tuple[int, int]:
+    """How many sequences are chosen to cover the family, and how many for fitting those worst."""
+    size = core_size(sequences)
+    return (round(COVERING * size), round(MISFITS * size)) if with_misfits else (size, 0)

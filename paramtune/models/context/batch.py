@@ -25,10 +25,14 @@ _MAX_CELLS = MAX_CELLS // 3  # there are two tables of each kind
 
 
 def sums(terms: Terms, values: Values, mode: str) -> Posteriors:
+    return forward_backward(*adjusted(terms, values), mode=mode, long=long_of(values))
+
+
+def adjusted(terms: Terms, values: Values) -> Terms:
+    """With the offsets, and over the temperature."""
     scores = terms.scores + values["bias"]
     scores *= 1 / values["temperature"]
-    gaps = _adjusted(terms.gaps_a, values), _adjusted(terms.gaps_b, values)
-    return forward_backward(scores, *gaps, mode=mode, long=long_of(values))
+    return Terms(scores, _adjusted(terms.gaps_a, values), _adjusted(terms.gaps_b, values))
 
 
 class BatchDecoder:
@@ -98,7 +102,6 @@ def long_of(values: Values) -> Long | None:
 
 
 def _adjusted(gaps: Gaps, values: Values) -> Gaps:
-    """The costs with the offsets, over the temperature."""
     offsets = np.empty((len(gaps.open_opposite), 2))
     offsets[:] = values["gap_open_offset"], values["gap_extend_offset"]
     offsets[[0, -1]] = values["end_open_offset"], values["end_extend_offset"]

@@ -12,8 +12,10 @@ import numpy as np
 
 from paramtune.dp.posterior.partition import Long
 from paramtune.models.context.network import (
+    BIAS,
     MAX_BLOCKS,
     SCORING,
+    VECTOR,
     Letters,
     blocks_of,
     letters_of,
@@ -21,7 +23,7 @@ from paramtune.models.context.network import (
     read,
     shapes,
 )
-from paramtune.models.context.terms import Reading, Terms, mean_weights, pair_terms
+from paramtune.models.context.terms import GENTLE, SIGNS, Reading, Terms, mean_weights, pair_terms
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.model_file import read_model_file, write_model_file
@@ -100,6 +102,11 @@ class Committee:
         """What the networks make of a sequence. It is computed once, whatever the thread."""
         letters = letters_of(sequence.codes)
         return Reading(letters, self._outputs.get(sequence.residues, lambda: self._read(letters)))
+
+    def self_scores(self, sequence: Sequence) -> Rows:
+        """What its context adds to each residue's score with itself: more if it is conserved."""
+        outputs = self.reading(sequence).outputs
+        return (outputs[..., VECTOR] ** 2 @ SIGNS + 2 * GENTLE * outputs[..., BIAS]).mean(axis=0)
 
     @property
     def blocks(self) -> int:

@@ -16,7 +16,6 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 
 _OFFSETS = (-1000.0, 1000.0)
-_DEARER = 0.02  # than in training: whole chains do better so, whose long gaps have more room
 
 
 class Context(DecodingModel):
@@ -54,7 +53,7 @@ class Context(DecodingModel):
         if long := self.committee.long:
             parameters += [
                 Parameter("long_open", long.open, search=(0, 8, 0.5), allowed=(0, 1000)),
-                Parameter("long_extend", long.extend + _DEARER, allowed=(0, 1000)),
+                Parameter("long_extend", 0.04, allowed=(0, 1000)),
             ]
         return parameters
 
@@ -63,7 +62,7 @@ class Context(DecodingModel):
         decoder = BatchDecoder(batch, self.setup.mode, singles=self.setup.choices.single_precision)
         # The largest pair comes first, so that the decoder's tables are allocated once.
         for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
-            counts[:, :, column] = counted(pair, decoder.partners(self._terms(pair.a, pair.b)))
+            counts[:, :, column] = counted(pair, decoder.partners(self.terms(pair.a, pair.b)))
         return Counts(counts[0], counts[1] if claimed else None)
 
     def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
@@ -85,8 +84,8 @@ class Context(DecodingModel):
         return train(training)
 
     def _sums(self, a: Sequence, b: Sequence, values: Values) -> Posteriors:
-        return sums(self._terms(a, b), values, self.setup.mode)
+        return sums(self.terms(a, b), values, self.setup.mode)
 
-    def _terms(self, a: Sequence, b: Sequence) -> Terms:
+    def terms(self, a: Sequence, b: Sequence) -> Terms:
         check_table_size(a, b)
         return self.committee.terms(a, b)

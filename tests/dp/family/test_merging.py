@@ -33,17 +33,20 @@ def test_the_best_chain_is_the_best_of_all(height, width, count, seed):
 @given(
     st.lists(st.integers(1, 4), min_size=4, max_size=4),
     st.sampled_from([0, 0.2]),
+    st.sampled_from([0, 0.4]),
     st.integers(0, 99),
 )
-def test_a_merge_gains_the_most_and_keeps_each_side(lengths, threshold, seed):
+def test_a_merge_gains_the_most_and_keeps_each_side(lengths, threshold, price, seed):
     links, table = random_links(lengths, seed)
     rng, sides = np.random.default_rng(seed), np.array([0, 1, 1, 0], np.int8)
     before = np.concatenate([np.sort(rng.permutation(4)[:size]) for size in lengths], dtype="i4")
     weights, column = rng.uniform(0.1, 1, (4, 4)).astype(np.float32), before.copy()
-    merge(links, sides, weights, float(threshold), column)
+    stakes = price * rng.random(len(column), np.float32)
+    merge(links, sides, weights, float(threshold), stakes, column)
 
     one, other = (sides[links.owner] == side for side in (0, 1))
     worth = ((table - threshold).clip(0) * weights[links.owner][:, links.owner])[one][:, other]
+    worth -= np.outer(stakes[one], stakes[other])
     gains = np.eye(4)[before[one]].T @ worth @ np.eye(4)[before[other]]
     gained = worth[np.equal.outer(column[one], column[other])].sum()
     assert gained == pytest.approx(best_by_enumeration(gains), abs=1e-5)

@@ -194,6 +194,7 @@ class Padding(Model):
     [
         ("context", "global", "probabilities of context"),
         ("context", "local", "probabilities of context"),
+        ("distance", "global", "probabilities of distance"),
         ("posterior", "global", "probabilities of posterior"),
         ("profile", "global", "probabilities of profile"),
         ("affine", "global", "scores of affine imply"),
@@ -226,7 +227,7 @@ def test_another_aligner_keeps_its_rows_and_is_judged(reference):
     [
         ([], "no sequences"),
         (["MKV", ""], "s1 has no residues"),
-        (["A" * 13_000, "MKV", "C" * 13_000], "too long to align in a family"),
+        (["A" * 14_000, "MKV", "C" * 14_000], "use shorter sequences or --model mafft"),
     ],
 )
 def test_what_cannot_be_aligned_is_refused(texts, cause):

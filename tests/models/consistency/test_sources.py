@@ -6,16 +6,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paramtune.models.base import Setup
-from paramtune.models.consistency.sources import bilinear, networks
+from paramtune.models.consistency.sources import lanes, networks
 from paramtune.models.consistency.sources.base import SMALLEST, Tables
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.sources.wrappers import Blend
 from paramtune.models.consistency.work import Work
 from paramtune.models.context.model import Context
+from paramtune.models.distance.model import Distance
 from paramtune.models.posterior import Posterior
-from paramtune.sequences.sequence import LETTERS, Sequence
+from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Sequence
+from tests.families import mutated
 
-CONTEXT, POSTERIOR = Context(Setup()), Posterior(Setup())
+CONTEXT, POSTERIOR, DISTANCE = Context(Setup()), Posterior(Setup()), Distance(Setup())
+DNA = Distance(Setup(alphabet="nucleotide"))
 OFFSETS = {
     "gap_open_offset": -1,
     "gap_extend_offset": 0.1,
@@ -43,8 +46,8 @@ def noise(length, seed):
 
 @pytest.fixture
 def fallbacks(monkeypatch):
-    calls, table = [], bilinear.Bilinear.table
-    monkeypatch.setattr(bilinear.Bilinear, "table", lambda *given: calls.append(1) or table(*given))
+    calls, table = [], lanes.OnLanes.table
+    monkeypatch.setattr(lanes.OnLanes, "table", lambda *given: calls.append(1) or table(*given))
     return calls
 
 
@@ -53,14 +56,40 @@ CHEAP_LONG_GAPS = {"long_open": 0.5, "long_extend": 0.1}
 
 @given(
     st.lists(st.text(LETTERS, min_size=1, max_size=25), min_size=2, max_size=20),
-    st.sampled_from([(POSTERIOR, {"bias": 0.5}), (CONTEXT, CHEAP_LONG_GAPS), (CONTEXT, OFFSETS)]),
+    st.sampled_from(
+        [
+            (POSTERIOR, {"bias": 0.5}),
+            (CONTEXT, CHEAP_LONG_GAPS),
+            (CONTEXT, OFFSETS),
+            (DISTANCE, {"estimate": 0, "context_below": 0.15}),
+            (DNA, {"estimate": 0}),
+        ]
+    ),
 )
 def test_lanes_give_the_probabilities_of_the_model(texts, case):
     model, given = case
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(networks, "RANK", 200)
-        patch.delattr(bilinear.Bilinear, "table")
+        patch.delattr(lanes.OnLanes, "table")
         assert max(errors(model, model.complete(given), texts)) < 1e-3
+
+
+@given(st.sampled_from([DISTANCE, DNA]), st.integers(0, 999))
+def test_a_band_holds_the_probabilities_of_close_pairs(model, seed):
+    random, values = Random(seed), model.complete({"estimate": 0})
+    letters = STANDARD_LETTERS[model.setup.alphabet]
+    ancestor = "".join(random.choices(letters, k=400))
+    cuts = [
+        (random.randrange(60), 400 - random.randrange(60)) for _ in range(random.randint(2, 10))
+    ]
+    texts = [mutated(ancestor[slice(*cut)], letters, 0.05, 0.01, random) for cut in cuts]
+    source = source_of(model, values, family := [Sequence("", text) for text in texts])
+    first, *others = source.read(family)
+    (costs,) = source.costs([first], others)
+    assert np.diff(costs.bands).mean() < 100
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(lanes.OnLanes, "table")
+        assert max(errors(model, values, texts)) < 0.02
 
 
 def test_fewer_features_change_little(fallbacks):
@@ -76,7 +105,7 @@ def test_a_pair_beyond_the_range_of_floats_is_summed_alone(fallbacks):
 
 
 def test_a_pair_too_large_for_lanes_is_summed_alone(fallbacks, monkeypatch):
-    monkeypatch.setattr(bilinear, "_MAX_LANE_CELLS", 100)
+    monkeypatch.setattr(lanes, "_MAX_LANE_CELLS", 100)
     monkeypatch.setattr(networks, "RANK", 200)
     assert max(errors(CONTEXT, CONTEXT.complete(OFFSETS), [noise(30, k) for k in range(3)])) < 1e-3
     assert len(fallbacks) == 2

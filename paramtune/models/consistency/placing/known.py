@@ -87,14 +87,14 @@ def core_with(
     fixed = [*(voter.columns for voter in voters), np.arange(width, dtype=np.int32)]
     column, is_known = np.concatenate(fixed), entries.left >= known
     if _is_rough(Entries(*(each[is_known] for each in entries)), known, column):
-        return Core(sequences, entries, fixed, is_rough=True)
+        return Core(sequences, entries, source, fixed, is_rough=True)
     costs = _PLACEMENT_COST * width * np.diff(first)[: len(new)]
     placed = work.map(partial(_placed, old.placer), [*zip(new, first, strict=False)], costs)
     own = Entries(*(each[~is_known] for each in entries))
     by_voters = _by_voters(own, first, len(new), column)
     both = _product(joined(placed), by_voters, (known, width))
     both = both._replace(right=both.right + profile)
-    return Core(sequences, joined([own, both, _sharing(fixed, known)]), fixed)
+    return Core(sequences, joined([own, both, _sharing(fixed, known)]), source, fixed)
 
 
 def _by_voters(entries: Entries, first: Numbers, new: int, column: Numbers) -> Entries:

@@ -1,54 +1,108 @@
-"""Place the rest of a large family on the columns of its core, one sequence at a time."""
+"""Choose the core of a large family, and place the remaining sequences on its columns."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.dp.family.links import Singles
 from paramtune.dp.family.merging import best_chain, summed
 from paramtune.models.consistency.confidence import chances, evidence
 from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.placing.words import words_of
-from paramtune.models.consistency.sources.base import Source, Track, offsets
+from paramtune.models.consistency.sources.base import Found, Source, offsets
 from paramtune.models.consistency.work import Work
 from paramtune.sequences.sequence import Alphabet, Sequence
 
-NEAREST = 16  # members of the core that a sequence is compared with
+NEAREST = 16  # members of the core that a sequence may be compared with
 _BATCH = 25
+
+
+class Anchors:
+    """The core's sequences, to compare others with."""
+
+    def __init__(self, source: Source, core: list[Sequence], alphabet: Alphabet) -> None:
+        self.source, self._alphabet = source, alphabet
+        self._tracks, self._words = source.read(core), words_of(core, alphabet)
+        self._cost = NEAREST * np.mean([*map(len, core)])  # of one residue
+
+    def misfits(self, rest: list[Sequence], count: int, work: Work) -> list[Sequence]:
+        """Those with the most residues that the core has no partners for.
+
+        Only the longest are examined, and those with the most k-mers that the core lacks.
+        """
+        lengths = np.array([*map(len, rest)])
+        nearest = np.concatenate([self._nearness(each).max(axis=1) for each in _batches(rest)])
+        strangeness = lengths * (1 - nearest) ** 4  # the power was best on HomFam's tuning half
+        firsts = [
+            np.argsort(-each, kind="stable")[: 3 * count // 2] for each in (lengths, strangeness)
+        ]
+        suspects = [rest[k] for k in np.union1d(*firsts)]
+        loose = np.array(self.map(self._loose_residues, suspects, work))
+        return [suspects[k] for k in np.argsort(-loose, kind="stable")[:count]]
+
+    def map(
+        self, function: Callable[[list[Sequence]], list[Any]], rest: list[Sequence], work: Work
+    ) -> list[Any]:
+        """The function takes a batch of sequences, and has a result for each."""
+        batches = _batches(rest)
+        costs = [self._cost * sum(map(len, batch)) for batch in batches]
+        return [each for part in work.map(function, batches, costs) for each in part]
+
+    def compared(self, batch: list[Sequence]) -> Iterator[tuple[NDArray[np.intp], Found]]:
+        """Each sequence's neighbours in the core, and its probable pairs with them."""
+        nearest = np.sort(np.argsort(-self._nearness(batch), kind="stable")[:, :NEAREST])
+        for track, near in zip(self.source.read(batch), nearest, strict=True):
+            source, kept = self.source.neighbours(track, [self._tracks[k] for k in near])
+            yield near[kept], source.compare([track], [self._tracks[k] for k in near[kept]], [0])[0]
+
+    def _nearness(self, batch: list[Sequence]) -> Singles:
+        return words_of(batch, self._alphabet) @ self._words.T
+
+    def _loose_residues(self, batch: list[Sequence]) -> list[float]:
+        """Those that even the best neighbour has no partner for."""
+        return [
+            len(sequence) - np.bincount(found.other, found.values, len(near)).max()
+            for sequence, (near, found) in zip(batch, self.compared(batch), strict=True)
+        ]
 
 
 def placed(
     source: Source, core: Layout, rest: list[Sequence], alphabet: Alphabet, work: Work
 ) -> list[Member]:
     """Residues that fit no column are left as insertions."""
-    batches = [rest[start : start + _BATCH] for start in range(0, len(rest), _BATCH)]
-    usual = NEAREST * np.mean([len(member.sequence) for member in core.members])
-    costs = [usual * sum(map(len, batch)) for batch in batches]
-    parts = work.map(_Anchors(source, core, alphabet).place, batches, costs)
-    return [member for part in parts for member in part]
+    anchors = Anchors(source, [member.sequence for member in core.members], alphabet)
+    return anchors.map(_Columns(anchors, core).place, rest, work)
 
 
-class _Anchors:
-    def __init__(self, source: Source, core: Layout, alphabet: Alphabet) -> None:
-        sequences = [member.sequence for member in core.members]
-        self.source, self.alphabet, self.width = source, alphabet, core.width
-        self.tracks, self.words = source.read(sequences), words_of(sequences, alphabet)
-        self.first = offsets([*map(len, sequences)])
+def _batches(sequences: list[Sequence]) -> list[list[Sequence]]:
+    return [sequences[start : start + _BATCH] for start in range(0, len(sequences), _BATCH)]
+
+
+class _Columns:
+    def __init__(self, anchors: Anchors, core: Layout) -> None:
+        self.anchors, self.width = anchors, core.width
+        self.first = offsets([len(member.sequence) for member in core.members])
         self.columns = np.concatenate([member.columns for member in core.members])
+        self.letters = np.concatenate([member.sequence.codes for member in core.members])
         self.confidence, self.counts = core.column_means()
 
     def place(self, batch: list[Sequence]) -> list[Member]:
-        nearness = words_of(batch, self.alphabet) @ self.words.T
-        nearest = np.sort(np.argsort(-nearness, kind="stable")[:, :NEAREST])
-        return [*map(self._place, self.source.read(batch), nearest)]
+        compared = zip(batch, self.anchors.compared(batch), strict=True)
+        return [self._place(sequence, near, found) for sequence, (near, found) in compared]
 
-    def _place(self, track: Track, near: NDArray[np.intp]) -> Member:
+    def _place(self, sequence: Sequence, near: NDArray[np.intp], found: Found) -> Member:
         """A neighbour weighs the square of the pairs that it is expected to get right."""
-        sizes = len(track.sequence), self.width
-        (found,) = self.source.compare([track], [self.tracks[k] for k in near], [0])
+        sizes = len(sequence), self.width
         weights = (np.bincount(found.other, found.values**2, len(near)) + 1e-6) ** 2
         gains = found.values * (weights / weights.sum()).astype(np.float32)[found.other]
-        targets = self.columns[self.first[near][found.other] + found.position]
+        partners = self.first[near][found.other] + found.position
+        targets = self.columns[partners]
         columns = best_chain(*summed(found.own, targets, gains, *sizes), *sizes)
         means = np.bincount(found.own, gains * (columns[found.own] == targets), sizes[0])
-        own = chances(evidence(means, np.sqrt(self.counts[columns])))
+        same = sequence.codes[found.own] == self.letters[partners]
+        fitted = self.anchors.source.fitted_share(gains @ same / (gains.sum() + 1e-9))
+        own = chances(evidence(means, np.sqrt(self.counts[columns]), fitted))
         ceiling = np.where(self.counts[columns] > 1, self.confidence[columns], 1)
-        return Member(track.sequence, columns, np.minimum(own, ceiling) * (columns >= 0))
+        return Member(sequence, columns, np.minimum(own, ceiling) * (columns >= 0))

@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.dp.family.links import Entries, Numbers, Singles, joined
+from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.work import Work
+from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
 SMALLEST = 0.01  # probability that is kept
@@ -33,9 +36,19 @@ class Found(NamedTuple):
 
 
 class Source(ABC):
-    """`method` tells the user where the probabilities came from."""
+    """Gives the probabilities of residue pairs.
+
+    Attributes
+    ----------
+    method, estimates
+        Tell the user where these came from, and which values were estimated from the family.
+    takes_long
+        Whether it has a way with close sequences that are too long for a whole table.
+    """
 
     method: str
+    estimates: Values = MappingProxyType({})
+    takes_long = False
 
     def read(self, sequences: list[Sequence]) -> list[Track]:
         return [Track(each, np.empty((len(each), 0), np.float32)) for each in sequences]
@@ -43,6 +56,14 @@ class Source(ABC):
     @abstractmethod
     def compare(self, firsts: list[Track], others: list[Track], skips: list[int]) -> list[Found]:
         """Each of `firsts` with `others`, of which it leaves out as many as `skips` says."""
+
+    def fitted_share(self, identities: Floats) -> Floats:
+        """How far pairs of these identities rest on a model of their evolution."""
+        return np.zeros_like(identities)
+
+    def neighbours(self, track: Track, near: list[Track]) -> "tuple[Source, NDArray[np.intp]]":
+        """Which of some near sequences to place one by, and the source that suffices for them."""
+        return self, np.arange(len(near))
 
     def all_pairs(self, sequences: list[Sequence], work: Work) -> Entries:
         """Lanes are best filled if the sequences come by falling length."""

@@ -10,9 +10,11 @@ from paramtune.models.anchors import Anchors
 from paramtune.models.base import Model
 from paramtune.models.confidence import DecodingModel
 from paramtune.models.consistency.sources.base import Source, Tables
+from paramtune.models.consistency.sources.estimation import fitted_to
 from paramtune.models.consistency.sources.letters import Letters, gap_costs
 from paramtune.models.consistency.sources.networks import Networks
 from paramtune.models.context.model import Context
+from paramtune.models.distance.model import Distance
 from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.posterior import Posterior
 from paramtune.models.profile.model import Profile
@@ -27,6 +29,8 @@ _DEVIATIONS, _GAP_NATS, _COLDEST = 1.4, 4.0, 1e-3
 def source_of(model: Model, values: Values, family: list[Sequence]) -> Source:
     """The model's own probabilities, else those that its scores imply, else its alignments."""
     own, is_global = f"the pair probabilities of {model.name}", model.setup.mode == "global"
+    if type(model) is Distance:
+        return fitted_to(model, values, family)
     if type(model) is Context and is_global:
         return Networks(own, model.committee, values, family)
     if type(model) is Posterior and is_global and _is_symmetric(model.matrix(values).scores):

@@ -6,8 +6,10 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Entries, joined
-from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, Track
+from paramtune.dp.family.links import Entries, joined, linked
+from paramtune.dp.posterior.partition import Floats
+from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, Track, offsets
+from paramtune.models.consistency.votes import Resemblance
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.cache import ArrayCache
 from paramtune.sequences.sequence import Sequence
@@ -19,12 +21,19 @@ _LOCKS = [Lock() for _ in range(256)]  # threads that meet on one family compute
 class _Wrapper(Source):
     def __init__(self, inner: Source) -> None:
         self.inner, self.method = inner, inner.method
+        self.estimates, self.takes_long = inner.estimates, inner.takes_long
 
     def read(self, sequences: list[Sequence]) -> list[Track]:
         return self.inner.read(sequences)
 
     def compare(self, firsts: list[Track], others: list[Track], skips: list[int]) -> list[Found]:
         return self.inner.compare(firsts, others, skips)
+
+    def fitted_share(self, identities: Floats) -> Floats:
+        return self.inner.fitted_share(identities)
+
+    def neighbours(self, track: Track, near: list[Track]) -> tuple[Source, NDArray[np.intp]]:
+        return self.inner.neighbours(track, near)
 
 
 class Cached(_Wrapper):
@@ -51,7 +60,7 @@ class Blend(_Wrapper):
     def __init__(self, inner: Source, second: Source, weight: float) -> None:
         super().__init__(inner)
         self._second, self._weight = second, weight
-        self.method += " and posterior"
+        self.method, self.takes_long = f"{inner.method} and posterior", False
 
     def all_pairs(self, sequences: list[Sequence], work: Work) -> Entries:
         from scipy.sparse import csr_array
@@ -61,11 +70,9 @@ class Blend(_Wrapper):
         lengths = np.array([*map(len, sequences)])
         work.total += lengths.sum() ** 2
         own, second = (each.all_pairs(sequences, work) for each in (self.inner, self._second))
-        count, shape = len(lengths), (lengths.sum(),) * 2
-        owner = np.repeat(np.arange(count, dtype=np.int32), lengths)
-        ours, theirs = (owner[each.left] * count + owner[each.right] for each in (own, second))
-        shorter = np.minimum.outer(lengths, lengths).ravel()
-        similarity = np.bincount(ours, own.values**2, count**2) / shorter
+        links, shape = linked(offsets(lengths.tolist()), own), (lengths.sum(),) * 2
+        similarity, owner = Resemblance.of(links, sequences).similarity.ravel(), links.owner
+        ours, theirs = (owner[e.left] * len(lengths) + owner[e.right] for e in (own, second))
         share = np.interp(similarity, _CLOSE, (0, self._weight)).astype(np.float32)
         mixed = (
             csr_array((own.values * (1 - share)[ours], own[:2]), shape)

@@ -1,0 +1,1 @@
+"""Scores that fit the evolutionary distance of each pair."""
