@@ -1,6 +1,6 @@
 """How often a planted stranger or a reversed member is named, and how often a true member is.
 
-    python -m benchmarks.outliers [--training] [SET...]
+    python -m benchmarks.outliers [--training] [--every N] [SET...]
 
 The thresholds are chosen on the training sets. A stranger is a member of about the same length from
 another family of the set; now and then the two families are related, which counts against us.
@@ -35,11 +35,11 @@ TEST = {
 }
 
 
-def cases(files, samples, whole=False):
+def cases(files, samples, every=1, whole=False):
     """Each family as it is, with a stranger, and with a reversed member, which come last."""
     rng = np.random.default_rng(0)
     families = [members for path in files if len(members := paramtune.read_sequences(path)) > 2]
-    for family in families * samples:
+    for family in families[::every] * samples:
         sample = [family[k] for k in rng.permutation(len(family))[:MOST_MEMBERS]]
         yield "members", family if whole else sample
         length = np.median([*map(len, sample)])
@@ -57,13 +57,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*")
     parser.add_argument("--training", action="store_true")
+    parser.add_argument("--every", type=int, default=1, help="take every Nth family")
     parser.add_argument("--jobs", type=int)
     given = parser.parse_args()
     warnings.simplefilter("ignore", paramtune.ParamtuneWarning)
     sets = TRAINING if given.training else TEST
     for name in given.sets or sets:
         named, total = Counter(), Counter()
-        for kind, family in cases(*sets[name], whole=name.startswith("RV")):
+        for kind, family in cases(*sets[name], given.every, whole=name.startswith("RV")):
             outliers = paramtune.align_family(family, jobs=given.jobs).outliers
             named[kind] += len(outliers) if kind == "members" else "planted" in outliers
             total[kind] += len(family) if kind == "members" else 1

@@ -23,6 +23,7 @@ UNRELATED, REVERSED, OTHER_ALPHABET = "unrelated", "reversed", "other alphabet"
 # A row is unrelated if  fit < _NATS * (_DOUBTFUL - its confidence / the median confidence).
 # Both are chosen on the training families of benchmarks/outliers.py.
 _DOUBTFUL, _NATS = 0.7, 10.0
+_DOUBTFUL_IF_WORST = 0.9  # among few rows, one stranger lowers the median too
 _CLEARLY_BETTER = 6.0  # nats, of the other direction
 _SHORTEST: dict[Alphabet, int] = {"protein": 20, "nucleotide": 40}  # to be judged
 _GAP_OPEN, _GAP_EXTEND = 0.02, 0.5
@@ -39,8 +40,9 @@ def outliers(
     new = range(known, len(rows))
     found = {}
     if confidence is not None and len(rows) > 2 and np.median(confidence) > 0:
-        doubts = _NATS * (_DOUBTFUL - confidence / np.median(confidence))
-        if doubtful := {k: doubts[k] for k in new if doubts[k] > 0}:
+        relative = confidence / np.median(confidence)
+        limit = max(_DOUBTFUL, min(relative.min(), _DOUBTFUL_IF_WORST))
+        if doubtful := {k: _NATS * (_DOUBTFUL - relative[k]) for k in new if relative[k] <= limit}:
             profile = _Profile([row for k, row in enumerate(rows) if k not in doubtful], alphabet)
             reasons = {k: profile.objection(sequences[k], doubt) for k, doubt in doubtful.items()}
             found = {k: reason for k, reason in reasons.items() if reason}

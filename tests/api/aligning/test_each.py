@@ -125,4 +125,6 @@ def test_a_small_family_loads_nothing_that_it_does_not_need(files, monkeypatch):
     lines = run("align", files[2]).err.splitlines()
     assert "Aligning: 100%" in lines
     loaded = {line.rpartition("|")[2].strip() for line in lines}
-    assert loaded & {"numba", "optuna", "joblib", "pandas"} == {"numba"}
+    assert loaded & {"numba", "optuna", "joblib", "pandas", "scipy.sparse", "scipy.linalg"} == {
+        "numba"
+    }

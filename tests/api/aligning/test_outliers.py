@@ -9,12 +9,13 @@ MEMBERS = descendants(AMINO_ACIDS, 7, 80, change=0.3)
 (STRANGER,) = descendants(AMINO_ACIDS, 1, 80, seed=1)
 
 
-def test_a_stranger_is_named(cli, workdir):
+def test_a_stranger_is_named_and_spares_the_confidence_of_the_others(cli, workdir):
     ran = cli("align", write_fasta(workdir / "s.fa", [*MEMBERS, STRANGER]), "--json")
     assert (ran.json["outliers"], np.argmin(ran.json["row_confidence"])) == (["s_7"], 7)
     assert "s_7 seems to be unrelated" in ran.err
     alone = paramtune.align_family(MEMBERS)
     assert alone.outliers == []
+    assert np.sum(np.array(ran.json["confidence"]) >= 0.9) >= 0.7 * np.sum(alone.confidence >= 0.9)
 
 
 @pytest.mark.parametrize(
