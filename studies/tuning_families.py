@@ -6,6 +6,7 @@ writes those that studies/distance.toml and studies/distance-rna.toml read. The 
 other simulations, on the other half of each BAliBASE set, and on SCOP's held-out folds.
 """
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -71,7 +72,8 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     simulated("DNA", folder / "nucleotide", SEEDS[:1])
     simulated("protein", folder / "protein", SEEDS[:1])
-    homstrad = paramtune.read_references(data_folder() / "homstrad")
-    for name in unseen(homstrad):
+    for name in RFAM:
+        shutil.copyfile(data_folder() / f"rfam/{name}.sto", folder / f"nucleotide/{name}.sto")
+    for name in unseen(paramtune.read_references(data_folder() / "homstrad")):
         (source,) = data_folder().glob(f"homstrad/{name}.*")
-        (folder / "protein" / source.name).write_bytes(source.read_bytes())
+        shutil.copyfile(source, folder / "protein" / source.name)

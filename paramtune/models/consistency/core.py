@@ -21,10 +21,6 @@ from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
-# Known rows weigh less in a merge as their profile has more say in the votes. Else a doubtful
-# column would part new members that agree with each other.
-_DISCOUNT = 19
-
 
 @dataclass(frozen=True)
 class Core:
@@ -89,19 +85,20 @@ class Core:
         values: Values,
         work: Work,
     ) -> Merger:
-        say, worth = weights.copy(), np.ones(len(weights))
+        say, merging = weights.copy(), weights.copy()
         if self.fixed and not self.is_rough:
             say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
-            worth[-len(self.fixed) :] = 1 / (
-                1 + values.get("discount", _DISCOUNT) * values["profile_weight"]
-            )
+            # In a merge the known alignment is one opinion, however many rows repeat it, so that
+            # a doubtful column cannot part new members that agree with each other.
+            known = slice(-len(self.fixed), None)
+            merging[known] = say[known] / say[known].sum() * weights[: known.start].min()
         # What a residue and its copy would have after the transformation: Σ trusted × P².
         trusted = say * similarity ** values["trust"]
         trusted /= trusted.sum(axis=1, keepdims=True)
         squares = links._replace(values=links.values**2)
         return Merger(
             voted(links, similarity, say, discounts, values, work),
-            weights=say * worth,
+            weights=merging,
             closeness=similarity ** values["closeness"],
             threshold=values["threshold"],
             prices=values.get("close_threshold", 0) * fitted,

@@ -37,8 +37,7 @@ class Distance(DecodingModel):
         return Context(self.setup)
 
     def declare(self) -> list[Parameter]:
-        # studies/distance.toml and studies/distance-rna.toml give the defaults that they search.
-        is_protein = self.setup.alphabet == "protein"
+        # The defaults come from studies/distance.toml and studies/distance-rna.toml.
         parameters = [
             Parameter("indel_rate", 0.02, search=(0.005, 0.1, 0.005), allowed=(1e-5, 10)),
             Parameter("gap_length", 2.0, search=(1.2, 4, 0.2), allowed=(1.01, 1e3)),
@@ -46,13 +45,11 @@ class Distance(DecodingModel):
             Parameter("long_share", 0.25, search=(0.05, 0.5, 0.05), allowed=(1e-3, 0.999)),
             Parameter("end_open", 5.0, search=(0, 8, 0.5), allowed=(0, 25)),
             Parameter("end_extend", 0.02, allowed=(0, 25)),
-            Parameter(
-                "temperature", 1.1 if is_protein else 1.0, "T", (0.7, 1.6, 0.05), _TEMPERATURES
-            ),
+            Parameter("temperature", 1.1, "T", (0.7, 1.6, 0.05), _TEMPERATURES),
             Parameter("threshold", 0.0, allowed=(0, 1)),
             Parameter("estimate", 1, allowed=(0, 1)),
         ]
-        if not is_protein:
+        if self.setup.alphabet != "protein":
             return [
                 *parameters,
                 Parameter("transitions", 2.5, search=(1, 8, 0.5), allowed=(0.1, 100)),
