@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import time
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +17,20 @@ import numpy as np
 import paramtune
 from benchmarks.common import DATA
 from benchmarks.family_peers import PEERS, run_peer, timed
-from benchmarks.family_sets import LARGEST, SETS, balifam, families
+from benchmarks.family_sets import LARGEST, SETS, balifam, families, family_of, is_unseen
 from paramtune.formats.draft import Draft, build
+from paramtune.models.base import Setup
+from paramtune.models.consistency.model import Consistency
 from paramtune.references.comparison import Comparison
+from paramtune.sequences.alphabet import guess_alphabet
+from studies import evolved as evolution
+from studies.evolved import errors
 
-OURS = "paramtune"
+OURS, EARLIER = "paramtune", "edition 2"
+UNSEEN_SEEDS = {"protein": (11, 12), "DNA": (11,)}
 # Too slow for so many sequences, and for proteins only.
-LEFT_OUT = {"balifam/1000": ("MUSCLE 5", "MAFFT L-INS-i"), "Rfam": ("FAMSA",)}
+LEFT_OUT = dict.fromkeys(("balifam/1000", "homfam"), ("MUSCLE 5", "MAFFT L-INS-i"))
+LEFT_OUT["Rfam"] = ("FAMSA",)
 BANDS = (0, 0.2, 0.4, 0.6, 0.8, 0.9)
 
 
@@ -30,7 +38,16 @@ def ours(sequences):
     return paramtune.align_family(sequences, jobs=1)
 
 
+def earlier(sequences):
+    """With one setting for all families, as the studies of edition 2 keep it."""
+    named = [paramtune.Sequence("", each) for each in sequences]
+    model = Consistency(Setup(alphabet=guess_alphabet(named), edition=2))
+    return model.align_family(named, model.complete())
+
+
 def run(method, sequences, cache=None):
+    if method == EARLIER:
+        return timed(earlier, sequences)
     if method != OURS:
         return run_peer(method, sequences, cache)
     aligned, seconds = timed(ours, sequences)
@@ -55,10 +72,11 @@ def as_msa(rows):
 
 
 def accuracy(options):
-    methods = options.methods or (OURS, *PEERS)
-    print("| Q / TC (CPU seconds) | Families |", " | ".join(methods), "|")
+    methods = options.methods or (OURS, EARLIER, *PEERS)
+    print("| Q / TC; Q of the unseen half (CPU seconds) | Families |", " | ".join(methods), "|")
     for name in options.sets:
         members, cells = families(name, options.cells), []
+        unseen = is_unseen(name, members)
         for method in methods:
             if method in LEFT_OUT.get(name, ()):
                 cells.append("")
@@ -70,10 +88,34 @@ def accuracy(options):
             means = (
                 f"{np.average(q, weights=pairs):.3f}"
                 if name == "SCOP"
-                else f"{q.mean():.3f} / {tc.mean():.3f}"
+                else f"{q.mean():.3f} / {tc.mean():.3f}; {q[unseen].mean():.3f}"
             )
             cells.append(f"{means} ({sum(seconds):.0f})")
         print(f"| {name} | {len(members)} |", " | ".join(cells), "|", flush=True)
+
+
+def simulated(options):
+    """Residue pairs missed plus those invented, in percent of the true pairs."""
+    methods = options.methods or (OURS, EARLIER, "MAFFT L-INS-i", "MUSCLE 5", "FAMSA")
+    print("| Simulated | Families |", " | ".join(methods), "|")
+    for kind, identity, truths in evolved_sets():
+        cells = []
+        for method in methods:
+            if (method, kind) == ("FAMSA", "DNA"):
+                continue
+            found = (
+                run(method, [row.replace("-", "") for row in t], options.cache) for t in truths
+            )
+            mean = np.mean([errors(t, rows) for t, (rows, _) in zip(truths, found, strict=True)])
+            cells.append(f"{mean:.3g}")
+        print(f"| {kind}, {identity}% | {len(truths)} |", " | ".join(cells), "|", flush=True)
+
+
+def evolved_sets():
+    for kind, identities in evolution.BANDS.items():
+        for identity in identities:
+            every = evolution.conditions(kind, identity, UNSEEN_SEEDS[kind])
+            yield kind, identity, [*map(evolution.evolved, every)]
 
 
 def judged(family):
@@ -92,8 +134,15 @@ def confidence(options):
 
     Outside its core a reference may be wrong itself, and the core is the easy part: so both count.
     """
-    for name in options.sets:
-        pairs = [each for family in families(name, options.cells) for each in judged(family)]
+    sets = {name: families(name, options.cells) for name in options.sets}
+    sets = {name: [*compress(every, is_unseen(name, every))] for name, every in sets.items()}
+    for kind, identity, truths in evolved_sets():
+        every = (
+            paramtune.read_references({f"s{k}": row for k, row in enumerate(t)}) for t in truths
+        )
+        sets[f"simulated {kind}, {identity}%"] = [*map(family_of, every)]
+    for name, members in sets.items():
+        pairs = [each for family in members for each in judged(family)]
         *everything, is_core = map(np.concatenate, zip(*pairs, strict=True))
         for label, chosen in ("all", slice(None)), ("core", is_core):
             stated, right = (each[chosen] for each in everything)
@@ -131,19 +180,19 @@ def scale(options):
                 megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
             seconds = time.perf_counter() - start
             rows = [r.partition("\n")[2].replace("\n", "") for r in f"\n{printed}".split("\n>")[1:]]
-            q, tc, _ = figures(balifam(name, stem), rows)
-            print(
-                f"| {name} {stem} | {q:.3f} / {tc:.3f} | {seconds:.1f} s | {megabytes:.0f} MB |",
-                flush=True,
-            )
+            family = balifam(name, stem)
+            q, _, _ = figures(family, rows)
+            famsa, _, _ = figures(family, run("FAMSA", family.sequences, options.cache)[0])
+            cells = f"{q:.3f} | FAMSA {famsa:.3f} | {seconds:.1f} s | {megabytes:.0f} MB"
+            print(f"| {name} {stem} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, confidence, speed, scale)}
+    parts = {part.__name__: part for part in (accuracy, simulated, confidence, speed, scale)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
-    parser.add_argument("--methods", nargs="+", choices=(OURS, *PEERS))
+    parser.add_argument("--methods", nargs="+", choices=(OURS, EARLIER, *PEERS))
     parser.add_argument(
         "--cells",
         type=float,

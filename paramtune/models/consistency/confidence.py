@@ -17,7 +17,7 @@ from paramtune.dp.family.links import Links, Numbers
 from paramtune.dp.family.merging import support
 from paramtune.dp.posterior.partition import Floats
 
-_CURVE = np.array([-0.21, 1.24, 0.85, -0.15, 0.61, 0.13])  # from studies/consistency_confidence.py
+_CURVE = np.array([-0.23, 1.25, 0.89, -0.05, 0.59, 0.14])  # from studies/consistency_confidence.py
 _STRANGER, _MEMBER = 0.2, 0.4  # a sequence's best similarity, over that of the median sequence
 
 

@@ -70,8 +70,9 @@ class Distance(DecodingModel):
     def _sums(self, a: Sequence, b: Sequence, values: Values) -> Posteriors:
         check_table_size(a, b)
         scores = Scores(self.setup.alphabet, values)
-        fit = scores.fitted([a], [b]).of_pair(0, 0)
-        pairs = fit.bias + fit.matrices[scores.letters(a)][:, scores.letters(b)]
+        of_a, of_b = scores.letters(a), scores.letters(b)
+        fit = scores.fitted([of_a], [of_b]).of_pair(0, 0)
+        pairs = fit.bias + fit.matrices[of_a][:, of_b]
         costs = [*map(float, (fit.gap_open, fit.gap_extend, fit.end_open, fit.end_extend))]
         gaps = [uniform_gaps(len(each), *costs) for each in (a, b)]
         long = fit.long

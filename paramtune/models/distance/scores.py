@@ -74,14 +74,14 @@ class Scores:
         self._seeding = self.substitution.matrices[self.substitution.steps(self.levels.seeding)]
 
     def letters(self, sequence: Sequence) -> Letters:
-        return self.substitution.places[sequence.codes]
+        return self.substitution.places.take(sequence.codes)
 
-    def related(self, firsts: list[Sequence], others: list[Sequence]) -> tuple[Floats, Any]:
+    def related(self, firsts: list[Letters], others: list[Letters]) -> tuple[Floats, Any]:
         """The identity of each of `firsts` with each of the others, and their bands."""
-        joined = np.concatenate([*map(self.letters, others)])
+        joined = np.concatenate(others)
         starts = np.cumsum([0, *map(len, others)], dtype=np.int64)
         margin = self.levels.margin
-        found = [related(self.letters(a), joined, starts, self._seeding, margin) for a in firsts]
+        found = [related(a, joined, starts, self._seeding, margin) for a in firsts]
         identities, bands = zip(*found, strict=True)
         return np.array(identities), bands
 
@@ -95,7 +95,7 @@ class Scores:
             return 1 - self.context_share(identities)
         return ((identities - self.levels.least) / _RAMP).clip(0, 1)
 
-    def fitted(self, firsts: list[Sequence], others: list[Sequence]) -> Fitted:
+    def fitted(self, firsts: list[Letters], others: list[Letters]) -> Fitted:
         """The log-odds of a pair HMM against unrelated sequences.
 
         After a pair of residues, a gap starts in each sequence with the chance δ = indel_rate ×

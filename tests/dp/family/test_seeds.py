@@ -16,7 +16,7 @@ AMINO_ACIDS = STANDARD_LETTERS["protein"]
 
 def related(a, b, alphabet="protein"):
     scores = Scores(alphabet, Distance(Setup(alphabet=alphabet)).complete())
-    identities, bands = scores.related([Sequence("", a)], [Sequence("", b)])
+    identities, bands = scores.related(*([scores.letters(Sequence("", each))] for each in (a, b)))
     return identities.item(), bands[0][0]
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ class Track(NamedTuple):
     """A sequence, and the numbers by residue that a source has read from it, if it reads any."""
 
     sequence: Sequence
-    numbers: Singles
+    numbers: NDArray[Any]
 
 
 class Found(NamedTuple):

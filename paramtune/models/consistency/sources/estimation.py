@@ -8,6 +8,7 @@ from paramtune.models.consistency.sources.base import offsets
 from paramtune.models.consistency.sources.fitted import ByDistance
 from paramtune.models.consistency.sources.lanes import Block
 from paramtune.models.distance.model import Distance
+from paramtune.models.distance.scores import Scores
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
@@ -42,8 +43,9 @@ def sample_of(family: list[Sequence]) -> list[Sequence]:
 
 def _estimated(model: Distance, values: Values, sample: list[Sequence]) -> Floats:
     """The indel rate, and the share of `context`; NaN if all pairs are too close to need it."""
-    scores = ByDistance(model, values, sample).scores
-    identities, _ = scores.related(sample, sample)
+    scores = Scores(model.setup.alphabet, values)
+    letters = [*map(scores.letters, sample)]
+    identities, _ = scores.related(letters, letters)
     rate = float(f"{indel_rate(model, values, sample, identities):.2g}")
     if not scores.context_share(identities.min()):
         return np.array([rate, np.nan])

@@ -47,15 +47,18 @@ class ByDistance(OnLanes):
     def signs(self) -> Singles:
         return self._networks.signs
 
+    def read(self, sequences: list[Sequence]) -> list[Track]:
+        return [Track(each, self.scores.letters(each)) for each in sequences]
+
     def letters(self, track: Track) -> Letters:
-        return self.scores.letters(track.sequence)
+        return track.numbers
 
     def numbers(self, track: Track) -> Singles:
         residues, sequences = track.sequence.residues, [track.sequence]
         return self._numbers.get(residues, lambda: self._networks.read(sequences)[0].numbers)
 
     def costs(self, firsts: list[Track], others: list[Track]) -> list[Costs]:
-        fit = self.scores.fitted([a.sequence for a in firsts], [b.sequence for b in others])
+        fit = self.scores.fitted([a.numbers for a in firsts], [b.numbers for b in others])
         own = fit.bias / 2, fit.gap_open, fit.gap_extend, fit.end_open, fit.end_open, fit.end_extend
         terms, long = np.array([own, own]).transpose(2, 0, 1, 3), fit.long.swapaxes(1, 2)
         if fit.context.any():
@@ -68,9 +71,9 @@ class ByDistance(OnLanes):
         return self.scores.fitted_share(identities)
 
     def neighbours(self, track: Track, near: list[Track]) -> tuple[Source, NDArray[np.intp]]:
-        (identities,), _ = self.scores.related([track.sequence], [each.sequence for each in near])
+        (identities,), _ = self.scores.related([track.numbers], [each.numbers for each in near])
         # A fragment, however identical, cannot place the rest of the sequence.
-        identities *= np.minimum([len(each.sequence) / len(track.sequence) for each in near], 1)
+        identities *= np.minimum([len(each.numbers) / len(track.numbers) for each in near], 1)
         closest = np.argsort(-identities, kind="stable")[:_NEIGHBOURS]
         if identities.max() < _CLOSE_ENOUGH:
             return self, closest
