@@ -36,7 +36,7 @@ from paramtune.tuning.storage.opening import DEFAULT_STORAGE
 Study = Mapping[str, Any]
 
 FOLD_WINNERS = "folds' winners"
-_BEST_FOR_PAIRS = FAMILY_MODEL, "context", "posterior"  # in general, the best first
+_BEST_FOR_PAIRS = FAMILY_MODEL, "distance", "context", "posterior"  # in general, the best first
 
 
 def summary_text(study: Study, *, verbose: bool = False) -> str:
