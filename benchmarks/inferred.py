@@ -14,9 +14,9 @@ from unittest.mock import patch
 import numpy as np
 
 import paramtune
-from benchmarks import evolved
 from benchmarks.common import DATA, study
 from paramtune.tuning.data import inference
+from studies import evolved
 
 SETS = "BAliBASE", "Pfam", "HOMSTRAD", "Rfam", "simulated"
 WITH_TRAINING_FAMILIES = "BAliBASE", "HOMSTRAD", "simulated"  # the others are too small to split

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import evolved
 from benchmarks.common import DATA, run_study
 from paramtune.references.reading import read_alignments
+from studies import evolved
 from tests.datasets import gapped, write_fasta
 
 MEMBERS = 100

@@ -30,7 +30,7 @@ Alignments = dict[str, dict[str, Any]]
 
 CONFIDENT = 0.5  # of a column; chosen on the training families of benchmarks/inferred.py
 # Unrelated sequences seldom have so much in confident columns. Long ones may share only a domain.
-_LEAST_SHARE, _DOMAIN, _LEAST_SHARE_OF_LONG = 0.45, 100, 0.2
+_LEAST_SHARE, _DOMAIN, _LEAST_SHARE_OF_LONG = 0.5, 100, 0.2
 # A larger sample costs more than the search. The smallest still has the pairs that a study draws.
 _SMALLEST_SAMPLE, _LARGEST_SAMPLE, _SAMPLED_RESIDUES = 30, 100, 10_000
 

@@ -127,7 +127,7 @@ def test_a_true_test_set_gives_recall(file):
 def test_the_models_behind_the_reference_are_not_judged_on_it(file):
     ranked = set(Plan.of(Settings.of({"references": file, "model": "all"})).spaces)
     assert ranked >= {"affine", "affine+learned", "pair-hmm", "dont-care"}
-    for model in "consistency", "context", "posterior", "profile":
+    for model in "consistency", "context", "distance", "posterior", "profile":
         assert model not in ranked
         with pytest.raises(paramtune.InputError, match="a reference that it makes or learns"):
             paramtune.study(file, model=model, holdout=0)
