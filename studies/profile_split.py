@@ -16,7 +16,7 @@ from pathlib import Path
 from paramtune.references.collection import References
 from paramtune.references.reading import read_alignments
 from paramtune.references.splitting.clusters import family_groups
-from paramtune.references.splitting.kinship import EXACT_COPIES
+from paramtune.references.splitting.redundancy import EXACT_DUPLICATES
 from studies.scop_split import data_folder
 
 SETS = {"balibase": "balibase3/all-fasta", "homstrad": "homstrad", "pfam": "pfam", "rfam": "rfam"}
@@ -36,7 +36,7 @@ def split(data: Path) -> dict[str, dict[str, list[Path]]]:
         for key, path in files.items()
         for msa in read_alignments(path)
     ]
-    group_of = family_groups(References(tuple(alignments), pairs_per_family=1), EXACT_COPIES)
+    group_of = family_groups(References(tuple(alignments), pairs_per_family=1), EXACT_DUPLICATES)
     groups = defaultdict(list)
     for key in files:
         groups[group_of.get(key.replace("/BBS", "/BB"), key)].append(key)

@@ -11,7 +11,7 @@ import numpy as np
 from paramtune.api.choice import chosen_settings
 from paramtune.api.study import Study, result_of
 from paramtune.errors import InputError, ParamtuneWarning, blaming
-from paramtune.formats.objects.sources import Source, alignment_sources
+from paramtune.formats.objects.sources import InputLike, alignment_sources
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model
 from paramtune.phrases import listed
@@ -146,7 +146,7 @@ class Evaluation:
 
 def evaluate(
     *references: Any,
-    aligned: Source | None = None,
+    aligned: InputLike | None = None,
     study: Study | str | None = None,
     preset: str | None = None,
     demo: bool | None = None,
@@ -161,7 +161,7 @@ def evaluate(
     alphabet: str | None = None,
     all_columns: bool | None = None,
     leave_one_out: bool | None = None,
-    profile: Source | None = None,
+    profile: InputLike | None = None,
     structure: bool | StrPath | None = None,
     model_file: StrPath | None = None,
     seed: int | None = None,
@@ -235,7 +235,7 @@ def _tuned_on(study: Result, items: list[Item], fingerprint: str) -> int:
     return sum(not known.isdisjoint(sequence_digests([item]).split()) for item in items)
 
 
-def _of_aligned(aligned: Source, options: dict[str, Any]) -> Evaluation:
+def _of_aligned(aligned: InputLike, options: dict[str, Any]) -> Evaluation:
     if misplaced := [name for name in _FOR_MODELS if options.get(name) is not None]:
         raise InputError(f"an alignment is scored as it is, so {misplaced[0]} has no meaning here")
     given = {name: value for name, value in options.items() if value is not None}

@@ -7,7 +7,7 @@ from paramtune.api.aligning.pair import pair_from, prepare
 from paramtune.api.choice import Choice
 from paramtune.api.study import Study
 from paramtune.errors import InputError
-from paramtune.formats.objects.sources import Source
+from paramtune.formats.objects.sources import InputLike
 from paramtune.formats.text import StrPath
 from paramtune.models.affine import Affine
 from paramtune.models.base import Model
@@ -21,10 +21,10 @@ _SETTINGS = ("model", "mode", "matrix", "params", "alphabet", "storage")
 
 
 def subopt(
-    a: Source,
-    b: Source,
+    a: InputLike,
+    b: InputLike,
     *,
-    start: Source = "optimal",
+    start: InputLike = "optimal",
     max_distance: int | None = DEFAULT_MAX_DISTANCE,
     temperature: float | None = None,
     study: Study | str | None = None,

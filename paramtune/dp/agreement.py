@@ -10,8 +10,8 @@ from paramtune.dp.simd.jit import kernel
 def agreement(codes: NDArray[np.uint8], letters: int) -> NDArray[np.float64]:
     """For each column and letter, the share of other columns in which its rows all agree.
 
-    `codes` has shape (rows, columns) and holds `letters` for a space. Columns in which any of the
-    rows has a space are left out; the share is 0 if that leaves none.
+    `codes` has shape (rows, columns) and holds `letters` for a gap. Columns in which any of the
+    rows has a gap are left out; the share is 0 if that leaves none.
     """
     rows, width = codes.shape
     share = np.zeros((width, letters))
@@ -39,9 +39,9 @@ def _widen(
 
 
 @kernel
-def _share(lowest: NDArray[np.uint8], highest: NDArray[np.uint8], space: int) -> float:
+def _share(lowest: NDArray[np.uint8], highest: NDArray[np.uint8], gap: int) -> float:
     filled = agreeing = -1  # the column that chose the rows does not count
     for column in range(len(lowest)):
-        filled += highest[column] < space
-        agreeing += (highest[column] < space) & (highest[column] == lowest[column])
+        filled += highest[column] < gap
+        agreeing += (highest[column] < gap) & (highest[column] == lowest[column])
     return agreeing / max(filled, 1)

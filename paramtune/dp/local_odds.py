@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from paramtune.dp.simd.jit import kernel
 
-_BEYOND_DOUBT = 1e100
+_BEYOND_DOUBT = 1e100  # far past any threshold, and far below overflow
 
 
 @kernel

@@ -52,7 +52,7 @@ def recur(inputs: Rows, memory: Rows, live: NDArray[np.bool_], step: int) -> tup
 
 @kernel(fastmath=True)
 def recur_back(
-    slopes: Rows, states: Rows, gates: Rows, transposed: Rows, live: NDArray[np.bool_], step: int
+    by_states: Rows, states: Rows, gates: Rows, transposed: Rows, live: NDArray[np.bool_], step: int
 ) -> tuple[Rows, Rows]:
     """From a loss's derivatives by the states: those by the inputs, and by state @ memory."""
     rows, units = states.shape
@@ -64,23 +64,19 @@ def recur_back(
         if not live[row]:
             carried[:] = 0
             continue
-        gate, before, given, recalled = (
-            gates[row],
-            states[row - step],
-            by_inputs[row],
-            by_recalled[row],
-        )
+        gate, before = gates[row], states[row - step]
+        given, recalled = by_inputs[row], by_recalled[row]
         for j in range(units):
-            carried[j] += slopes[row, j]
+            carried[j] += by_states[row, j]
         for j in range(units):
             change = gate[_CANDIDATE, j] - before[j]
-            given[_UPDATE, j] = carried[j] * change * _HALF * _slope(gate[_UPDATE, j])
+            given[_UPDATE, j] = carried[j] * change * _HALF * _derivative(gate[_UPDATE, j])
         for j in range(units):
             taken = carried[j] * _share(gate[_UPDATE, j])
-            given[_CANDIDATE, j] = taken * _slope(gate[_CANDIDATE, j])
+            given[_CANDIDATE, j] = taken * _derivative(gate[_CANDIDATE, j])
         for j in range(units):
             by_reset = given[_CANDIDATE, j] * gate[_RECALLED, j]
-            given[_RESET, j] = by_reset * _HALF * _slope(gate[_RESET, j])
+            given[_RESET, j] = by_reset * _HALF * _derivative(gate[_RESET, j])
         for kind in (_RESET, _UPDATE):
             for j in range(units):
                 recalled[kind * units + j] = given[kind, j]
@@ -111,7 +107,7 @@ def _squash(x: Any) -> Any:
 
 
 @kernel(inline="always")
-def _slope(squashed: Any) -> Any:
+def _derivative(squashed: Any) -> Any:
     rest = abs(_ONE - squashed * squashed)
     return rest * np.sqrt(rest)
 

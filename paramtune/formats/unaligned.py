@@ -10,8 +10,8 @@ from typing import Any
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.alignments import fasta
 from paramtune.formats.draft import Draft, build, notes_of, of_equal_length, residues_of
-from paramtune.formats.objects.libraries import Record
-from paramtune.formats.objects.sources import Content, Source, content_of, named_record, refusal
+from paramtune.formats.objects.libraries import NamedRow
+from paramtune.formats.objects.sources import Content, InputLike, content_of, named_record, refusal
 from paramtune.formats.objects.strings import is_path
 from paramtune.formats.registry import parse
 from paramtune.formats.rules.annotation import without_annotation
@@ -27,7 +27,7 @@ _BARE = re.compile(
 _WITHIN = re.compile(r"[*?][-.~*?]*+[A-Za-z]")
 
 
-def sequences_from(source: Source, name: str = "") -> list[Sequence]:
+def sequences_from(source: InputLike, name: str = "") -> list[Sequence]:
     """Every sequence of the source, in its order, with its whole name and its description.
 
     A stop (`*`) and missing data (`?`) are no residues, and are dropped; within a sequence,
@@ -39,7 +39,7 @@ def sequences_from(source: Source, name: str = "") -> list[Sequence]:
     return _named(found)
 
 
-def read_sequences(path: Source) -> list[Sequence]:
+def read_sequences(path: InputLike) -> list[Sequence]:
     """The sequences of a FASTA file, or the rows of any alignment without their gaps.
 
     Parameters
@@ -65,7 +65,7 @@ def _gathered(source: Any, name: str, *, skip_empty: bool) -> Iterator[Sequence]
     elif isinstance(source, os.PathLike) or (isinstance(source, str) and is_path(source)):
         yield from _of_content(Content.of(source), name, skip_empty)
     elif isinstance(source, str) and "\n" not in source.strip():
-        yield from _of_records([Record(name, source)], skip_empty)
+        yield from _of_records([NamedRow(name, source)], skip_empty)
     elif not isinstance(source, tuple) and (record := named_record(source)):
         yield from _of_records([record._replace(name=record.name or name)], skip_empty)
     elif content := content_of(source, name or "input"):
@@ -95,7 +95,7 @@ def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]
             return _of_records(content.records, skip_empty)
         if _BARE.fullmatch(text):
             name = name if path.stem in ("input", "standard input") else path.stem
-            return _of_records([Record(name, _bare_row(text))], skip_empty)
+            return _of_records([NamedRow(name, _bare_row(text))], skip_empty)
         drafts = parse(text, path.suffix.lower())
         drafts = [with_dots_read(without_annotation(draft)) for draft in drafts]
         for note in notes_of(drafts, text):
@@ -119,7 +119,7 @@ def _bare_row(text: str) -> str:
 
 def _of_draft(draft: Draft, skip_empty: bool) -> list[Sequence]:
     described = (draft.descriptions.get(at, "") for at in range(len(draft.rows)))
-    records = map(Record, draft.names, draft.rows, described)
+    records = map(NamedRow, draft.names, draft.rows, described)
     sequences = _of_records(records, skip_empty, dots_are_stops=_has_stop_dots(draft))
     return [row.sequence for row in build(draft, "", {}).rows] if draft.structures else sequences
 
@@ -137,7 +137,7 @@ def _checked(draft: Draft) -> Draft:
 
 
 def _of_records(
-    records: Iterable[Record], skip_empty: bool, *, dots_are_stops: bool = False
+    records: Iterable[NamedRow], skip_empty: bool, *, dots_are_stops: bool = False
 ) -> list[Sequence]:
     sequences, broken, signs = [], [], "* and ?"
     for name, row, description in records:

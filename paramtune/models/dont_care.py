@@ -16,11 +16,11 @@ class DontCare(OptimalModel):
     def declare(self) -> list[Parameter]:
         # From studies/dont-care.toml and studies/dont-care-rna.toml.
         is_protein = self.setup.alphabet == "protein"
-        opening, pair, space = (30.0, 0.8, 0.4) if is_protein else (35.0, 0.2, 0.1)
+        opening, pair, gap = (30.0, 0.8, 0.4) if is_protein else (35.0, 0.2, 0.1)
         return [
             *gap_parameters(self.setup),
             Parameter("region_open", opening, "h′", (2, 50, 0.5)),
             Parameter("region_pair", pair, "g′", (0, 3, 0.1)),
-            Parameter("region_space", space, "ḡ", (0, 3, 0.1)),
+            Parameter("region_space", gap, "ḡ", (0, 3, 0.1)),
             *weight_parameters(self.setup),
         ]

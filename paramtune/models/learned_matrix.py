@@ -57,18 +57,18 @@ def learn_matrix(pairs: list[Pair], setup: Setup, seed: int, spread: Spread) -> 
     left_out = [
         next(two for two in combinations(range(_PARTS), 2) if own <= {*two}) for own in parts
     ]
-    rounds = sorted(set(left_out))
+    folds = sorted(set(left_out))
     subsets = [
-        [p for p, own in zip(pairs, parts, strict=True) if not own & {*two}] for two in rounds
+        [p for p, own in zip(pairs, parts, strict=True) if not own & {*two}] for two in folds
     ]
     whole, *others = spread(learner.fit, [pairs, *subsets])
-    changes = dict(zip(rounds, others, strict=True))
+    changes = dict(zip(folds, others, strict=True))
     judged = np.random.default_rng(seed).permutation(len(pairs))[:_MOST_JUDGED]
     cases = [(pairs[k], changes[left_out[k]]) for k in judged]
     share = _SHARES[int(np.argmax(spread(partial(learner.accuracy, cases), list(_SHARES))))]
     siblings = {
         two: learner.matrix(f"{LEARNED} {number}", share * changes[two])
-        for number, two in enumerate(rounds, 1)
+        for number, two in enumerate(folds, 1)
     }
     unseen = [siblings[two] for two in left_out]
     return Learned(learner.matrix(LEARNED, share * whole), learner.start, share, unseen)
@@ -122,9 +122,9 @@ class _Learner:
         stretches = self._stretches(pairs)
         for step in range(1, _STEPS + 1):
             change = basis @ weights @ basis.T
-            slope = sum(self._slope(next(stretches), change) for _ in range(_PAIRS_A_STEP))
-            slope = basis.T @ slope @ basis / _PAIRS_A_STEP - _DECAY * weights
-            mean, square = 0.8 * mean + 0.2 * slope, 0.95 * square + 0.05 * slope**2
+            gradient = sum(self._gradient(next(stretches), change) for _ in range(_PAIRS_A_STEP))
+            gradient = basis.T @ gradient @ basis / _PAIRS_A_STEP - _DECAY * weights
+            mean, square = 0.8 * mean + 0.2 * gradient, 0.95 * square + 0.05 * gradient**2
             weights += _RATE * mean / (1 - 0.8**step) / (np.sqrt(square / (1 - 0.95**step)) + 0.05)
             total += weights * (step > _STEPS // 2)
         return self._centred(basis @ total @ basis.T / (_STEPS - _STEPS // 2), pairs)
@@ -150,7 +150,7 @@ class _Learner:
         while True:
             yield from (_stretch(pairs[k], rng) for k in rng.permutation(len(pairs)))
 
-    def _slope(self, stretch: _Stretch, change: Floats) -> Floats:
+    def _gradient(self, stretch: _Stretch, change: Floats) -> Floats:
         """The letter pairs that are expected with the core rewarded, less those without."""
         rewarded, free = (self._sums(stretch, change, r).probabilities for r in (_REWARD, 0))
         one_hot = np.eye(len(LETTERS))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.dp.posterior.decoding import decode
-from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Tables, in_blocks
+from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Workspace, in_blocks
 from paramtune.dp.posterior.partition import (
     MAX_LOG_WEIGHT,
     MODES,
@@ -95,7 +95,7 @@ class _BatchDecoder:
     """Decodes pair after pair under one batch. It owns a table, so one thread uses it."""
 
     def __init__(self, model: Posterior, batch: list[Values]) -> None:
-        self.model, self.batch, self.tables = model, batch, Tables()
+        self.model, self.batch, self.workspace = model, batch, Workspace()
         logs = [model._log_weights(values) for values in batch]
         self.fits_floats = np.array([pairs.max() <= MAX_LOG_WEIGHT for pairs, _ in logs])
         self.pairs = from_logs(in_blocks([pairs for pairs, _ in logs]), LANES)
@@ -122,4 +122,4 @@ class _BatchDecoder:
         mode = MODES[self.model.setup.mode]
         for pairs, gaps, thresholds in zip(self.pairs, self.gaps, self.thresholds, strict=True):
             side_a, side_b = (side._replace(gaps=gaps) for side in sides)
-            yield self.tables.decode(pairs, side_a, side_b, mode, None, thresholds)
+            yield self.workspace.decode(pairs, side_a, side_b, mode, None, thresholds)

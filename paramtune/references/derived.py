@@ -15,10 +15,10 @@ from paramtune.references.sampling import Family
 from paramtune.references.secondary_structure import read_structures, with_structures
 from paramtune.references.splitting.allocation import Allocation
 from paramtune.references.splitting.clusters import sequences_of, thinned
-from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
+from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy
 from paramtune.sequences.identity import identities
 from paramtune.sequences.pair import Pair
-from paramtune.sequences.sequence import LETTERS, SPACE, Msa, Row, Sequence
+from paramtune.sequences.sequence import GAP_CODE, LETTERS, Msa, Row, Sequence
 
 __all__ = [
     "cross_fitted",
@@ -32,12 +32,12 @@ __all__ = [
 
 def profile_sequence(msa: Msa) -> Sequence:
     """An alignment as one side of a pair: its consensus, with empty columns removed."""
-    if not (msa.codes != SPACE).any():
+    if not (msa.codes != GAP_CODE).any():
         raise InputError(f"the alignment {msa.family} has no aligned residues for a profile")
     return _profile(msa, np.arange(len(msa.rows)))[0]
 
 
-def leave_one_out(references: References, kinship: Kinship = NEAR_COPIES) -> list[Pair]:
+def leave_one_out(references: References, redundancy: Redundancy = NEAR_DUPLICATES) -> list[Pair]:
     """Each row, as `b`, against the profile of the rest of its alignment, as `a`.
 
     The profile lacks the copies of `b`, and the rows outside the references' range of identity
@@ -46,7 +46,7 @@ def leave_one_out(references: References, kinship: Kinship = NEAR_COPIES) -> lis
     pairs = []
     for family in references.by_family.values():
         samples = (thinned(msa, references.seed) for msa in family.in_canonical_order)
-        tests = [_LeaveOneOut(msa, kinship) for msa in samples]
+        tests = [_LeaveOneOut(msa, redundancy) for msa in samples]
         places = [(test, row) for test in tests for row in range(len(test.msa.rows))]
         chosen: dict[int, Pair] = {}
         for number in family.random(references.seed).permutation(len(places)).tolist():
@@ -64,13 +64,15 @@ def leave_one_out(references: References, kinship: Kinship = NEAR_COPIES) -> lis
     return pairs
 
 
-def with_relatives(pairs: Iterable[Pair], msa: Msa, kinship: Kinship = NEAR_COPIES) -> list[Pair]:
+def with_relatives(
+    pairs: Iterable[Pair], msa: Msa, redundancy: Redundancy = NEAR_DUPLICATES
+) -> list[Pair]:
     """The pairs with `msa` as their relatives, less the rows that would give the answer away.
 
     Pairs that lose the same rows share their `Msa` and `Sequence` objects.
     """
     pairs = list(pairs)
-    shared = _copied_rows(msa, {s.residues for pair in pairs for s in (pair.a, pair.b)}, kinship)
+    shared = _copied_rows(msa, {s.residues for pair in pairs for s in (pair.a, pair.b)}, redundancy)
 
     @cache
     def without(rows: frozenset[int]) -> Msa:
@@ -88,7 +90,7 @@ def with_relatives(pairs: Iterable[Pair], msa: Msa, kinship: Kinship = NEAR_COPI
 
 
 def cross_fitted(
-    references: References, folds: int = 3, kinship: Kinship = NEAR_COPIES
+    references: References, folds: int = 3, redundancy: Redundancy = NEAR_DUPLICATES
 ) -> list[Pair]:
     """Pairs whose relatives are about as distant as a training side is from a held-out pair.
 
@@ -105,7 +107,9 @@ def cross_fitted(
     pairs = []
     for family in references.by_family.values():
         large = (msa for msa in family.in_canonical_order if len(msa.rows) > 2)
-        found = [pair for msa in large for pair in _cross_fitted(msa, references, folds, kinship)]
+        found = [
+            pair for msa in large for pair in _cross_fitted(msa, references, folds, redundancy)
+        ]
         order = family.random(references.seed).permutation(len(found))
         pairs += [found[index] for index in sorted(order[: references.pairs_per_family or None])]
     if not pairs:
@@ -116,7 +120,9 @@ def cross_fitted(
     return pairs
 
 
-def _cross_fitted(msa: Msa, references: References, folds: int, kinship: Kinship) -> list[Pair]:
+def _cross_fitted(
+    msa: Msa, references: References, folds: int, redundancy: Redundancy
+) -> list[Pair]:
     msa = thinned(msa, references.seed)
     folds = max(2, min(folds, len(msa.rows) // 2))
     cap = math.ceil(references.pairs_per_family / folds)
@@ -126,11 +132,11 @@ def _cross_fitted(msa: Msa, references: References, folds: int, kinship: Kinship
         for fold in range(folds):
             own, others = (msa.select(np.flatnonzero(w)) for w in (sides == fold, sides != fold))
             if others.rows:
-                pairs = Family(msa.family, (own,)).sample(*settings, kinship.u_is_t).pairs
-                yield from with_relatives(pairs, others, kinship)
+                pairs = Family(msa.family, (own,)).sample(*settings, redundancy.u_is_t).pairs
+                yield from with_relatives(pairs, others, redundancy)
 
-    for dealt in Allocation(folds, 1 / folds, references.seed, kinship).of_clusters([msa]):
-        if pairs := list(within_folds(np.array([dealt.side[s] for s in sequences_of([msa])]))):
+    for dealt in Allocation(folds, 1 / folds, references.seed, redundancy).of_clusters([msa]):
+        if pairs := list(within_folds(np.array([dealt.fold_of[s] for s in sequences_of([msa])]))):
             return pairs
     return []
 
@@ -138,12 +144,12 @@ def _cross_fitted(msa: Msa, references: References, folds: int, kinship: Kinship
 class _LeaveOneOut:
     """What the profiles of one alignment have in common."""
 
-    def __init__(self, msa: Msa, kinship: Kinship) -> None:
-        self.msa, self._kinship = msa, kinship
+    def __init__(self, msa: Msa, redundancy: Redundancy) -> None:
+        self.msa, self._redundancy = msa, redundancy
 
     @cached_property
     def _shared(self) -> dict[str, set[int]]:
-        return _copied_rows(self.msa, sequences_of([self.msa]), self._kinship)
+        return _copied_rows(self.msa, sequences_of([self.msa]), self._redundancy)
 
     @cached_property
     def _core(self) -> NDArray[np.bool_]:
@@ -154,10 +160,10 @@ class _LeaveOneOut:
 
     def pair(self, index: int, min_identity: float, max_identity: float) -> Pair | None:
         row, codes = self.msa.rows[index], self.msa.codes
-        identity = identities(codes, codes[index], u_is_t=self._kinship.u_is_t)
+        identity = identities(codes, codes[index], u_is_t=self._redundancy.u_is_t)
         kept = (identity >= min_identity) & (identity <= max_identity)
         kept[list(self._shared[row.sequence.residues])] = False
-        residues = (codes[kept] != SPACE).sum(0)
+        residues = (codes[kept] != GAP_CODE).sum(0)
         if not residues.any():
             return None
         profile, columns = _profile(self.msa, np.flatnonzero(kept))
@@ -168,9 +174,9 @@ class _LeaveOneOut:
 
 def _profile(msa: Msa, rows: NDArray[np.int64]) -> tuple[Sequence, NDArray[np.int32]]:
     """The profile of some rows, and the columns of `msa` that its positions stand for."""
-    cells = msa.codes[rows] + np.arange(msa.width) * (SPACE + 1)
-    counts = np.bincount(cells.ravel(), minlength=msa.width * (SPACE + 1))
-    counts = counts.reshape(msa.width, SPACE + 1)[:, :SPACE]
+    cells = msa.codes[rows] + np.arange(msa.width) * (GAP_CODE + 1)
+    counts = np.bincount(cells.ravel(), minlength=msa.width * (GAP_CODE + 1))
+    counts = counts.reshape(msa.width, GAP_CODE + 1)[:, :GAP_CODE]
     columns = np.flatnonzero(counts.any(1)).astype(np.int32)
     profile = msa.select(rows.tolist())
     if len(columns) < msa.width:
@@ -183,10 +189,10 @@ def _profile(msa: Msa, rows: NDArray[np.int64]) -> tuple[Sequence, NDArray[np.in
     return Sequence(msa.family, consensus, profile=profile), columns
 
 
-def _copied_rows(msa: Msa, sequences: Iterable[str], kinship: Kinship) -> dict[str, set[int]]:
+def _copied_rows(msa: Msa, sequences: Iterable[str], redundancy: Redundancy) -> dict[str, set[int]]:
     """The rows that are copies of each sequence."""
     rows: dict[str, set[int]] = defaultdict(set)
     for index, residues in enumerate(sequences_of([msa])):
         rows[residues].add(index)
-    found = kinship.among(sequences, rows)
+    found = redundancy.among(sequences, rows)
     return {residues: {i for copy in found[residues] for i in rows[copy]} for residues in found}

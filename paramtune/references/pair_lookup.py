@@ -5,14 +5,14 @@ from itertools import product
 import numpy as np
 
 from paramtune.errors import InputError
-from paramtune.formats.objects.sources import Source, alignment_sources
+from paramtune.formats.objects.sources import InputLike, alignment_sources
 from paramtune.phrases import listed
 from paramtune.references.reading import read_alignments
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
 
-def read_pair(source: Source, a: Sequence, b: Sequence) -> Pair:
+def read_pair(source: InputLike, a: Sequence, b: Sequence) -> Pair:
     """How the file aligns `a` and `b`. Its rows may hold a stretch of each, as local ones do."""
     sources = alignment_sources(source)
     path = listed(sources)

@@ -6,7 +6,7 @@ import numpy as np
 
 from paramtune.errors import InputError
 from paramtune.formats.files import AlignmentFile
-from paramtune.formats.objects.sources import Content, Source, alignment_sources
+from paramtune.formats.objects.sources import Content, InputLike, alignment_sources
 from paramtune.formats.text import expanded
 from paramtune.phrases import listed
 from paramtune.references.collection import References, default_pairs_per_family
@@ -20,7 +20,7 @@ _ENOUGH_TO_GUESS = 200  # residues
 
 
 def read_references(
-    *paths: Source,
+    *paths: InputLike,
     pairs_per_family: int | None = None,
     min_identity: float = 0.0,
     max_identity: float = 1.0,
@@ -74,7 +74,7 @@ def read_references(
 
 
 def read_alignments(
-    source: Source, *, all_columns: bool = False, with_copies: bool = False
+    source: InputLike, *, all_columns: bool = False, with_copies: bool = False
 ) -> list[Msa]:
     """Every alignment in a file, folder or object, with any consensus or ancestors among its rows.
 
@@ -85,14 +85,14 @@ def read_alignments(
 
 
 def read_profile(
-    source: Source, alphabet: Alphabet | None = None, *, all_columns: bool = False
+    source: InputLike, alphabet: Alphabet | None = None, *, all_columns: bool = False
 ) -> Msa:
     """The one alignment of a file or object, which must look like `alphabet` if that is given."""
     (msa,) = read_profile_file(source, alphabet).alignments
     return msa.all_core() if all_columns else msa
 
 
-def read_profile_file(source: Source, alphabet: Alphabet | None) -> AlignmentFile:
+def read_profile_file(source: InputLike, alphabet: Alphabet | None) -> AlignmentFile:
     sources = file_sources(source)
     path, files = listed(sources) or None, gather(sources, as_reference=False)[0]
     alignments = [msa for file in files for msa in file.alignments]
@@ -108,7 +108,7 @@ def read_profile_file(source: Source, alphabet: Alphabet | None) -> AlignmentFil
     return files[0]
 
 
-def file_sources(given: Source) -> list[Path | Content]:
+def file_sources(given: InputLike) -> list[Path | Content]:
     sources = alignment_sources(given)
     if any(isinstance(source, References) for source in sources):
         raise InputError("these references are read already: pass them on as they are")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.scoring.matrix import Matrix, load_matrix
-from paramtune.sequences.sequence import SPACE, STANDARD_LETTERS, Alphabet, encode
+from paramtune.sequences.sequence import GAP_CODE, STANDARD_LETTERS, Alphabet, encode
 
 # The standard deviation of a log-odds matrix in nats: 0.66 to 0.70 for Gonnet's and BLOSUM62.
 _USUAL_SPREAD = 2 / 3
@@ -23,7 +23,7 @@ class Background:
     letters
         The codes of the standard letters.
     places
-        For every code and `SPACE`, its place in `letters`, or `len(letters)` if it has none.
+        For every code and `GAP_CODE`, its place in `letters`, or `len(letters)` if it has none.
     scale
         Nats per unit of score.
     frequencies
@@ -52,7 +52,7 @@ def background(matrix: Matrix) -> Background:
     is_protein = set(STANDARD_LETTERS["protein"]) <= set(matrix.letters)
     alphabet: Alphabet = "protein" if is_protein else "nucleotide"
     letters = encode(STANDARD_LETTERS[alphabet])
-    places = np.full(SPACE + 1, len(letters), np.uint8)
+    places = np.full(GAP_CODE + 1, len(letters), np.uint8)
     places[letters] = np.arange(len(letters))
     if not is_protein:
         places[encode("U")] = places[encode("T")]

@@ -1,7 +1,7 @@
 """Remember which sequences a model was trained on, in about a byte for ten residues.
 
-Each training sequence leaves the hash of a word of 20 letters at every 32nd position. A sequence
-that holds one of those words anywhere counts as seen, so a domain of a training chain, a longer
+Each training sequence leaves the hash of a k-mer of 20 letters at every 32nd position. A sequence
+that holds one of those k-mers anywhere counts as seen, so a domain of a training chain, a longer
 chain and a point mutant are found too.
 """
 
@@ -20,9 +20,9 @@ from paramtune.sequences.sequence import Sequence
 
 Hashes = NDArray[np.uint64]
 
-_WORD, STRIDE = 20, 32
-_BYTES = 5  # with 10⁵ words stored, one sequence in 30,000 matches by chance
-_FEWEST_LETTERS = 4  # different ones, in a word that is worth remembering
+_K, STRIDE = 20, 32
+_BYTES = 5  # with 10⁵ k-mers stored, one sequence in 30,000 matches by chance
+_FEWEST_LETTERS = 4  # different ones, in a k-mer that is worth remembering
 _TAGS = "HHHH", "XXXX", "LVPRGS", "ENLYFQ"  # unrelated proteins share purification tags and masks
 
 
@@ -30,7 +30,7 @@ def _digest(text: str) -> int:
     return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), "little")
 
 
-_FACTORS = np.array([_digest(str(place)) | 1 for place in range(_WORD)], np.uint64)
+_FACTORS = np.array([_digest(str(place)) | 1 for place in range(_K)], np.uint64)
 _DROPPED_BITS = 64 - 8 * _BYTES
 
 
@@ -49,7 +49,7 @@ class Fingerprints:
         return Fingerprints(np.union1d(self.hashes, other.hashes))
 
     def __contains__(self, sequence: Sequence) -> bool:
-        asked = np.concatenate([_words(sequence), _whole(sequence)])
+        asked = np.concatenate([_kmers(sequence), _whole(sequence)])
         first, last = (self.hashes.searchsorted(asked, side) for side in ("left", "right"))
         return bool((first < last).any())
 
@@ -65,20 +65,20 @@ class Fingerprints:
 
 
 def _kept(sequence: Sequence) -> Hashes:
-    words = _words(sequence)
-    starts = [at for at in range(0, len(words), STRIDE) if _is_telling(sequence.residues, at)]
-    return words[starts] if starts else _whole(sequence)
+    kmers = _kmers(sequence)
+    starts = [at for at in range(0, len(kmers), STRIDE) if _is_telling(sequence.residues, at)]
+    return kmers[starts] if starts else _whole(sequence)
 
 
 def _is_telling(residues: str, start: int) -> bool:
-    word = residues[start : start + _WORD]
-    return len(set(word)) >= _FEWEST_LETTERS and not any(tag in word for tag in _TAGS)
+    kmer = residues[start : start + _K]
+    return len(set(kmer)) >= _FEWEST_LETTERS and not any(tag in kmer for tag in _TAGS)
 
 
-def _words(sequence: Sequence) -> Hashes:
-    if len(sequence) < _WORD:
+def _kmers(sequence: Sequence) -> Hashes:
+    if len(sequence) < _K:
         return np.zeros(0, np.uint64)
-    windows = sliding_window_view(sequence.codes.astype(np.uint64), _WORD)
+    windows = sliding_window_view(sequence.codes.astype(np.uint64), _K)
     return (windows @ _FACTORS) >> np.uint64(_DROPPED_BITS)
 
 

@@ -22,25 +22,25 @@ class Optimiser:
         self._squares = {name: np.zeros_like(array) for name, array in start.items()}
         self._hidden, self._decay, self._steps = hidden, decay, 0
 
-    def step(self, gradient: Weights, rate: float) -> None:
+    def step(self, gradients: Weights, rate: float) -> None:
         self._steps += 1
         news = max(1 - _AVERAGE, 5 / (self._steps + 4))  # the start is soon forgotten
-        for name, slopes in gradient.items():
+        for name, gradient in gradients.items():
             weights, mean = self.weights[name], self._means[name]
-            mean += (1 - _MOMENTUM) * (slopes - mean)
+            mean += (1 - _MOMENTUM) * (gradient - mean)
             if name in self._hidden:
-                ahead = _MOMENTUM * mean + (1 - _MOMENTUM) * slopes
+                ahead = _MOMENTUM * mean + (1 - _MOMENTUM) * gradient
                 # The factor gives the step the size of Adam's, so that one rate serves both.
                 change = _orthogonal(ahead) * (0.2 * max(ahead.shape) ** 0.5)
                 change += self._decay * weights
             else:
-                change = self._adam(name, slopes)
+                change = self._adam(name, gradient)
             weights -= rate * change
             self.averaged[name] += news * (weights - self.averaged[name])
 
-    def _adam(self, name: str, slopes: NDArray[Any]) -> NDArray[Any]:
+    def _adam(self, name: str, gradient: NDArray[Any]) -> NDArray[Any]:
         squares = self._squares[name]
-        squares += (1 - _SQUARES) * (slopes * slopes - squares)
+        squares += (1 - _SQUARES) * (gradient * gradient - squares)
         spread = np.sqrt(squares / (1 - _SQUARES**self._steps))
         return self._means[name] / (1 - _MOMENTUM**self._steps) / (spread + 1e-9)
 

@@ -15,7 +15,7 @@ from paramtune.scoring.background import background
 from paramtune.scoring.matrix import DEFAULT_MATRIX, load_matrix
 from paramtune.scoring.psic import letter_counts, shares, smoothed
 from paramtune.sequences.alphabet import evident_alphabet
-from paramtune.sequences.sequence import SPACE, Alphabet, Sequence, encode
+from paramtune.sequences.sequence import GAP_CODE, Alphabet, Sequence, encode
 from paramtune.sequences.strands import on_other_strand, reverse_complement
 
 UNRELATED, REVERSED, OTHER_ALPHABET = "unrelated", "reversed", "other alphabet"
@@ -77,7 +77,7 @@ class _Profile:
         self._model = model = background(load_matrix(DEFAULT_MATRIX[alphabet], alphabet))
         distinct = sorted(set(rows))
         sample = distinct[:: -(-len(distinct) // _PROFILE_ROWS)]
-        places = model.places[np.minimum([*map(encode, sample)], SPACE)]
+        places = model.places[np.minimum([*map(encode, sample)], GAP_CODE)]
         letters = len(model.letters)
         # Henikoff's weights, for each residue of a row, so that a fragment counts where it lies.
         counts = letter_counts(places, letters)

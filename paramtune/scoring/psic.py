@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from paramtune.dp.agreement import agreement
 from paramtune.scoring.background import Background, background
 from paramtune.scoring.matrix import Matrix
-from paramtune.sequences.sequence import SPACE, Msa
+from paramtune.sequences.sequence import GAP_CODE, Msa
 
 PSEUDOCOUNTS = 5.0
 _COUNT_GRID = np.geomspace(1, 1000, 512)
@@ -72,10 +72,10 @@ def _scores(codes: NDArray[np.uint8], matrix: Matrix) -> NDArray[np.float64]:
 
     # Letters such as X have no probability: they take the mean of the column's matrix scores.
     scores = observed @ matrix.scores[model.letters]
-    has_place = model.places[:SPACE] < len(model.letters)
-    scores[:, has_place] = standard[:, model.places[:SPACE][has_place]]
+    has_place = model.places[:GAP_CODE] < len(model.letters)
+    scores[:, has_place] = standard[:, model.places[:GAP_CODE][has_place]]
     blank = ~counts.any(axis=1)
-    scores[blank] = shares(letter_counts(codes[:, blank], SPACE)) @ matrix.scores
+    scores[blank] = shares(letter_counts(codes[:, blank], GAP_CODE)) @ matrix.scores
     return scores
 
 

@@ -23,20 +23,20 @@ class Tape:
         self._steps: list[_Back] = []
         self._gradient: dict[str, NDArray[Any]] = {}
 
-    def gradient(self, slopes: Rows) -> dict[str, NDArray[Any]]:
+    def gradient(self, upstream: Rows) -> dict[str, NDArray[Any]]:
         """The derivatives by the weights, given those by the last layer's outputs."""
-        _unwind(self._steps, slopes)
+        _unwind(self._steps, upstream)
         return self._gradient
 
     def window(self, name: str, letters: NDArray[np.intp], reach: int) -> Rows:
         """The vectors of the letters within `reach`, side by side. The ends wrap around."""
         table, shifts = self.weights[name], range(reach, -reach - 1, -1)
 
-        def back(slopes: Rows) -> Rows:
-            parts = zip(np.hsplit(slopes, len(shifts)), shifts, strict=True)
+        def back(upstream: Rows) -> Rows:
+            parts = zip(np.hsplit(upstream, len(shifts)), shifts, strict=True)
             own = sum(np.roll(part, -shift, axis=0) for part, shift in parts)
             self._gradient[name] = one_hot(letters, table).T @ own
-            return slopes
+            return upstream
 
         self._record(back)
         windows = letters.take(np.subtract.outer(np.arange(len(letters)), shifts), mode="wrap")
@@ -45,9 +45,9 @@ class Tape:
     def plus_letters(self, name: str, rows: Rows, letters: NDArray[np.intp]) -> Rows:
         table = self.weights[name]
 
-        def back(slopes: Rows) -> Rows:
-            self._gradient[name] = one_hot(letters, table).T @ slopes
-            return slopes
+        def back(upstream: Rows) -> Rows:
+            self._gradient[name] = one_hot(letters, table).T @ upstream
+            return upstream
 
         self._record(back)
         return rows + table.take(letters, axis=0)
@@ -55,10 +55,10 @@ class Tape:
     def linear(self, name: str, rows: Rows) -> Rows:
         matrix = self.weights[name]
 
-        def back(slopes: Rows) -> Rows:
-            self._gradient[name] = rows.T @ slopes
-            self._gradient[f"{name}_bias"] = np.ones(len(slopes), slopes.dtype) @ slopes
-            return slopes @ matrix.T
+        def back(upstream: Rows) -> Rows:
+            self._gradient[name] = rows.T @ upstream
+            self._gradient[f"{name}_bias"] = np.ones(len(upstream), upstream.dtype) @ upstream
+            return upstream @ matrix.T
 
         self._record(back)
         outputs = rows @ matrix
@@ -69,7 +69,7 @@ class Tape:
         return self.scaled(rows, rows > 0)
 
     def scaled(self, rows: Rows, factors: Rows) -> Rows:
-        self._record(lambda slopes: slopes * factors)
+        self._record(lambda upstream: upstream * factors)
         return rows * factors
 
     def recurrent(self, name: str, rows: Rows, live: NDArray[np.bool_]) -> Rows:
@@ -79,10 +79,10 @@ class Tape:
             inputs = half.copy().reshape(len(rows), GATES, -1)
             runs[direction] = recur(inputs, self.weights[f"{name}_{direction}"], live, step)
 
-        def back(slopes: Rows) -> Rows:
+        def back(upstream: Rows) -> Rows:
             halves = []
             for (direction, step), half in zip(
-                _DIRECTIONS.items(), np.hsplit(slopes, 2), strict=True
+                _DIRECTIONS.items(), np.hsplit(upstream, 2), strict=True
             ):
                 key, (states, gates) = f"{name}_{direction}", runs[direction]
                 transposed = self.weights[key].T.copy()
@@ -99,7 +99,7 @@ class Tape:
         trunk, self._steps = self._steps, []
         change = branch(rows)
         steps, self._steps = self._steps, trunk
-        self._record(lambda slopes: slopes + _unwind(steps, slopes))
+        self._record(lambda upstream: upstream + _unwind(steps, upstream))
         return rows + change
 
     def _record(self, back: _Back) -> None:
@@ -112,7 +112,7 @@ def one_hot(letters: NDArray[np.intp], table: Rows) -> Rows:
     return np.eye(len(table), dtype=table.dtype).take(letters, axis=0)
 
 
-def _unwind(steps: list[_Back], slopes: Rows) -> Rows:
+def _unwind(steps: list[_Back], upstream: Rows) -> Rows:
     while steps:
-        slopes = steps.pop()(slopes)
-    return slopes
+        upstream = steps.pop()(upstream)
+    return upstream

@@ -7,7 +7,7 @@ from itertools import accumulate, combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.sequences.sequence import LETTERS, SPACE
+from paramtune.sequences.sequence import GAP_CODE, LETTERS
 
 _ANCHOR = 16  # letters: two machine words
 _MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
@@ -22,7 +22,7 @@ def identities(
     """`Pair.identity` of rows of `Msa.codes`; 0 where fewer than `least` residues are aligned."""
     if u_is_t:
         a, b = dna_codes(a), dna_codes(b)
-    paired = (a != SPACE) & (b != SPACE)
+    paired = (a != GAP_CODE) & (b != GAP_CODE)
     aligned = paired.sum(-1, np.int32)
     equal = (paired & (a == b)).sum(-1, np.int32)
     return np.where(aligned >= least, equal / np.maximum(aligned, 1), 0.0)

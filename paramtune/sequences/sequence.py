@@ -14,7 +14,7 @@ Alphabet = Literal["protein", "nucleotide"]
 
 # One encoding serves both alphabets: a letter's code is its place in A to Z.
 LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-SPACE = len(LETTERS)
+GAP_CODE = len(LETTERS)
 STANDARD_LETTERS: dict[Alphabet, str] = {"protein": "ACDEFGHIKLMNPQRSTVWY", "nucleotide": "ACGT"}
 
 
@@ -83,8 +83,8 @@ class Msa:
 
     @cached_property
     def codes(self) -> NDArray[np.uint8]:
-        """Letter codes of shape (rows, width), with `SPACE` for gaps; inserts are left out."""
-        codes = np.full((len(self.rows), self.width), SPACE, np.uint8)
+        """Letter codes of shape (rows, width), with `GAP_CODE` for gaps; inserts are left out."""
+        codes = np.full((len(self.rows), self.width), GAP_CODE, np.uint8)
         for line, row in zip(codes, self.rows, strict=True):
             placed = row.columns >= 0
             line[row.columns[placed]] = row.sequence.codes[placed]

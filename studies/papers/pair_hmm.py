@@ -36,7 +36,7 @@ def _computed(run, references, pair, row):
     return {
         "δ": scores.match,
         "ε": scores.mismatch,
-        "λ": scores.space,
+        "λ": scores.gap,
         "η": scores.eta,
         "η′": process.eta_prime,
         "Recall": run.evaluate(references, model="pair-hmm", params=params).recall,

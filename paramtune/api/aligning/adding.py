@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.formats.draft import GAPS, build, of_equal_length
-from paramtune.formats.objects.sources import Source
+from paramtune.formats.objects.sources import InputLike
 from paramtune.formats.rules.annotation import left_out
 from paramtune.formats.writers.annotation import Annotation
 from paramtune.phrases import counted, listed
@@ -29,7 +29,7 @@ class Original:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def read(cls, source: Source, alphabet: Alphabet | None) -> Self:
+    def read(cls, source: InputLike, alphabet: Alphabet | None) -> Self:
         file = read_profile_file(source, alphabet)
         (msa,), draft = file.alignments, file.draft
         if draft is None:

@@ -12,7 +12,7 @@ from paramtune.api.aligning.adding import Original
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
 from paramtune.errors import InputError, ParamtuneWarning
-from paramtune.formats.objects.sources import Source
+from paramtune.formats.objects.sources import InputLike
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model, Progress, Spread
 from paramtune.models.consistency import family
@@ -45,9 +45,9 @@ _NAMING_A_METHOD = ("model", "matrix", "params", "model_file", "profile")
 
 
 def align_family(
-    sequences: Source,
+    sequences: InputLike,
     *,
-    add_to: Source | None = None,
+    add_to: InputLike | None = None,
     keep_length: bool = False,
     codons: bool = False,
     genetic_code: int | None = None,
@@ -61,7 +61,7 @@ def align_family(
     params: Params | None = None,
     model_file: StrPath | None = None,
     alphabet: str | None = None,
-    profile: Source | None = None,
+    profile: InputLike | None = None,
     scheduler: str | None = None,
     storage: StrPath | None = None,
     progress: Progress | None = None,
@@ -164,7 +164,7 @@ class FamilyAligner:
     def run(
         self,
         sequences: list[Sequence],
-        add_to: Source | None,
+        add_to: InputLike | None,
         progress: Progress | None,
         keep_length: bool = False,
     ) -> Finished:
@@ -178,7 +178,7 @@ class FamilyAligner:
     def align(
         self,
         sequences: list[Sequence],
-        add_to: Source | None = None,
+        add_to: InputLike | None = None,
         spread: Spread = in_turn,
         progress: Progress | None = None,
         keep_length: bool = False,
@@ -217,7 +217,7 @@ class FamilyAligner:
         return set(on_other_strand(sequences, [r.sequence for r in known.rows] if known else []))
 
     def _alphabet_and_known(
-        self, sequences: list[Sequence], add_to: Source | None
+        self, sequences: list[Sequence], add_to: InputLike | None
     ) -> tuple[Alphabet, Original | None]:
         choice = self.choice
         if not choice.settings.alphabet:

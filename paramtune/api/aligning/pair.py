@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Never
 from paramtune.api.aligning.aligned import PairAlignment
 from paramtune.api.choice import Choice
 from paramtune.errors import InputError, ParamtuneWarning
-from paramtune.formats.objects.sources import Source
+from paramtune.formats.objects.sources import InputLike
 from paramtune.formats.text import StrPath
 from paramtune.models.base import Model
 from paramtune.references.derived import profile_sequence
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 
 def align(
-    a: Source,
-    b: Source | None = None,
+    a: InputLike,
+    b: InputLike | None = None,
     *,
     study: Study | str | None = None,
     preset: str | None = None,
@@ -38,7 +38,7 @@ def align(
     params: Params | None = None,
     model_file: StrPath | None = None,
     alphabet: str | None = None,
-    profile: Source | None = None,
+    profile: InputLike | None = None,
     structure: bool | StrPath | None = None,
     storage: StrPath | None = None,
     **unknown: Never,
@@ -58,7 +58,7 @@ def align(
     return aligned_pair(pair_from(a, b), study, preset, options)[1]
 
 
-def pair_from(a: Source, b: Source | None) -> list[Sequence]:
+def pair_from(a: InputLike, b: InputLike | None) -> list[Sequence]:
     sequences = [*sequences_from(a, "a"), *([] if b is None else sequences_from(b, "b"))]
     if len(sequences) > 2:
         raise InputError(f"here are {len(sequences):,} sequences, not two; use align_family")

@@ -76,7 +76,7 @@ def best_chain(
         for source in range(first_source[i], used):
             reach = sources[source, VALUE] - _toll(sources, source, link_extend)
             _improve(by_column, sources[source, COLUMN] + 1, (reach, source))
-        half = (i + 1) & -(i + 1)
+        half = (i + 1) & -(i + 1)  # the lowest set bit: the rows of the upper half that ends here
         givers = first_source[i + 1 - half], used
         takers = first_anchor[i + 1], first_anchor[min(i + 1 + half, m)]
         if min(givers[1] - givers[0], takers[1] - takers[0]) <= few:

@@ -55,7 +55,7 @@ def anchors_from_seeds(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Intege
     for j in range(len(b) - 1):
         earlier[j], latest[b[j], b[j + 1]] = latest[b[j], b[j + 1]], j
 
-    found = [(0, 0, 0)][:0]
+    found = [(0, 0, 0)][:0]  # an empty list whose type numba can tell
     scanned = np.zeros(m + len(b), np.int64)
     for i in range(m - 1):
         best_second = scores[:, i + 1].max()
@@ -80,7 +80,7 @@ def anchors_from_sweep(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Intege
     for letter in range(letters):
         for i in range(m):
             padded[letter, _BAND + i] = scores[letter, i]
-    found = [(0, 0, 0)][:0]
+    found = [(0, 0, 0)][:0]  # an empty list whose type numba can tell
     scanned, runs = np.zeros(m + n, np.int64), np.zeros(m + n + width, np.int64)
     for start in range(0, n, _BAND):
         stop = min(start + _BAND, n)

@@ -28,7 +28,7 @@ from paramtune.dp.simd.vectors import lane, lanes, load, maximum, select, splat,
 
 @kernel(_nrt=False)
 def narrow_bands(
-    letters: Any, plans: Plans, bounds: Scoring, allowances: Any, space: Any, bands: Any
+    letters: Any, plans: Plans, bounds: Scoring, allowances: Any, scratch: Any, bands: Any
 ) -> None:
     """Narrow the full `bands`, of shape (boxes, joined rows of tiles, 2).
 
@@ -39,10 +39,10 @@ def narrow_bands(
     allowances
         Shape (pairs, boxes): how far an optimal path may fall short at a cut, beyond the
         difference between the two optima.
-    space
+    scratch
         Room for a job's `edges` and `work`, and for all cuts of a pair, and no weight classes.
     """
-    edges, work, cuts, no_classes = space
+    edges, work, cuts, no_classes = scratch
     for index in range(len(plans.m)):
         m, n, side = plans.m[index], plans.n[index], plans.side[index]
         own = bands[:, plans.band_start[index] :]

@@ -34,11 +34,13 @@ class Features(NamedTuple):
 
 
 @inlined
-def advance(column: Any, row: Any, score: Any, prices: Any, spaces: bool, features: Any) -> Any:
-    """What a cell hands on. Without `spaces`, those of gaps are known to cost nothing."""
+def advance(
+    column: Any, row: Any, score: Any, prices: Any, pays_extension: bool, features: Any
+) -> Any:
+    """What a cell hands on. Without `pays_extension`, extending a gap is known to cost nothing."""
     corner, down, region_above = column
     before, right, region_before, peak = row
-    down_first, down_space, right_first, right_space, region_prices = prices
+    down_first, down_extend, right_first, right_extend, region_prices = prices
     # The order of these lines keeps the chains from cell to cell short.
     scored = gain(corner, score)
     if features.local is not None:
@@ -48,13 +50,13 @@ def advance(column: Any, row: Any, score: Any, prices: Any, spaces: bool, featur
     if features.regions is not None:
         best = better(scored, region)
     peak = better(peak, best)
-    if spaces:
-        down, right = pay(down, down_space), pay(right, right_space)
+    if pays_extension:
+        down, right = pay(down, down_extend), pay(right, right_extend)
     down, right = better(down, pay(best, down_first)), better(right, pay(best, right_first))
-    down_first, down_space, right_first, right_space, pair_over_space = region_prices
-    region_down = better(pay(region, down_space), pay(scored, down_first))
-    region_above = better(pay(region_before, pair_over_space), region_down)
-    region_before = better(pay(region, right_space), pay(scored, right_first))
+    down_first, down_extend, right_first, right_extend, pair_over_gap = region_prices
+    region_down = better(pay(region, down_extend), pay(scored, down_first))
+    region_above = better(pay(region_before, pair_over_gap), region_down)
+    region_before = better(pay(region, right_extend), pay(scored, right_first))
     return (before, down, region_above), (best, right, region_before, peak)
 
 

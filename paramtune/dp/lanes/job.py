@@ -26,7 +26,7 @@ class Plans(NamedTuple):
 
 
 class Scoring(NamedTuple):
-    """Groups of parameter sets. Unless local or weighted, inner spaces must cost nothing.
+    """Groups of parameter sets. Unless local or weighted, inner gaps must extend for free.
 
     Attributes
     ----------

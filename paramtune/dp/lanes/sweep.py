@@ -10,7 +10,7 @@ from paramtune.dp.simd.jit import kernel
 
 @kernel(_nrt=False)
 def sweep_pairs(
-    pairs: Any, plans: Plans, bands: Any, sharing: int, scoring: Scoring, space: Any, out: Any
+    pairs: Any, plans: Plans, bands: Any, sharing: int, scoring: Scoring, scratch: Any, out: Any
 ) -> None:
     """Fill the zeros `out`, of shape (groups, pairs, k, lanes): the score, found and claimed.
 
@@ -23,11 +23,11 @@ def sweep_pairs(
         partner, and the core marks of a and b.
     bands, sharing
         The bands of all pairs joined, for each run of `sharing` groups.
-    space
+    scratch
         Room for a job's `edges` and `work`, and for two places of each lane: shape (2, 2, lanes).
     """
     all_a, all_b, all_classes, partner, core_a, core_b = pairs
-    edges, work, places = space
+    edges, work, places = scratch
     for group in range(len(out)):
         for index in range(len(plans.m)):
             i, j, result = plans.a_start[index], plans.b_start[index], out[group, index]

@@ -27,6 +27,7 @@ from paramtune.dp.simd.vectors import load, prefetch, splat, store
 BLOCK = 4  # the most rows that `fill_tile` keeps in registers
 SCORE_ONLY, WITH_TALLY = (0,), (0, 0)  # stand for tracks of their length
 FOUND, CLAIMED = 1, 2
+_LETTERS = 26  # a matrix has a row and a column for each of A to Z
 
 
 def largest_side(dtype: Any) -> int:
@@ -131,17 +132,25 @@ def _sweep_block(job: Job, i: int, first: int, width: int, at: int, to: int, bas
     last = i + _block_rows(features) - 1
     lines = _line(job, i), _line(job, i + 1), _line(job, last - 1), _line(job, last)
     prices = prices_at(job.costs, job.classes, first, (False, False), features)
-    spaces = features.local is not None or features.weighted is not None
+    pays_extension = features.local is not None or features.weighted is not None
     for k in range(width):
         j = first + k
         if features.weighted is not None:
             prices = prices_at(job.costs, job.classes, j, (False, False), features)
         column = load_column(job.work, k * step, SCORE_ONLY)
-        column, row0 = advance(column, row0, _score(job, lines[0], j), prices, spaces, features)
-        column, row1 = advance(column, row1, _score(job, lines[1], j), prices, spaces, features)
+        column, row0 = advance(
+            column, row0, _score(job, lines[0], j), prices, pays_extension, features
+        )
+        column, row1 = advance(
+            column, row1, _score(job, lines[1], j), prices, pays_extension, features
+        )
         if _block_rows(features) == BLOCK:
-            column, row2 = advance(column, row2, _score(job, lines[2], j), prices, spaces, features)
-            column, row3 = advance(column, row3, _score(job, lines[3], j), prices, spaces, features)
+            column, row2 = advance(
+                column, row2, _score(job, lines[2], j), prices, pays_extension, features
+            )
+            column, row3 = advance(
+                column, row3, _score(job, lines[3], j), prices, pays_extension, features
+            )
         store_column(job.work, k * step, column, features)
     store_row(edges, to, row0, base, features)
     store_row(edges, to + step, row1, base, features)
@@ -155,7 +164,7 @@ def _line(job: Job, i: int) -> int:
     """Where the scores of row i begin."""
     if job.features.by_cell is not None:
         return (i - 1) * len(job.b)
-    return job.a[np.uintp(i - 1)] * 26
+    return job.a[np.uintp(i - 1)] * _LETTERS
 
 
 @inlined

@@ -31,7 +31,7 @@ def start(_: Any, score: Any, like: Any, label: Any) -> Any:
 
 @intrinsic
 def better(_: Any, first: Any, second: Any) -> Any:
-    """In each lane, the track with the higher score; `first` on a tie. Tallies have no say."""
+    """In each lane, the track with the higher score; `first` on a tie. Tallies do not count."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         (x, *x_tallies), (y, *y_tallies) = (cgutils.unpack_tuple(builder, arg) for arg in args)

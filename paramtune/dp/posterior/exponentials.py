@@ -11,7 +11,7 @@ from paramtune.dp.simd.jit import kernel
 
 # Up to this size, either way, weights are right to 12 digits, or in single precision to 5.
 MAX_EXPONENT = 27.0
-_SQUARINGS = 10
+_SQUARINGS = 10  # they bring `MAX_EXPONENT` down to 0.03, where seven terms of the series suffice
 
 
 @kernel

@@ -15,7 +15,7 @@ from paramtune.dp.simd.vectors import aligned_empty
 Lanes = NDArray[Any]
 # Larger pairs go one parameter set at a time, so that a thread's table stays under 256 MiB.
 MAX_CELLS = (256 << 20) // LANES.itemsize
-_MAX_SINGLE_ERROR = 1e-7
+_MAX_SINGLE_ERROR = 1e-7  # about the rounding error of single precision
 
 
 class Decoded(NamedTuple):
@@ -26,7 +26,7 @@ class Decoded(NamedTuple):
     is_exact: NDArray[np.bool_]
 
 
-class Tables:
+class Workspace:
     """Memory that is reused from pair to pair, so one thread uses it."""
 
     def __init__(self, kind: np.dtype = LANES) -> None:

@@ -51,7 +51,7 @@ class Gaps(NamedTuple):
 
 
 class Long(NamedTuple):
-    """The costs of a gap's long form: `open` on top of its first space, and each later space."""
+    """The costs of a gap's long form: `open` on top of its first position, and each later one."""
 
     open: float
     extend: float

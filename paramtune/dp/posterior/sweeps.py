@@ -1,8 +1,8 @@
 """The backward and forward sums over all affine alignments, for any kind of `weights`.
 
-State A ends in a pair, B in a residue of the second sequence opposite a space, C in one of the
-first. C may pass to B but never B to C, so each trace has one path. If gaps have a long
-form, B and C each have a twin, which opens as they do and extends at its own weight.
+State M ends in a pair, X in a residue of the first sequence opposite a gap, and Y in one of the
+second. X may pass to Y but never Y to X, so each trace has one path. If gaps have a long form,
+X and Y each have a twin, which opens as they do and extends at its own weight.
 
 Cell (i, j) follows i residues of the first sequence and j of the second. Its pair weighs
 `pairs[a.letters[i], b.letters[j]]`. Position p of a sequence stands for its p-th residue and the
@@ -24,13 +24,13 @@ from paramtune.dp.posterior.weights import constants, load, prefetch, store
 from paramtune.dp.simd.jit import kernel
 
 GLOBAL, LOCAL, GLOBAL_LOCAL = range(3)
-# Columns of `Side.gaps`: the residue is the first space of a gap, or a later one; then the same for
-# the other sequence's residues opposite the place. A space weighs the product of its two terms.
+# Columns of `Side.gaps`: the residue is the first of a gap, or a later one; then the same for the
+# other sequence's residues opposite the place. A gap position weighs the product of its two terms.
 FIRST, LATER, FIRST_OPPOSITE, LATER_OPPOSITE = range(4)
 # Further columns of `Usage.b`: all residues up to the position, or all after it, are an overhang.
 LEAD, TAIL = 4, 5
 USES = 6
-AFTER = 4  # backward sums that the uses need: after a first and a later space, in B and in C
+AFTER = 4  # backward sums that the uses need: after a first and a later gap position, in Y and in X
 _AHEAD = 48  # cells to prefetch, since a long pair's table of lanes outgrows the cache
 
 Numbers = NDArray[Any]
@@ -77,8 +77,8 @@ class _Work(NamedTuple):
     table: Numbers
     scales: Numbers
     overhangs: Numbers  # by column: the weights of leaving b unpaired up to it, and after it
-    rows: Numbers  # the neighbouring row: C going backward; all states, A and C going forward
-    long_row: Numbers  # the same for the long form of C
+    rows: Numbers  # the neighbouring row: X going backward; all states, M and X going forward
+    long_row: Numbers  # the same for the long form of X
 
 
 @kernel
@@ -95,7 +95,7 @@ def sweep(
 ) -> None:
     """Fill `table`, of shape (m + 1, n + 1), with the pair probabilities, from (1, 1) on.
 
-    `long` holds two weights of a gap's long form: beside its first space, and for each later one.
+    `long` holds two weights of a gap's long form: beside its first position, and for each other.
     `scales` has m + 3 numbers. Z is the product of all but the last, which bounds the error of
     any probability, up to a small factor; it is NaN after an overflow.
 
@@ -133,14 +133,14 @@ def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Numbers) -> None:
 
 @kernel(inline="always")
 def _terms(side: Side, position: int, first: int) -> tuple[Any, Any]:
-    """The weights of a first and of a later space, from the columns `first` and `first + 1`."""
+    """The weights of a first and of a later gap position, from column `first` and the next."""
     at = 4 * side.kinds[position] + first
     return load(side.gaps, at), load(side.gaps, at + 1)
 
 
 @_inner
 def _backward(work: _Work, long: Any, usage: Any) -> None:
-    """Leave the backward sums of A in the table, and in `scales[i]` the total of row i."""
+    """Leave the backward sums of M in the table, and in `scales[i]` the total of row i."""
     zero, one, _ = constants(work.table)
     m, n = work.table.shape[0] - 1, work.table.shape[1] - 1
     for j in range(n + 1):
@@ -174,31 +174,31 @@ def _backward_row(work: _Work, long: Any, i: int, scale: Any, usage: Any) -> Any
     letter = work.a.letters[i + 1] * work.pairs.shape[1]
     row, below = i * width, min(i + 1, height - 1) * width
     paired = one if i == height - 1 and not work.free_ends else zero
-    total = b_first = b_later = long_b = zero
+    total = y_first = y_later = long_y = zero
     if long is not None:
         long_first, long_later = load(long, 0), load(long, 1)
     for j in range(width - 1, -1, -1):
-        kind, c_below = 4 * b.kinds[np.uint64(j)], load(rows, j)
-        either, in_b = paired + b_first, paired + b_later
-        in_c = either + load(b.gaps, kind + LATER_OPPOSITE) * own_later * c_below
-        opened_b, opened_c, opened_below = in_b, in_c, c_below
+        kind, x_below = 4 * b.kinds[np.uint64(j)], load(rows, j)
+        either, in_y = paired + y_first, paired + y_later
+        in_x = either + load(b.gaps, kind + LATER_OPPOSITE) * own_later * x_below
+        opened_y, opened_x, opened_below = in_y, in_x, x_below
         if long is not None:
             long_below = load(work.long_row, j)
-            long_b, long_c = paired + long_later * long_b, either + long_later * scale * long_below
-            store(work.long_row, j, long_c)
-            opened_b, opened_c = in_b + long_first * long_b, in_c + long_first * long_c
-            opened_below = c_below + long_first * long_below
-        in_a = either + load(b.gaps, kind + FIRST_OPPOSITE) * own_first * opened_below
-        b_first = load(b.gaps, kind + FIRST) * place_first * opened_b
-        b_later = load(b.gaps, kind + LATER) * place_later * in_b
+            long_y, long_x = paired + long_later * long_y, either + long_later * scale * long_below
+            store(work.long_row, j, long_x)
+            opened_y, opened_x = in_y + long_first * long_y, in_x + long_first * long_x
+            opened_below = x_below + long_first * long_below
+        in_m = either + load(b.gaps, kind + FIRST_OPPOSITE) * own_first * opened_below
+        y_first = load(b.gaps, kind + FIRST) * place_first * opened_y
+        y_later = load(b.gaps, kind + LATER) * place_later * in_y
         weight = load(work.pairs, letter + b.letters[np.uint64(j)])
         paired = weight * load(table, below + j) * scale + floor
         prefetch(table, row + j - _AHEAD)
-        store(rows, j, in_c)
-        store(table, row + j, in_a)
-        total += in_a + opened_c
+        store(rows, j, in_x)
+        store(table, row + j, in_m)
+        total += in_m + opened_x
         if usage is not None:
-            for k, after in enumerate((opened_b, in_b, opened_c, in_c)):
+            for k, after in enumerate((opened_y, in_y, opened_x, in_x)):
                 store(usage.backward, AFTER * (row + j) + k, after)
     return total
 
@@ -209,10 +209,10 @@ def _end_and_begin_in_row(work: _Work, i: int, unit: Any) -> Any:
     begun, _, _ = constants(work.table)
     width, letter = work.table.shape[1], work.a.letters[i] * work.pairs.shape[1]
     for j in range(1, width):
-        in_a = load(work.table, i * width + j) + unit * load(work.overhangs, 2 * j + 1)
-        store(work.table, i * width + j, in_a)
+        in_m = load(work.table, i * width + j) + unit * load(work.overhangs, 2 * j + 1)
+        store(work.table, i * width + j, in_m)
         weight = load(work.pairs, letter + work.b.letters[np.uint64(j)])
-        begun += load(work.overhangs, 2 * j - 2) * weight * in_a
+        begun += load(work.overhangs, 2 * j - 2) * weight * in_m
     return begun
 
 
@@ -257,37 +257,37 @@ def _forward_row(
     own_first, own_later = _terms(work.a, i, FIRST)
     own_first, own_later = own_first * scale, own_later * scale
     letter, row = work.a.letters[i] * work.pairs.shape[1], i * table.shape[1]
-    total = a_or_c = in_b = long_b = zero
+    total = m_or_x = in_y = long_y = zero
     if long is not None:
         long_first, long_later = load(long, 0), load(long, 1)
-    in_a = one if i == 0 and not work.free_ends else zero
+    in_m = one if i == 0 and not work.free_ends else zero
     for j in range(table.shape[1]):
         kind = 4 * b.kinds[np.uint64(j)]
-        b_first = load(b.gaps, kind + FIRST) * place_first * a_or_c
-        b_later = load(b.gaps, kind + LATER) * place_later * in_b
-        c_first = load(b.gaps, kind + FIRST_OPPOSITE) * own_first * load(rows, 3 * j + 1)
-        c_later = load(b.gaps, kind + LATER_OPPOSITE) * own_later * load(rows, 3 * j + 2)
-        in_b, in_c = b_first + b_later, c_first + c_later
-        a_or_c, any_b = in_a + in_c, in_b
+        y_first = load(b.gaps, kind + FIRST) * place_first * m_or_x
+        y_later = load(b.gaps, kind + LATER) * place_later * in_y
+        x_first = load(b.gaps, kind + FIRST_OPPOSITE) * own_first * load(rows, 3 * j + 1)
+        x_later = load(b.gaps, kind + LATER_OPPOSITE) * own_later * load(rows, 3 * j + 2)
+        in_y, in_x = y_first + y_later, x_first + x_later
+        m_or_x, any_y = in_m + in_x, in_y
         if long is not None:
-            long_b = b_first + long_later * long_b
-            long_c = c_first + long_later * scale * load(work.long_row, j)
-            store(work.long_row, j, long_c)
-            a_or_c, any_b = a_or_c + long_first * long_c, in_b + long_first * long_b
-        store(table, target * table.shape[1] + j, in_a * (load(table, row + j) * share))
+            long_y = y_first + long_later * long_y
+            long_x = x_first + long_later * scale * load(work.long_row, j)
+            store(work.long_row, j, long_x)
+            m_or_x, any_y = m_or_x + long_first * long_x, in_y + long_first * long_y
+        store(table, target * table.shape[1] + j, in_m * (load(table, row + j) * share))
         prefetch(table, row + j + _AHEAD)
-        store(rows, 3 * j + 1, in_a)
-        store(rows, 3 * j + 2, in_c)
+        store(rows, 3 * j + 1, in_m)
+        store(rows, 3 * j + 2, in_x)
         weight = load(work.pairs, letter + b.letters[np.uint64(j + 1)])
-        in_a, in_any = weight * load(rows, 3 * j) * scale + floor, a_or_c + any_b
+        in_m, in_any = weight * load(rows, 3 * j) * scale + floor, m_or_x + any_y
         store(rows, 3 * j, in_any)
         total += in_any
         if usage is not None:
             after, at = usage.backward, AFTER * (row + j)
             first, later = load(after, at) * share, load(after, at + 1) * share
-            _count_space(usage.b, j, usage.a, i, b_first * first, b_later * later)
+            _count_gap(usage.b, j, usage.a, i, y_first * first, y_later * later)
             first, later = load(after, at + 2) * share, load(after, at + 3) * share
-            _count_space(usage.a, i, usage.b, j, c_first * first, c_later * later)
+            _count_gap(usage.a, i, usage.b, j, x_first * first, x_later * later)
     return total
 
 
@@ -314,7 +314,7 @@ def _count_tails(work: _Work, share: Any, usage: Usage) -> None:
 
 
 @kernel(inline="always")
-def _count_space(
+def _count_gap(
     own: Numbers, residue: int, other: Numbers, place: int, first: Any, later: Any
 ) -> None:
     _add(own, USES * residue + FIRST, first)

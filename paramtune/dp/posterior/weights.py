@@ -156,6 +156,7 @@ def exceeds(_: Any, x: Any, y: Any) -> Any:
 
 def _add_logs(x: float, y: float) -> float:
     high, low = max(x, y), min(x, y)
+    # exp(-40) is below the rounding error of a double.
     return high + math.log1p(math.exp(low - high)) if low - high > -40.0 else high
 
 

@@ -14,27 +14,27 @@ from numpy.typing import NDArray
 from paramtune.dp.simd.jit import kernel
 from paramtune.dp.simd.vectors import lanes, load_at, maximum, select, splat, store_at
 from paramtune.dp.suboptimal import grid as steps
-from paramtune.dp.suboptimal.grid import BEGIN, A, B, C, Floats, Grid, ways_in
+from paramtune.dp.suboptimal.grid import BEGIN, Floats, Grid, M, X, Y, ways_in
 
 Integers = NDArray[np.int32]
 Flags = NDArray[np.uint16]
 
 # For each cell and distance, flags mark all the ways that tie. Bit `FIELD * state + way` is a way
-# into B or C, or for `ANY` a way out of the cell by a pair or to the end of a global path.
+# into Y or X, or for `ANY` a way out of the cell by a pair or to the end of a global path.
 FIELD = 4
 ANY = 0
 END = 1 << 3 * FIELD  # as a last pair, the cell is as good as any before it
 _PAD = 2  # a step adds at most this to the distance
-_BEST = 3  # after the lines of A, B and C comes that of their maximum
+_BEST = 3  # after the lines of M, Y and X comes that of their maximum
 _NEGLIGIBLE = 1e-250  # smaller shares become 0, before they become slow denormals
 
 
 @kernel(inline="always")
 def _added(start: Integers, state: int, i: int, j: int) -> int:
     """What the step into this state and cell adds to the distance."""
-    if state == B or i == 0 or (state == A and j > 0 and start[i - 1] == j - 1):
+    if state == Y or i == 0 or (state == M and j > 0 and start[i - 1] == j - 1):
         return 0
-    return int(start[i - 1] >= 0) + int(state == A)
+    return int(start[i - 1] >= 0) + int(state == M)
 
 
 @kernel
@@ -53,31 +53,31 @@ def best_by_distance(grid: Grid, start: Integers, held: Integers, flags: Flags) 
         above, here = here, above
         for j in range(width):
             at = (j + 1) * column + _PAD
-            corner = at - column + _BEST * line - _added(start, A, i, j)
-            left, up = at - column, at - _added(start, C, i, j)
+            corner = at - column + _BEST * line - _added(start, M, i, j)
+            left, up = at - column, at - _added(start, X, i, j)
             pair = grid.pairs[i - 1, j - 1] if i > 0 and j > 0 else 0.0
             if i == 0 and j == 0:
                 above[corner] = grid.origin
             kind_a, kind_b = grid.kinds_a[i], grid.kinds_b[j]
-            b_first = grid.spaces[kind_a, kind_b, steps.B_FIRST]
-            b_later = grid.spaces[kind_a, kind_b, steps.B_LATER]
-            c_first = grid.spaces[kind_a, kind_b, steps.C_FIRST]
-            c_later = grid.spaces[kind_a, kind_b, steps.C_LATER]
+            y_first = grid.gaps[kind_a, kind_b, steps.Y_FIRST]
+            y_later = grid.gaps[kind_a, kind_b, steps.Y_LATER]
+            x_first = grid.gaps[kind_a, kind_b, steps.X_FIRST]
+            x_later = grid.gaps[kind_a, kind_b, steps.X_LATER]
             for k in range(0, count, lanes(marks)):
-                in_a = load_at(above, corner + k) + pair
-                b_by_a = load_at(here, left + A * line + k) + b_first
-                b_by_b = load_at(here, left + B * line + k) + b_later
-                b_by_c = load_at(here, left + C * line + k) + b_first
-                c_by_a = load_at(above, up + A * line + k) + c_first
-                c_by_c = load_at(above, up + C * line + k) + c_later
-                in_b, in_c = maximum(maximum(b_by_a, b_by_c), b_by_b), maximum(c_by_a, c_by_c)
-                in_any = maximum(maximum(in_a, in_c), in_b)
-                store_at(here, at + A * line + k, in_a)
-                store_at(here, at + B * line + k, in_b)
-                store_at(here, at + C * line + k, in_c)
+                in_m = load_at(above, corner + k) + pair
+                y_by_m = load_at(here, left + M * line + k) + y_first
+                y_by_y = load_at(here, left + Y * line + k) + y_later
+                y_by_x = load_at(here, left + X * line + k) + y_first
+                x_by_m = load_at(above, up + M * line + k) + x_first
+                x_by_x = load_at(above, up + X * line + k) + x_later
+                in_y, in_x = maximum(maximum(y_by_m, y_by_x), y_by_y), maximum(x_by_m, x_by_x)
+                in_any = maximum(maximum(in_m, in_x), in_y)
+                store_at(here, at + M * line + k, in_m)
+                store_at(here, at + Y * line + k, in_y)
+                store_at(here, at + X * line + k, in_x)
                 store_at(here, at + _BEST * line + k, in_any)
-                ways = _ties(in_any, in_a, in_b, in_c, ANY) + _ties(in_b, b_by_a, b_by_b, b_by_c, B)
-                store_at(marks, k, ways + _tie(in_c, c_by_a, C, A) + _tie(in_c, c_by_c, C, C))
+                ways = _ties(in_any, in_m, in_y, in_x, ANY) + _ties(in_y, y_by_m, y_by_y, y_by_x, Y)
+                store_at(marks, k, ways + _tie(in_x, x_by_m, X, M) + _tie(in_x, x_by_x, X, X))
             if i == 0 and j == 0:
                 above[corner] = -math.inf
             if grid.origin < 0:
@@ -104,8 +104,8 @@ def _tie(best: Any, score: Any, state: int, way: int) -> Any:
 
 
 @kernel(inline="always")
-def _ties(best: Any, by_a: Any, by_b: Any, by_c: Any, state: int) -> Any:
-    return _tie(best, by_a, state, A) + _tie(best, by_b, state, B) + _tie(best, by_c, state, C)
+def _ties(best: Any, by_m: Any, by_y: Any, by_x: Any, state: int) -> Any:
+    return _tie(best, by_m, state, M) + _tie(best, by_y, state, Y) + _tie(best, by_x, state, X)
 
 
 @kernel(inline="always")
@@ -133,12 +133,12 @@ def follow_flags(
     partner = np.full(len(start), -1, np.int32)
     i, j = divmod(cell, flags.shape[1])
     ties[1] = 0
-    state = _choose(flags[i, j, k], ties, i + j + 1) if is_global else A
+    state = _choose(flags[i, j, k], ties, i + j + 1) if is_global else M
     while state != BEGIN and i + j > 0:
         step, ways = i + j, flags[i, j, k] >> FIELD * state
         k -= _added(start, state, i, j)
-        i, j = i - (state != B), j - (state != C)
-        if state == A:
+        i, j = i - (state != Y), j - (state != X)
+        if state == M:
             partner[i], ways = j, flags[i, j, k]
         state = _choose(ways, ties, step)
     return partner
@@ -172,7 +172,7 @@ def density_by_distance(
     """
     height, width, _ = sums.shape
     shares, density = np.zeros((2, width, 3, count)), np.zeros(count)
-    shares[0, 0, A, 0] = 1.0
+    shares[0, 0, M, 0] = 1.0
     for i in range(height):
         for j in range(int(i == 0), width):
             for state in range(3):
@@ -184,14 +184,14 @@ def density_by_distance(
                         continue
                     weight = math.exp((ways[way] + step - sums[i, j, state]) / temperature)
                     if way != BEGIN:
-                        source = shares[(i - (state != B)) & 1, j - (state != C), way]
+                        source = shares[(i - (state != Y)) & 1, j - (state != X), way]
                         _mix(here, source, weight, added)
                     elif held[i - 1] + added < count:
                         here[held[i - 1] + added] += weight
             if grid.origin < 0:
-                ended = sums[i, j, A] + grid.ends_a[1, i] + grid.ends_b[1, j]
+                ended = sums[i, j, M] + grid.ends_a[1, i] + grid.ends_b[1, j]
                 weight = math.exp((ended - total) / temperature)
-                _mix(density, shares[i & 1, j, A], weight, held[-1] - held[i])
+                _mix(density, shares[i & 1, j, M], weight, held[-1] - held[i])
     if grid.origin == 0:
         for state in range(3):
             weight = math.exp((sums[-1, -1, state] - total) / temperature)

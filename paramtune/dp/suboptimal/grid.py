@@ -15,8 +15,8 @@ from paramtune.dp.simd.jit import kernel
 
 Floats = NDArray[np.float64]
 # The three states, and the source of a trace's first pair where the ends are free.
-A, B, C, BEGIN = range(4)
-B_FIRST, B_LATER, C_FIRST, C_LATER = range(4)
+M, Y, X, BEGIN = range(4)
+Y_FIRST, Y_LATER, X_FIRST, X_LATER = range(4)
 
 
 class Grid(NamedTuple):
@@ -26,19 +26,19 @@ class Grid(NamedTuple):
     ----------
     pairs
         Shape (m, n).
-    spaces
-        `spaces[kinds_a[i], kinds_b[j]]` scores the four ways into cell (i, j) by a space.
+    gaps
+        `gaps[kinds_a[i], kinds_b[j]]` scores the four ways into cell (i, j) by a gap position.
     ends_a, ends_b
         Shape (2, length + 1): the score of leaving all residues up to a position, and all after
         it, outside the first and last pair. In global mode that is -inf.
     origin
-        The score of state A in cell (0, 0): 0 in global mode, else -inf.
+        The score of state M in cell (0, 0): 0 in global mode, else -inf.
     """
 
     pairs: Floats
     kinds_a: NDArray[np.intp]
     kinds_b: NDArray[np.intp]
-    spaces: Floats
+    gaps: Floats
     ends_a: Floats
     ends_b: Floats
     origin: float
@@ -48,22 +48,22 @@ class Grid(NamedTuple):
 def ways_in(
     grid: Grid, table: Floats, state: int, i: int, j: int
 ) -> tuple[float, tuple[float, float, float, float]]:
-    """The score of the step into a state, and the table's entry by way of A, B, C and BEGIN."""
+    """The score of the step into a state, and the table's entry by way of M, Y, X and BEGIN."""
     none = -math.inf
-    if (i == 0 and state != B) or (j == 0 and state != C):
+    if (i == 0 and state != Y) or (j == 0 and state != X):
         return 0.0, (none, none, none, none)
-    if state == A:
+    if state == M:
         step, i, j = grid.pairs[i - 1, j - 1], i - 1, j - 1
         begin = grid.ends_a[0, i] + grid.ends_b[0, j]
-        return step, (table[i, j, A], table[i, j, B], table[i, j, C], begin)
-    # The step is a later space; a first one differs from it by the opening.
-    first = B_FIRST if state == B else C_FIRST
-    step = grid.spaces[grid.kinds_a[i], grid.kinds_b[j], first + 1]
-    opening = grid.spaces[grid.kinds_a[i], grid.kinds_b[j], first] - step
-    if state == B:
+        return step, (table[i, j, M], table[i, j, Y], table[i, j, X], begin)
+    # The step is a later gap position; a first one differs from it by the opening.
+    first = Y_FIRST if state == Y else X_FIRST
+    step = grid.gaps[grid.kinds_a[i], grid.kinds_b[j], first + 1]
+    opening = grid.gaps[grid.kinds_a[i], grid.kinds_b[j], first] - step
+    if state == Y:
         j -= 1
-        return step, (table[i, j, A] + opening, table[i, j, B], table[i, j, C] + opening, none)
-    return step, (table[i - 1, j, A] + opening, none, table[i - 1, j, C], none)
+        return step, (table[i, j, M] + opening, table[i, j, Y], table[i, j, X] + opening, none)
+    return step, (table[i - 1, j, M] + opening, none, table[i - 1, j, X], none)
 
 
 @kernel
@@ -82,7 +82,7 @@ def fill(grid: Grid, temperature: float) -> Floats:
                     best += temperature * math.log(total)
                 table[i, j, state] = step + best
             if i == 0 and j == 0:
-                table[0, 0, A] = grid.origin
+                table[0, 0, M] = grid.origin
     return table
 
 
@@ -102,11 +102,11 @@ def walk_back(
         for other in range(1, 4):
             if ways[other] + noise[i + j, other] > ways[way] + noise[i + j, way]:
                 way = other
-        if state == A:
+        if state == M:
             partner[i - 1] = j - 1
         if way == BEGIN:
             return score + step + ways[BEGIN]
-        i, j = i - (state != B), j - (state != C)
+        i, j = i - (state != Y), j - (state != X)
         score += step + np.rint(ways[way] - table[i, j, way])  # the opening, if any
         state = way
     return score

@@ -12,7 +12,7 @@ from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
 
 
-class Record(NamedTuple):
+class NamedRow(NamedTuple):
     """A row, with or without gaps. Its name is empty if it has none."""
 
     name: str
@@ -27,24 +27,24 @@ def is_a(thing: object, library: str, *names: str) -> bool:
     )
 
 
-def record_of(thing: Any) -> Record | None:
+def record_of(thing: Any) -> NamedRow | None:
     """The record of a single sequence, or None for anything else."""
     if isinstance(thing, Sequence):
-        return Record(thing.name, thing.residues, thing.description)
+        return NamedRow(thing.name, thing.residues, thing.description)
     if is_a(thing, "Bio", "SeqRecord"):
         name, description = _biopython_label(thing)
-        return Record(name, _letters(thing.seq, name), description)
+        return NamedRow(name, _letters(thing.seq, name), description)
     if is_a(thing, "skbio", "Sequence"):
         labels = thing.metadata
-        return Record(str(labels.get("id", "")), str(thing), str(labels.get("description", "")))
+        return NamedRow(str(labels.get("id", "")), str(thing), str(labels.get("description", "")))
     if is_a(thing, "biotite", "AnnotatedSequence"):
-        return Record("", str(thing.sequence))
+        return NamedRow("", str(thing.sequence))
     if is_a(thing, "Bio", "Seq", "MutableSeq") or is_a(thing, "biotite", "Sequence"):
-        return Record("", _letters(thing, ""))
+        return NamedRow("", _letters(thing, ""))
     return None
 
 
-def records_of(thing: Any) -> list[Record] | None:
+def records_of(thing: Any) -> list[NamedRow] | None:
     """The rows of a single alignment, or None for anything else."""
     if is_a(thing, "Bio", "PairwiseAlignments"):  # equally good ones, of which there can be 1e30
         thing = thing[0]
@@ -53,20 +53,21 @@ def records_of(thing: Any) -> list[Record] | None:
     if is_a(thing, "Bio", "Alignment"):
         labels = map(_biopython_label, thing.sequences)
         return [
-            Record(name, _biopython_row(thing, at), rest) for at, (name, rest) in enumerate(labels)
+            NamedRow(name, _biopython_row(thing, at), rest)
+            for at, (name, rest) in enumerate(labels)
         ]
     if is_a(thing, "biotite", "Alignment"):
-        return [Record("", row) for row in thing.get_gapped_sequences()]
+        return [NamedRow("", row) for row in thing.get_gapped_sequences()]
     if is_a(thing, "biotite", "FastaFile"):
-        return [Record(*_split_header(header, row)) for header, row in thing.items()]
+        return [NamedRow(*_split_header(header, row)) for header, row in thing.items()]
     if is_a(thing, "skbio", "TabularMSA"):
         labelled = zip(thing.index, filter(None, map(record_of, thing)), strict=True)
         return [each._replace(name=key) if isinstance(key, str) else each for key, each in labelled]
     if isinstance(thing, Alignment):
         sides = (thing.a, thing.aligned_a), (thing.b, thing.aligned_b)
-        return [Record(side.name, row, side.description) for side, row in sides]
+        return [NamedRow(side.name, row, side.description) for side, row in sides]
     if hasattr(thing, "names") and hasattr(thing, "rows"):  # what `align_family` returns
-        return [Record(name, row) for name, row in zip(thing.names, thing.rows, strict=True)]
+        return [NamedRow(name, row) for name, row in zip(thing.names, thing.rows, strict=True)]
     return None
 
 

@@ -14,7 +14,7 @@ from paramtune.errors import InputError
 from paramtune.formats.alignments import row_table
 from paramtune.formats.draft import Draft
 from paramtune.formats.objects.libraries import (
-    Record,
+    NamedRow,
     frame_as_text,
     has_inserts,
     is_a,
@@ -29,7 +29,7 @@ from paramtune.phrases import listed
 
 # A path, an open file, a sequence or alignment of ours or another library's, a data frame,
 # a mapping of names to rows, or an iterable of these.
-Source = Any
+InputLike = Any
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
 
@@ -46,7 +46,7 @@ class Content:
 
     path: Path
     text: str = field(default="", repr=False)
-    records: tuple[Record, ...] = field(default=(), repr=False)
+    records: tuple[NamedRow, ...] = field(default=(), repr=False)
 
     @classmethod
     def of(cls, source: str | os.PathLike[str] | Content) -> Content:
@@ -79,7 +79,7 @@ class Content:
         return str(self.path)
 
 
-def alignment_sources(given: Source) -> list[Any]:
+def alignment_sources(given: InputLike) -> list[Any]:
     """Each path as a string, and each alignment as a `Content`. `References` stay as they are."""
     return list(_sources(given, "alignment"))
 
@@ -109,7 +109,7 @@ def content_of(thing: Any, name: str) -> Content | None:
     return None
 
 
-def named_record(item: Any) -> Record | None:
+def named_record(item: Any) -> NamedRow | None:
     """The record of a sequence, or of a tuple of a name and a sequence."""
     if isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str):
         return next(iter(_records([item]) or ()), None)
@@ -148,10 +148,10 @@ def _sources(given: Any, name: str) -> Iterator[Any]:
         raise refusal(given, "an alignment")
 
 
-def _as_rows(items: list[Any]) -> list[Record] | None:
+def _as_rows(items: list[Any]) -> list[NamedRow] | None:
     """The records, if the items are the rows of one alignment."""
     if all(isinstance(item, str) for item in items):
-        return [Record("", item) for item in items] if are_rows(items) else None
+        return [NamedRow("", item) for item in items] if are_rows(items) else None
     if any(isinstance(item, tuple) and _holds_paths(item) for item in items):
         return None
     records = [record for item in items if (record := named_record(item))]
@@ -162,10 +162,10 @@ def _holds_paths(item: tuple[Any, ...]) -> bool:
     return isinstance(item[-1], str) and not are_rows([item[-1]] * 2) if item else False
 
 
-def _records(items: list[tuple[Any, Any]]) -> list[Record] | None:
+def _records(items: list[tuple[Any, Any]]) -> list[NamedRow] | None:
     records = []
     for key, value in items:
-        record = Record("", value) if isinstance(value, str) else record_of(value)
+        record = NamedRow("", value) if isinstance(value, str) else record_of(value)
         if record is None or (isinstance(value, str) and value != "-" and is_path(value)):
             return None
         records.append(record._replace(name=str(key)))
@@ -182,7 +182,7 @@ def _of_frame(frame: Any) -> Content:
     return Content(Path("data frame"), text)
 
 
-def _of_records(records: list[Record], name: str) -> Content:
+def _of_records(records: list[NamedRow], name: str) -> Content:
     if not records:
         raise InputError(f"the {name} holds no sequences")
     return Content(Path(name), records=tuple(records))

@@ -10,7 +10,7 @@ from paramtune.dp.family.links import Entries, Links, coverage, expectations, jo
 from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
-from paramtune.sequences.sequence import SPACE, Sequence
+from paramtune.sequences.sequence import GAP_CODE, Sequence
 
 _KEPT, _FAINTEST = 0.02, 0.05  # the least probability that a round keeps, and that it passes on
 _LIKELY = 0.4
@@ -27,7 +27,7 @@ class Resemblance(NamedTuple):
     @classmethod
     def of(cls, links: Links, sequences: list[Sequence]) -> "Resemblance":
         lengths, letters = np.diff(links.first), np.concatenate([s.codes for s in sequences])
-        letters = np.pad(letters, (0, len(links.owner) - len(letters)), constant_values=SPACE)
+        letters = np.pad(letters, (0, len(links.owner) - len(letters)), constant_values=GAP_CODE)
         every, right, same = expectations(links, letters)
         shares = np.maximum(right / np.minimum.outer(lengths, lengths), np.eye(len(lengths)))
         return cls(shares.clip(1e-3, 1), same / every.clip(1e-9))

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.exponentials import MAX_EXPONENT
-from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Tables
+from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Workspace
 from paramtune.dp.posterior.partition import (
     MODES,
     Floats,
@@ -44,7 +44,7 @@ class BatchDecoder:
 
     def __init__(self, batch: list[Values], mode: str, *, singles: bool) -> None:
         self._batch, self._mode = batch, mode
-        self._tables = [Tables(kind) for kind in ((SINGLES, LANES) if singles else (LANES,))]
+        self._workspaces = [Workspace(kind) for kind in ((SINGLES, LANES) if singles else (LANES,))]
         self._factors, self._biases, self._thresholds = np.array(
             [(1 / v["temperature"], v["bias"], v["threshold"]) for v in batch]
         ).T
@@ -65,11 +65,11 @@ class BatchDecoder:
             sides = side_of(terms.gaps_a), side_of(terms.gaps_b)
             largest = max(scores.max(), -scores.min(), *(side.gaps.max() for side in sides))
             fits = (largest + self._largest_offsets) * self._factors <= MAX_EXPONENT
-            for tables in self._tables:
+            for workspace in self._workspaces:
                 rows = np.flatnonzero(is_open & fits)
                 for start in range(0, len(rows) if len(rows) >= _FEWEST_IN_LANES else 0, WIDTH):
                     block = np.resize(rows[start : start + WIDTH], WIDTH)
-                    decoded = self._on_lanes(scores, sides, block, tables)
+                    decoded = self._on_lanes(scores, sides, block, workspace)
                     partners[block], is_open[block] = decoded.partners, ~decoded.is_exact
         for row in np.flatnonzero(is_open):
             probabilities = sums(terms, self._batch[row], self._mode).probabilities
@@ -77,7 +77,11 @@ class BatchDecoder:
         return partners
 
     def _on_lanes(
-        self, scores: Floats, sides: tuple[Side, Side], block: NDArray[np.intp], tables: Tables
+        self,
+        scores: Floats,
+        sides: tuple[Side, Side],
+        block: NDArray[np.intp],
+        workspace: Workspace,
     ) -> Decoded:
         factors = self._factors[block]
         spread = (np.eye(4)[..., None] * factors).reshape(4, -1)  # gives each lane its multiples
@@ -87,12 +91,12 @@ class BatchDecoder:
             logs = side.gaps @ spread
             logs[1:-1] += inner
             logs[[0, -1]] += ends
-            return side._replace(gaps=from_logs(logs.reshape(-1, 4, WIDTH), tables.kind))
+            return side._replace(gaps=from_logs(logs.reshape(-1, 4, WIDTH), workspace.kind))
 
         a, b = map(in_lanes, sides)
-        weights = tables.weights(scores, self._biases[block], factors)
-        long = from_logs(-self._longs[:, block], tables.kind) if self._longs.size else None
-        return tables.decode(weights, a, b, MODES[self._mode], long, self._thresholds[block])
+        weights = workspace.weights(scores, self._biases[block], factors)
+        long = from_logs(-self._longs[:, block], workspace.kind) if self._longs.size else None
+        return workspace.decode(weights, a, b, MODES[self._mode], long, self._thresholds[block])
 
 
 def long_of(values: Values) -> Long | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramtune.models.base import Training
-from paramtune.models.context.committee import Committee
+from paramtune.models.context.ensemble import NetworkEnsemble
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.loss import loss_and_gradient
 from paramtune.models.context.network import hidden
@@ -40,12 +40,12 @@ def prelude_of(steps: int, examples: Examples) -> int:
 
 
 def learn(
-    start: Committee,
+    start: NetworkEnsemble,
     examples: Examples,
     schedule: Schedule,
     training: Training,
-    rounds: int,
-) -> Iterator[tuple[int, Committee]]:
+    checkpoints: int,
+) -> Iterator[tuple[int, NetworkEnsemble]]:
     """The steps taken and the networks so far, at the end of each round."""
     optimisers = [
         Optimiser(weights, hidden(start.blocks), schedule.decay) for weights in start.networks
@@ -61,11 +61,13 @@ def learn(
 
     done = -schedule.prelude
     with ThreadPoolExecutor(training.jobs) as pool:
-        for end in sorted({-(-schedule.steps * k // rounds) for k in range(1, rounds + 1)}):
+        for end in sorted(
+            {-(-schedule.steps * k // checkpoints) for k in range(1, checkpoints + 1)}
+        ):
             while done < end:
                 steps = range(done, min(done + _STEPS_A_REPORT, end))
                 list(pool.map(advance, optimisers, streams, [steps] * len(optimisers)))
                 done = steps.stop
                 if training.progress:
                     training.progress(schedule.prelude + done, schedule.prelude + schedule.steps)
-            yield done, Committee.rounded([each.averaged for each in optimisers], start.long)
+            yield done, NetworkEnsemble.rounded([each.averaged for each in optimisers], start.long)

@@ -46,7 +46,7 @@ def loss_and_gradient(
     packed, places = pack(sides + [chain.letters for chain in chains])
     tape = Tape(weights, recording=True)
     outputs = read(tape, _masked(packed, random), lambda rows: _dropout(rows, random))
-    loss, slopes = 0.0, np.zeros_like(outputs)
+    loss, by_outputs = 0.0, np.zeros_like(outputs)
     direct = {name: np.zeros_like(weights[name]) for name in ("matrix", "lengths")}
     for example, in_a, in_b in zip(examples, places[::2], places[1::2], strict=False):
         # Recall counts each pair of sequences once, so a long one weighs only somewhat more.
@@ -55,21 +55,25 @@ def loss_and_gradient(
         b = Reading(example.b, outputs[None, in_b, SCORING])
         own, by_terms = _alignment_loss(pair_terms(weights, a, b), example, long)
         by_a, by_b, by_weights = pair_gradient(weights, a, b, by_terms)
-        slopes[in_a, SCORING], slopes[in_b, SCORING] = share * by_a, share * by_b
+        by_outputs[in_a, SCORING], by_outputs[in_b, SCORING] = share * by_a, share * by_b
         for name, gradient in by_weights.items():
             direct[name] += share * gradient
         rows = np.concatenate([in_a.start + example.i, in_b.start + example.j])
         partners = np.concatenate([example.b[example.j], example.a[example.i]])
         shares = _PARTNER_WEIGHT * share * np.tile(example.weights, 2)
-        guessed, slopes[rows, PARTNER] = _cross_entropy(outputs[rows, PARTNER], partners, shares)
+        guessed, by_outputs[rows, PARTNER] = _cross_entropy(
+            outputs[rows, PARTNER], partners, shares
+        )
         loss += share * own + guessed
     if chains:
         rows = np.r_[tuple(places[len(sides) :])]
         states = np.concatenate([chain.states for chain in chains])
         shares = np.full(len(rows), _STRUCTURE_WEIGHT / len(rows))
-        guessed, slopes[rows, STRUCTURE] = _cross_entropy(outputs[rows, STRUCTURE], states, shares)
+        guessed, by_outputs[rows, STRUCTURE] = _cross_entropy(
+            outputs[rows, STRUCTURE], states, shares
+        )
         loss += guessed
-    return loss, tape.gradient(slopes) | direct
+    return loss, tape.gradient(by_outputs) | direct
 
 
 def _alignment_loss(terms: Terms, example: Example, long: Long | None) -> tuple[float, Terms]:
@@ -91,9 +95,9 @@ def _cross_entropy(logits: Rows, truth: NDArray[np.intp], shares: Rows) -> tuple
     logits = logits - logits.max(axis=1, keepdims=True)
     odds, chosen = np.exp(logits), (np.arange(len(truth)), truth)
     totals = odds.sum(axis=1)
-    slopes = odds / totals[:, None]
-    slopes[chosen] -= 1
-    return float(shares @ (np.log(totals) - logits[chosen])), shares[:, None] * slopes
+    by_outputs = odds / totals[:, None]
+    by_outputs[chosen] -= 1
+    return float(shares @ (np.log(totals) - logits[chosen])), shares[:, None] * by_outputs
 
 
 def _masked(packed: Letters, random: np.random.Generator) -> Letters:

@@ -9,7 +9,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Counts, Setup, Training
 from paramtune.models.confidence import DecodingModel, check_table_size, counted
 from paramtune.models.context.batch import BatchDecoder, sums
-from paramtune.models.context.committee import Committee, bundled
+from paramtune.models.context.ensemble import NetworkEnsemble, bundled
 from paramtune.models.context.terms import Terms
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
@@ -30,14 +30,14 @@ class Context(DecodingModel):
         super().__init__(setup)
         choices, file = setup.choices, setup.model_file
         weights = choices.global_weights if setup.mode == "global" else choices.local_weights
-        self.committee = Committee.load(file) if file else bundled(weights)
+        self.ensemble = NetworkEnsemble.load(file) if file else bundled(weights)
 
     def declare(self) -> list[Parameter]:
         is_local = self.setup.mode == "local"
         end_open, end_extend = (None, None) if is_local else ((-2, 4, 0.1), (-0.1, 0.2, 0.01))
         # In global mode a bias is the same as a change of both extension costs.
         bias = None if self.setup.mode == "global" else (-0.3, 0.3, 0.01)
-        usual_bias = 0.0 if is_local or self.committee.long else -0.04
+        usual_bias = 0.0 if is_local or self.ensemble.long else -0.04
         # The defaults come from studies/context.toml.
         parameters = [
             Parameter("temperature", 1.0 if is_local else 1.05, "T", (0.7, 1.5, 0.05), (1e-3, 1e6)),
@@ -50,7 +50,7 @@ class Context(DecodingModel):
             Parameter("end_extend_offset", 0.0, search=end_extend, allowed=_OFFSETS),
             Parameter("bias", usual_bias, search=bias, allowed=_OFFSETS),
         ]
-        if long := self.committee.long:
+        if long := self.ensemble.long:
             parameters += [
                 Parameter("long_open", long.open, search=(0, 8, 0.5), allowed=(0, 1000)),
                 Parameter("long_extend", 0.04, allowed=(0, 1000)),
@@ -71,14 +71,14 @@ class Context(DecodingModel):
         )
 
     def was_trained_on(self, sequence: Sequence) -> bool:
-        return sequence in self.committee.fingerprints
+        return sequence in self.ensemble.fingerprints
 
     @classmethod
     def train(cls, setup: Setup, training: Training) -> dict[str, Any]:
         from paramtune.models.context.training import adapt, train
 
         if training.start:
-            return adapt(cls(setup).committee, training)
+            return adapt(cls(setup).ensemble, training)
         if setup.model_file:
             raise InputError("training starts afresh; add --adapt to start from --model-file")
         return train(training)
@@ -88,4 +88,4 @@ class Context(DecodingModel):
 
     def terms(self, a: Sequence, b: Sequence) -> Terms:
         check_table_size(a, b)
-        return self.committee.terms(a, b)
+        return self.ensemble.terms(a, b)

@@ -72,14 +72,14 @@ def pair_terms(weights: Weights, a: Reading, b: Reading) -> Terms:
 
 
 def pair_gradient(
-    weights: Weights, a: Reading, b: Reading, slopes: Terms
+    weights: Weights, a: Reading, b: Reading, by_terms: Terms
 ) -> tuple[Rows, Rows, dict[str, NDArray[Any]]]:
     """For one network: the derivatives by the outputs of `a` and of `b`, and by `weights`."""
     matrix = weights["matrix"]
-    by_scores = slopes.scores.astype(matrix.dtype)
+    by_scores = by_terms.scores.astype(matrix.dtype)
     by_matrix = one_hot(a.letters, matrix).T @ by_scores @ one_hot(b.letters, matrix)
-    by_a, lengths_a = _side_gradient(a, b, by_scores, slopes.gaps_a)
-    by_b, lengths_b = _side_gradient(b, a, by_scores.T, slopes.gaps_b)
+    by_a, lengths_a = _side_gradient(a, b, by_scores, by_terms.gaps_a)
+    by_b, lengths_b = _side_gradient(b, a, by_scores.T, by_terms.gaps_b)
     return by_a, by_b, {"matrix": (by_matrix + by_matrix.T) / 2, "lengths": lengths_a + lengths_b}
 
 
@@ -115,9 +115,9 @@ def _side_gradient(
 ) -> tuple[Rows, Floats]:
     by_pairs = by_scores.sum(axis=1)
     opens, extends = gaps.open_opposite, gaps.extend_opposite[1:-1]
-    slopes = np.zeros((len(own.letters), SCORING.stop), by_scores.dtype)
-    slopes[:, VECTOR] = by_scores @ other.outputs[0, :, VECTOR] * SIGNS
-    slopes[:, BIAS], slopes[:, OPEN] = GENTLE * by_pairs, gaps.open
-    slopes[:-1, OPEN_AFTER], slopes[:-1, EXTEND_AFTER] = opens[1:-1], GENTLE * extends
+    by_outputs = np.zeros((len(own.letters), SCORING.stop), by_scores.dtype)
+    by_outputs[:, VECTOR] = by_scores @ other.outputs[0, :, VECTOR] * SIGNS
+    by_outputs[:, BIAS], by_outputs[:, OPEN] = GENTLE * by_pairs, gaps.open
+    by_outputs[:-1, OPEN_AFTER], by_outputs[:-1, EXTEND_AFTER] = opens[1:-1], GENTLE * extends
     general = by_pairs.sum(), opens[1:-1].sum(), extends.sum(), opens[0], opens[-1]
-    return slopes, np.outer(_lengths(len(own.letters), len(other.letters)), _RATES * general)
+    return by_outputs, np.outer(_lengths(len(own.letters), len(other.letters)), _RATES * general)

@@ -10,11 +10,11 @@ import numpy as np
 from paramtune.dp.posterior.partition import Long
 from paramtune.errors import InputError
 from paramtune.models.base import Training
-from paramtune.models.context.committee import MAX_NETWORKS, Committee
+from paramtune.models.context.ensemble import MAX_NETWORKS, NetworkEnsemble
 from paramtune.models.context.examples import Examples
 from paramtune.models.context.learning import PAIRS_A_STEP, Schedule, learn, prelude_of
 from paramtune.models.context.network import BLOCKS, MAX_BLOCKS, untrained
-from paramtune.models.context.validation import Figures, measure, sample
+from paramtune.models.context.validation import Metrics, measure, sample
 from paramtune.models.training_options import checked_options, checked_output
 from paramtune.phrases import counted
 from paramtune.references.splitting.interval import NO_INTERVAL, student
@@ -23,7 +23,7 @@ from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.parameter import Parameter
 from paramtune.sequences.pair import Pair
 
-_ROUNDS, _PATIENCE = 10, 3  # validations in all, and in a row without a new best
+_CHECKPOINTS, _PATIENCE = 10, 3  # validations in all, and in a row without a new best
 _LONG = Long(open=3.0, extend=0.02)
 _SHOWINGS = 3  # of each pair to each network, unless `steps` is set
 _USUAL_STEPS = 100, 3000
@@ -39,10 +39,10 @@ class _Data(NamedTuple):
     held_out: list[Pair]
 
 
-class _Round(NamedTuple):
+class _Checkpoint(NamedTuple):
     steps: int
-    committee: Committee
-    figures: Figures
+    ensemble: NetworkEnsemble
+    metrics: Metrics
 
 
 def train(training: Training) -> dict[str, Any]:
@@ -59,31 +59,33 @@ def train(training: Training) -> dict[str, Any]:
     schedule = Schedule(steps, options["rate"], options["decay"], prelude_of(steps, data.examples))
     random = np.random.default_rng([training.seed, 1])
     fresh = tuple(untrained(random, options["blocks"]) for _ in range(options["networks"]))
-    start = Committee(fresh, long=_LONG)
-    rounds = learn(start, data.examples, schedule, training, _ROUNDS if data.held_out else 1)
+    start = NetworkEnsemble(fresh, long=_LONG)
+    checkpoints = learn(
+        start, data.examples, schedule, training, _CHECKPOINTS if data.held_out else 1
+    )
     summary = f"Trained {counted(len(fresh), 'network')} on {counted(pairs, 'pair')}. "
     summary += data.split.description
     account: dict[str, Any] = {}
     if data.held_out:
-        steps, committee, figures = _best_round(rounds, data.held_out, training.jobs)
-        account["validation_recall"] = float(figures.recall.mean())
+        steps, ensemble, metrics = _best_checkpoint(checkpoints, data.held_out, training.jobs)
+        account["validation_recall"] = float(metrics.recall.mean())
         summary += (
             f" There the weights of step {steps:,} of {schedule.steps:,} did best, with a recall "
-            f"of {figures.recall.mean():.3f}."
+            f"of {metrics.recall.mean():.3f}."
         )
     else:
-        ((steps, committee),) = rounds
-    replace(committee, fingerprints=data.seen).save(output)
+        ((steps, ensemble),) = checkpoints
+    replace(ensemble, fingerprints=data.seen).save(output)
     return {"summary": summary, **_facts(output, data, steps), **account}
 
 
-def adapt(before: Committee, training: Training) -> dict[str, Any]:
+def adapt(before: NetworkEnsemble, training: Training) -> dict[str, Any]:
     """Train on for a fixed number of steps, so that the held-out side steers nothing."""
     output = _output(training)
     options = _options(training, steps=60, rate=0.006, decay=0, flanked=0, holdout=0.25)
     data = _data(training, options)
     schedule = Schedule(options["steps"], options["rate"], options["decay"])
-    ((steps, after),) = learn(before, data.examples, schedule, training, rounds=1)
+    ((steps, after),) = learn(before, data.examples, schedule, training, checkpoints=1)
     verdict, account = _verdict(before, after, data, training.jobs)
     replace(after, fingerprints=before.fingerprints | data.seen).save(output)
     pairs = counted(len(data.split.train.pairs), "pair")
@@ -128,13 +130,15 @@ def _data(training: Training, options: dict[str, Any]) -> _Data:
     return _Data(examples, Fingerprints.of(sides + chains), split, held_out)
 
 
-def _best_round(rounds: Iterator[tuple[int, Committee]], pairs: list[Pair], jobs: int) -> _Round:
+def _best_checkpoint(
+    checkpoints: Iterator[tuple[int, NetworkEnsemble]], pairs: list[Pair], jobs: int
+) -> _Checkpoint:
     """Stops the training once the held-out loss no longer falls."""
-    measured = (_Round(steps, each, measure(each, pairs, jobs)) for steps, each in rounds)
+    measured = (_Checkpoint(steps, each, measure(each, pairs, jobs)) for steps, each in checkpoints)
     best, waited = next(measured), 0
     for latest in measured:
         waited += 1
-        if latest.figures.loss.mean() < best.figures.loss.mean():
+        if latest.metrics.loss.mean() < best.metrics.loss.mean():
             best, waited = latest, 0
         if waited == _PATIENCE:
             break
@@ -142,11 +146,11 @@ def _best_round(rounds: Iterator[tuple[int, Committee]], pairs: list[Pair], jobs
 
 
 def _verdict(
-    before: Committee, after: Committee, data: _Data, jobs: int
+    before: NetworkEnsemble, after: NetworkEnsemble, data: _Data, jobs: int
 ) -> tuple[str, dict[str, Any]]:
     if not (pairs := data.held_out):
         return "So there is no telling whether it helped.", {"helped": None}
-    old, new = (measure(committee, pairs, jobs).recall for committee in (before, after))
+    old, new = (measure(ensemble, pairs, jobs).recall for ensemble in (before, after))
     (low, high), _ = student(new - old, data.split.groups(pairs))
     if low > 0:
         verdict = "It helped"
@@ -161,8 +165,8 @@ def _verdict(
         verdict += f" (95% interval of the gain: {100 * low:+.1f} to {100 * high:+.1f} points)."
     if known := sum(p.a in before.fingerprints or p.b in before.fingerprints for p in pairs):
         verdict += f" The earlier weights had seen a sequence of {known:,} of those pairs."
-    figures = {"recall_before": float(old.mean()), "recall_after": float(new.mean())}
-    return verdict, {"helped": low > 0, **figures, "ci95": [low, high]}
+    metrics = {"recall_before": float(old.mean()), "recall_after": float(new.mean())}
+    return verdict, {"helped": low > 0, **metrics, "ci95": [low, high]}
 
 
 def _facts(output: Path, data: _Data, steps: int) -> dict[str, Any]:

@@ -11,14 +11,14 @@ import numpy as np
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.partition import Floats, forward_backward
 from paramtune.models.confidence import check_table_size
-from paramtune.models.context.committee import Committee
+from paramtune.models.context.ensemble import NetworkEnsemble
 from paramtune.sequences.pair import Pair
 
 _MOST_PAIRS = 400
 _HOPELESS = 0.01  # added to a probability, so that a few lost pairs do not rule the loss
 
 
-class Figures(NamedTuple):
+class Metrics(NamedTuple):
     """For each pair, under the terms as trained: recall, and core pairs' mean -ln probability."""
 
     recall: Floats
@@ -35,13 +35,13 @@ def sample(pairs: Sequence[Pair], seed: int) -> list[Pair]:
     return chosen
 
 
-def measure(committee: Committee, pairs: list[Pair], jobs: int) -> Figures:
-    def figures(pair: Pair) -> tuple[float, float]:
-        terms = committee.terms(pair.a, pair.b)
-        probabilities = forward_backward(*terms, long=committee.long).probabilities
+def measure(ensemble: NetworkEnsemble, pairs: list[Pair], jobs: int) -> Metrics:
+    def metrics(pair: Pair) -> tuple[float, float]:
+        terms = ensemble.terms(pair.a, pair.b)
+        probabilities = forward_backward(*terms, long=ensemble.long).probabilities
         core = np.flatnonzero(pair.core_partner >= 0)
         loss = -np.log(probabilities[core, pair.partner[core]] + _HOPELESS).mean()
         return pair.count(decode(probabilities))[0] / pair.core_pairs, loss
 
     with ThreadPoolExecutor(jobs) as pool:
-        return Figures(*np.transpose(list(pool.map(figures, pairs))))
+        return Metrics(*np.transpose(list(pool.map(metrics, pairs))))

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from paramtune.dp.states import state_probabilities
 from paramtune.errors import InputError
-from paramtune.sequences.sequence import SPACE, STANDARD_LETTERS, Msa, Sequence, encode
+from paramtune.sequences.sequence import GAP_CODE, STANDARD_LETTERS, Msa, Sequence, encode
 
 Floats = NDArray[np.float64]
 
 AMINO_ACIDS = len(STANDARD_LETTERS["protein"])
-# For every letter code and SPACE, its place among the amino acids, or AMINO_ACIDS if it has none.
-PLACES = np.full(SPACE + 1, AMINO_ACIDS)
+# For every code, its place among the amino acids, or AMINO_ACIDS if it has none.
+PLACES = np.full(GAP_CODE + 1, AMINO_ACIDS)
 PLACES[encode(STANDARD_LETTERS["protein"])] = np.arange(AMINO_ACIDS)
 
 # The constants of the authors' program.

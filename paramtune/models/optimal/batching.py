@@ -96,7 +96,7 @@ class Batch:
         fastest = BLOCK * np.rint(cells**0.25 * (factor / BLOCK)).astype(np.int64)
         side, level = np.maximum(smallest, np.minimum(fastest, _LARGEST_FAST_SIDE)), 0
         fits = (reach.margin <= limit // 4) & (side <= largest_side(dtype))
-        if sets.variant.has_free_spaces and dtype != np.int64:
+        if sets.variant.has_free_extension and dtype != np.int64:
             room = 2 * (limit - reach.margin - 1) - reach.drift * longest
             side = np.minimum(side, room // np.maximum(reach.rise + reach.fall, 1) // BLOCK * BLOCK)
             fits = fits & (side >= smallest)

@@ -1,8 +1,8 @@
 """Align many similar parameter sets on only the part of the table that their paths can cross.
 
 A *box* is a run of similar sets. Its cheapest costs score every path at least as high as any of
-its sets does, and its dearest at most as high. So a path that, under the cheapest costs, still
-falls short of the optimum under the dearest is optimal for no set in the box, and the cells that
+its sets does, and its costliest at most as high. So a path that, under the cheapest costs, still
+falls short of the optimum under the costliest is optimal for no set in the box, and the cells that
 only such paths cross can be skipped (`dp.lanes.bands`). The *allowance* is how far short it must
 fall. *Surcharges* tighten that: the spaces that no path can avoid widen the gap between the two
 bounds for all paths alike, so they are left out of it.
@@ -31,10 +31,10 @@ class Boxes(NamedTuple):
     Attributes
     ----------
     bounds
-        One vector of sets: the cheapest costs in each box, and from its middle on the dearest.
+        One vector of sets: the cheapest costs in each box, and from its middle on the costliest.
     surcharge
         Shape (2, boxes): for spaces in b and in a, the least that the way from the cheapest costs
-        to a set, and on to the dearest, adds to the cost of one.
+        to a set, and on to the costliest, adds to the cost of one.
     """
 
     groups: int
@@ -47,12 +47,12 @@ class Boxes(NamedTuple):
 
     def allowances(self, m: Integers, n: Integers) -> Integers:
         """What `narrow_bands` takes, for pairs of these lengths."""
-        cheapest, dearest = self.bounds.shift.reshape(2, -1)[:, : self.number]
+        cheapest, costliest = self.bounds.shift.reshape(2, -1)[:, : self.number]
         # A gap or region that crosses a cut is opened on both sides of it.
         reopening = self.bounds.costs[: self.number, 0, kinds.OPENINGS].max(axis=1)
         # Every path has as many spaces as the lengths differ, so those tell no path from another.
         unavoidable = self.surcharge[(m < n).astype(np.intp)] * np.abs(m - n)[:, None]
-        return reopening - unavoidable - np.outer(m + n, cheapest - dearest)
+        return reopening - unavoidable - np.outer(m + n, cheapest - costliest)
 
 
 def similar_order(sets: Sets, lanes: int) -> Integers:
@@ -78,21 +78,26 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
     """The boxes of sets in `similar_order`, where bounds are possible and worth their cost."""
     groups, room = -(-len(sets) // lanes), lanes // 2
     has_one_matrix = not sets.is_by_cell and (sets.which == sets.which[0]).all()
-    if groups < _FEWEST_GROUPS or not (has_one_matrix and sets.variant.has_free_spaces):
+    if groups < _FEWEST_GROUPS or not (has_one_matrix and sets.variant.has_free_extension):
         return None
     size = _power_of_two(-(-groups // room))
     starts, box = np.arange(0, len(sets), size * lanes), np.arange(len(sets)) // (size * lanes)
     sign = np.where(np.arange(kinds.KINDS) == kinds.BIAS, -1, 1)
     costs = _unbiased_costs(sets) * sign
-    cheapest, dearest = np.minimum.reduceat(costs, starts), np.maximum.reduceat(costs, starts)
+    cheapest, costliest = np.minimum.reduceat(costs, starts), np.maximum.reduceat(costs, starts)
     padded = np.arange(room).clip(max=len(starts) - 1)
-    extremes = (np.concatenate([cheapest[padded], dearest[padded]]) * sign)[:, None]
+    extremes = (np.concatenate([cheapest[padded], costliest[padded]]) * sign)[:, None]
     table, step = sets.tables[sets.which[0]], sets.factor[0] * sets.unit[0]
     bounds = Sets.in_one_unit(sets.variant, extremes, table, step, by_cell=False)
     surcharges = []
     for end_gap in kinds.END_DOWN_GAP, kinds.END_RIGHT_GAP:
-        spaces = [kinds.INNER_GAP + 1, end_gap + 1] + [kinds.REGION_SPACE] * sets.variant.regions
-        above, below = (costs - cheapest[box])[:, spaces], (dearest[box] - costs)[:, spaces]
+        extensions = [kinds.INNER_GAP + 1, end_gap + 1] + [
+            kinds.REGION_SPACE
+        ] * sets.variant.regions
+        above, below = (
+            (costs - cheapest[box])[:, extensions],
+            (costliest[box] - costs)[:, extensions],
+        )
         surcharges.append(np.minimum.reduceat(above.min(axis=1) + below.min(axis=1), starts))
     return Boxes(size, bounds, np.array(surcharges) // bounds.unit[0])
 

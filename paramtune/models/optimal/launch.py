@@ -63,7 +63,7 @@ def launch(packed: Packed, pairs: list[Pair], tiling: Tiling) -> Integers:
     heights, widths = tile_counts(m, n, tiling.side)
     plans = Plans(m, n, tiling.side, tiling.level, *(x.cumsum() - x for x in (m, n, heights)))
     joined = _joined(pairs, weighted=packed.variant.weighted)
-    tiles = _tile_space(plans, packed.scoring)
+    tiles = _tile_scratch(plans, packed.scoring)
     bands = np.zeros((1, heights.sum(), 2), np.int32)
     bands[0, :, LAST] = (widths - 1).repeat(heights)
     if packed.boxes and tiling.is_banded.any():
@@ -71,9 +71,9 @@ def launch(packed: Packed, pairs: list[Pair], tiling: Tiling) -> Integers:
         banded = Plans(*(column[tiling.is_banded] for column in plans))
         _narrow(bands, packed.boxes, packed.bounds, joined[:2], banded, tiles)
     out = np.zeros((groups, len(pairs), 1 + packed.variant.tallies, lanes), np.int64)
-    space = *tiles, np.empty((2, 2, lanes), np.int32)
+    scratch = *tiles, np.empty((2, 2, lanes), np.int32)
     sharing = packed.boxes.groups if len(bands) > 1 and packed.boxes else groups
-    sweep_pairs(joined, plans, bands, sharing, packed.scoring, space, out)
+    sweep_pairs(joined, plans, bands, sharing, packed.scoring, scratch, out)
     return out[packed.places // lanes, :, :, packed.places % lanes].transpose(2, 0, 1)
 
 
@@ -85,7 +85,7 @@ def _narrow(bands: Any, boxes: Boxes, bounds: Any, letters: Any, plans: Plans, t
     narrow_bands(both_ways, plans, bounds, allowances, (*tiles, cuts, _NO_CLASSES), bands)
 
 
-def _tile_space(plans: Plans, scoring: Scoring) -> tuple[NDArray[Any], NDArray[Any]]:
+def _tile_scratch(plans: Plans, scoring: Scoring) -> tuple[NDArray[Any], NDArray[Any]]:
     # Two vectors a slot, for the columns and the rows of a tile, and one to spare for each.
     work = 2 * 2 * (plans.side.max() + 1) * stored_tracks(scoring.features)
     return _vectors(edge_slots(plans, scoring.features).max(), scoring), _vectors(work, scoring)

@@ -23,7 +23,7 @@ class Variant(NamedTuple):
     tallies: int
 
     @property
-    def has_free_spaces(self) -> bool:
+    def has_free_extension(self) -> bool:
         """Whether every path uses every residue, and all inner spaces cost the same.
 
         Paying each residue the cost of a space then changes no choice, and makes spaces free.
@@ -112,24 +112,24 @@ class Sets:
         costs = self.costs
         highest = self.tables.max(axis=(1, 2))[self.which] * self.factor + self.bias
         lowest = self.tables.min(axis=(1, 2))[self.which] * self.factor + self.bias
-        largest_move = np.abs(costs[:, :, [*kinds.SPACES, kinds.REGION_PAIR]]).max(axis=(1, 2))
+        largest_move = np.abs(costs[:, :, [*kinds.EXTENSIONS, kinds.REGION_PAIR]]).max(axis=(1, 2))
         largest_opening = costs[:, :, kinds.OPENINGS].max(axis=(1, 2))
         gaps = costs[:, :, [kinds.INNER_GAP + 1, kinds.END_DOWN_GAP + 1, kinds.END_RIGHT_GAP + 1]]
-        dear, cheap = gaps.max(axis=(1, 2)), -gaps.min(axis=(1, 2)).clip(max=0)
+        costly, cheap = gaps.max(axis=(1, 2)), -gaps.min(axis=(1, 2)).clip(max=0)
         pair_gain = np.maximum(highest, -costs[:, 0, kinds.REGION_PAIR]).clip(min=0)
-        space_gain = np.maximum(cheap, -costs[:, 0, kinds.REGION_SPACE])
+        gap_gain = np.maximum(cheap, -costs[:, 0, kinds.REGION_SPACE])
         return Reach(
             margin=3 * (largest_opening + largest_move) + np.maximum(highest, -lowest),
-            rise=pair_gain + 2 * space_gain,
-            fall=2 * dear,
-            drift=dear + cheap,
+            rise=pair_gain + 2 * gap_gain,
+            fall=2 * costly,
+            drift=costly + cheap,
         )
 
 
 def shifted(variant: Variant, costs: Integers, shift: Integers) -> Integers:
     """The costs if each residue earns `shift` more, which changes no choice with free spaces."""
     costs = costs.copy()
-    costs[:, 0, kinds.SPACES] -= shift[:, None]
+    costs[:, 0, kinds.EXTENSIONS] -= shift[:, None]
     costs[:, 0, kinds.REGION_PAIR] -= 2 * shift
     costs[:, 0, kinds.BIAS] += 2 * shift
     if not variant.regions:
@@ -140,5 +140,5 @@ def shifted(variant: Variant, costs: Integers, shift: Integers) -> Integers:
 def _reduced(variant: Variant, costs: Integers, unit: Integers) -> tuple[Integers, Integers]:
     """The costs in each set's unit, with free spaces where that is possible, and the shift."""
     costs = costs // unit[:, None, None]
-    shift = costs[:, 0, kinds.INNER_GAP + 1] * variant.has_free_spaces
+    shift = costs[:, 0, kinds.INNER_GAP + 1] * variant.has_free_extension
     return shifted(variant, costs, shift), shift

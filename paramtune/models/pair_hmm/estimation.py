@@ -30,7 +30,7 @@ def count_columns(pairs: Iterable[Pair], alphabet: Alphabet) -> Columns:
         letters = pair.a.codes[paired], pair.b.codes[pair.partner[paired]]
         kinds += np.bincount(pair_kinds(alphabet)[letters], minlength=3)
         residues += len(pair.a) + len(pair.b)
-    return _with_spaces(kinds.tolist(), residues)
+    return _with_gaps(kinds.tolist(), residues)
 
 
 def expectation_maximisation(
@@ -40,9 +40,9 @@ def expectation_maximisation(
     process = PairProcess(*_START, len(STANDARD_LETTERS[alphabet]))
     residues = sum(len(a) + len(b) for a, b in pairs)
     while True:
-        *pair_nats, space_nats = np.array(process.log_odds) * math.log(2)
+        *pair_nats, gap_nats = np.array(process.log_odds) * math.log(2)
         scores, gaps = np.take(pair_nats, pair_kinds(alphabet)), np.zeros((2, 4))
-        gaps[:, FIRST_OPPOSITE:] = space_nats
+        gaps[:, FIRST_OPPOSITE:] = gap_nats
         expected, log_z = np.zeros(3), 0.0
         for a, b in pairs:
             kinds = pair_kinds(alphabet)[a.codes].take(b.codes, axis=1)
@@ -51,10 +51,8 @@ def expectation_maximisation(
             expected += np.bincount(kinds.ravel(), posteriors.probabilities.ravel(), 3)
             log_z += posteriors.log_z
         yield Step(process, log_z / math.log(2))
-        process = PairProcess.from_counts(
-            _with_spaces(expected.tolist(), residues), process.letters
-        )
+        process = PairProcess.from_counts(_with_gaps(expected.tolist(), residues), process.letters)
 
 
-def _with_spaces(pairs: list[float], residues: int) -> Columns:
+def _with_gaps(pairs: list[float], residues: int) -> Columns:
     return Columns._make([*pairs, residues - 2 * sum(pairs)])

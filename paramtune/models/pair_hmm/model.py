@@ -58,7 +58,7 @@ class PairHmm(OptimalModel):
         ]
 
     def terms(self, values: Values) -> Values:
-        return {"gap_open": 0.0, "gap_extend": -self._columns(values).space}
+        return {"gap_open": 0.0, "gap_extend": -self._columns(values).gap}
 
     def letter_scores(self, values: Values) -> NDArray[np.float64]:
         return np.take(self._columns(values), pair_kinds(self.setup.alphabet))

@@ -29,12 +29,12 @@ class Columns(NamedTuple):
     mismatch: float
     match: float
     unknown: float
-    space: float
+    gap: float
 
     @property
     def eta(self) -> float:
         """η, the one number on which the best global alignment depends."""
-        return (self.match / 2 - self.space) / (self.match - self.mismatch)
+        return (self.match / 2 - self.gap) / (self.match - self.mismatch)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class PairProcess:
         """The likeliest process, given how often each kind of column occurs."""
         known = counts.match + counts.mismatch
         intact = (letters * counts.match / known - 1) / (letters - 1) if known else 0.0
-        p_gap = counts.space / (counts.space + 2 * (known + counts.unknown))
+        p_gap = counts.gap / (counts.gap + 2 * (known + counts.unknown))
         return cls(_clipped(p_gap), _clipped(1 - math.sqrt(max(intact, 0))), letters)
 
     @property
@@ -60,8 +60,8 @@ class PairProcess:
     @property
     def log_probabilities(self) -> Columns:
         """The paper's δ, ε and λ, in base 10. All are negative, so they serve global mode alone."""
-        *pairs, space = self._odds
-        chances = *(pair / self.letters**2 for pair in pairs), space / self.letters
+        *pairs, gap = self._odds
+        chances = *(pair / self.letters**2 for pair in pairs), gap / self.letters
         return Columns(*map(math.log10, chances))
 
     @property

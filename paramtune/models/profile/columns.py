@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from paramtune.scoring.background import Background
 from paramtune.scoring.psic import effective_counts, letter_counts, shares
-from paramtune.sequences.sequence import SPACE, Msa
+from paramtune.sequences.sequence import GAP_CODE, Msa
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.uint8]
@@ -79,7 +79,7 @@ class Columns:
         """None if the alignment has no aligned letters."""
         rows = len(msa.rows)
         msa = msa.select(np.linspace(0, rows - 1, min(rows, MAX_ROWS), dtype=int).tolist())
-        is_filled, places = msa.codes != SPACE, background.places[msa.codes]
+        is_filled, places = msa.codes != GAP_CODE, background.places[msa.codes]
         letters = len(background.letters)
         if not (places < letters).any():
             return None

@@ -16,7 +16,7 @@ from paramtune.models.context.model import Context
 from paramtune.models.posterior import Posterior
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
-from paramtune.models.profile.network import Networks, bundled_networks
+from paramtune.models.profile.network import ProfileNetworks, bundled_networks
 from paramtune.models.profile.placement import Adjustment, place, place_again
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.parameter import Parameter, Values
@@ -42,7 +42,7 @@ class Profile(Model):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         file, alphabet = setup.model_file, setup.alphabet
-        self.networks = Networks.load(file, alphabet) if file else bundled_networks(alphabet)
+        self.networks = ProfileNetworks.load(file, alphabet) if file else bundled_networks(alphabet)
         plain = setup.plain(setup.mode)
         self._pairwise = Context(plain) if alphabet == "protein" else Posterior(plain)
         self._pairwise_values = self._pairwise.complete()

@@ -27,7 +27,7 @@ _LARGEST_WEIGHT = 100  # trained ones stay far below; much larger ones would ove
 
 
 @dataclass(frozen=True, eq=False)
-class Networks:
+class ProfileNetworks:
     """The weights of `profile`. Each network has one hidden layer of rectified units.
 
     `columns` gives a column its gap terms, a weight for each table, and its side of the pair score.
@@ -39,7 +39,7 @@ class Networks:
     fingerprints: Fingerprints = field(default_factory=Fingerprints.of)
 
     @classmethod
-    def untrained(cls, alphabet: Alphabet, random: np.random.Generator) -> Networks:
+    def untrained(cls, alphabet: Alphabet, random: np.random.Generator) -> ProfileNetworks:
         """Networks that correct next to nothing."""
         weights = {}
         for name, shape in _shapes(alphabet).items():
@@ -48,7 +48,7 @@ class Networks:
         return cls(alphabet, weights)
 
     @classmethod
-    def load(cls, path: Path, alphabet: Alphabet) -> Networks:
+    def load(cls, path: Path, alphabet: Alphabet) -> ProfileNetworks:
         file = read_model_file(path, _KIND, _VERSION)
         if (found := str(file.array("alphabet", (), str))) != alphabet:
             raise InputError(f"these weights are for {found[:20]} sequences, not {alphabet}", path)
@@ -66,15 +66,15 @@ class Networks:
         outer, bias = self.weights[f"{role}_outer"], self.weights[f"{role}_outer_bias"]
         return self._hidden(role, features) @ outer + bias
 
-    def gradient(self, role: Role, features: Floats, slopes: Floats) -> Weights:
+    def gradient(self, role: Role, features: Floats, by_outputs: Floats) -> Weights:
         """The derivatives of a loss by one network's weights, given those by its outputs."""
         hidden = self._hidden(role, features)
-        of_hidden = (slopes @ self.weights[f"{role}_outer"].T) * (hidden > 0)
+        of_hidden = (by_outputs @ self.weights[f"{role}_outer"].T) * (hidden > 0)
         return {
             f"{role}_inner": features.T @ of_hidden,
             f"{role}_inner_bias": of_hidden.sum(axis=0),
-            f"{role}_outer": hidden.T @ slopes,
-            f"{role}_outer_bias": slopes.sum(axis=0),
+            f"{role}_outer": hidden.T @ by_outputs,
+            f"{role}_outer_bias": by_outputs.sum(axis=0),
         }
 
     def _hidden(self, role: Role, features: Floats) -> Floats:
@@ -83,8 +83,8 @@ class Networks:
 
 
 @cache
-def bundled_networks(alphabet: Alphabet) -> Networks:
-    return Networks.load(Path(__file__).with_name(f"weights-{alphabet}.npz"), alphabet)
+def bundled_networks(alphabet: Alphabet) -> ProfileNetworks:
+    return ProfileNetworks.load(Path(__file__).with_name(f"weights-{alphabet}.npz"), alphabet)
 
 
 def _shapes(alphabet: Alphabet) -> dict[str, tuple[int, ...]]:

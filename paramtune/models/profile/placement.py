@@ -15,7 +15,7 @@ from paramtune.models.profile.features import (
     residue_features,
     with_last_place,
 )
-from paramtune.models.profile.network import GAP_TERMS, VECTOR, Networks, Weights
+from paramtune.models.profile.network import GAP_TERMS, VECTOR, ProfileNetworks, Weights
 from paramtune.scoring.background import Background
 from paramtune.sequences.sequence import Sequence
 
@@ -60,14 +60,16 @@ class _Half(NamedTuple):
     gaps: Gaps
 
 
-def place(networks: Networks, views: Views, sequence: Sequence, adjustment: Adjustment) -> Placed:
+def place(
+    networks: ProfileNetworks, views: Views, sequence: Sequence, adjustment: Adjustment
+) -> Placed:
     """A first pass finds the rows that resemble the sequence, and the second favours them."""
     focus = _focus(networks, views, sequence.residues, adjustment)
     return _second_pass(networks, views, sequence, *focus, adjustment)
 
 
 def place_again(
-    networks: Networks,
+    networks: ProfileNetworks,
     views: Views,
     sequence: Sequence,
     adjustment: Adjustment,
@@ -81,7 +83,7 @@ def place_again(
 
 @lru_cache(maxsize=16)
 def _focus(
-    networks: Networks, views: Views, letters: str, adjustment: Adjustment
+    networks: ProfileNetworks, views: Views, letters: str, adjustment: Adjustment
 ) -> tuple[View, Floats]:
     residues, own = _reading(networks, views.columns.background, letters)
     view = views.focused(residues, _posteriors(_general_half(networks, views), own, adjustment))
@@ -89,7 +91,7 @@ def _focus(
 
 
 def _second_pass(
-    networks: Networks,
+    networks: ProfileNetworks,
     views: Views,
     sequence: Sequence,
     view: View,
@@ -106,7 +108,7 @@ def _second_pass(
 class Placement:
     """One sequence against one view. Columns beyond the sequence's ends cost nothing."""
 
-    def __init__(self, networks: Networks, view: View, residues: Residues) -> None:
+    def __init__(self, networks: ProfileNetworks, view: View, residues: Residues) -> None:
         self._networks, self._view, self._residues = networks, view, residues
         self._halves = _column_half(networks, view), _residue_half(networks, residues)
         (self._columns, column_gaps), (self._vectors, residue_gaps) = self._halves
@@ -145,7 +147,7 @@ def _posteriors(columns: _Half, residues: _Half, adjustment: Adjustment) -> Floa
     return forward_backward(scores, *gaps, mode="global-local").probabilities
 
 
-def _column_half(networks: Networks, view: View) -> _Half:
+def _column_half(networks: ProfileNetworks, view: View) -> _Half:
     return _half_of(view, networks.outputs("columns", view.features))
 
 
@@ -158,20 +160,22 @@ def _half_of(view: View, outputs: Floats) -> _Half:
     return _Half(vectors, _column_gaps(outputs, view.occupancy))
 
 
-def _residue_half(networks: Networks, residues: Residues) -> _Half:
+def _residue_half(networks: ProfileNetworks, residues: Residues) -> _Half:
     outputs = networks.outputs("residues", residues.features)
     return _Half(np.hstack([residues.direct, outputs[:, GAP_TERMS:]]), _residue_gaps(outputs))
 
 
 # A study places each sequence under many parameter sets, and many sequences under each.
 @lru_cache(maxsize=16)
-def _reading(networks: Networks, background: Background, letters: str) -> tuple[Residues, _Half]:
+def _reading(
+    networks: ProfileNetworks, background: Background, letters: str
+) -> tuple[Residues, _Half]:
     residues = residue_features(Sequence("", letters), background)
     return residues, _residue_half(networks, residues)
 
 
 @lru_cache(maxsize=64)
-def _general_half(networks: Networks, views: Views) -> _Half:
+def _general_half(networks: ProfileNetworks, views: Views) -> _Half:
     return _column_half(networks, views.general)
 
 

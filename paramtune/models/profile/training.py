@@ -11,7 +11,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Progress, Training
 from paramtune.models.profile.columns import Columns, Floats
 from paramtune.models.profile.features import Views, profile_background, residue_features
-from paramtune.models.profile.network import Networks, Weights
+from paramtune.models.profile.network import ProfileNetworks, Weights
 from paramtune.models.profile.placement import Adjustment, Placement
 from paramtune.models.training_options import checked_options, checked_output
 from paramtune.phrases import counted
@@ -39,7 +39,7 @@ class Example(NamedTuple):
     columns: Columns
 
 
-def train(start: Networks | None, training: Training) -> dict[str, Any]:
+def train(start: ProfileNetworks | None, training: Training) -> dict[str, Any]:
     """Train from `start`, or afresh, and write the weights."""
     references = training.references
     if references is None or training.structures:
@@ -51,7 +51,7 @@ def train(start: Networks | None, training: Training) -> dict[str, Any]:
         Parameter("rate", 0.002 if start else 0.008, allowed=(1e-6, 0.1)),
     )
     random, steps = np.random.default_rng(training.seed), int(options["steps"])
-    start = start or Networks.untrained(references.alphabet, random)
+    start = start or ProfileNetworks.untrained(references.alphabet, random)
     families = sorted(references.by_family.values(), key=lambda family: family.digest)
     alignments = [msa for family in families for msa in family.in_canonical_order]
     seen = Fingerprints.of(row.sequence for msa in alignments for row in msa.rows)
@@ -65,13 +65,13 @@ def train(start: Networks | None, training: Training) -> dict[str, Any]:
 
 
 def fit(
-    start: Networks,
+    start: ProfileNetworks,
     alignments: list[Msa],
     steps: int,
     learning_rate: float,
     random: np.random.Generator,
     progress: Progress | None = None,
-) -> Networks:
+) -> ProfileNetworks:
     """The learning rate falls to 0 over the steps."""
     matrices = [name for name, array in start.weights.items() if array.ndim == 2]
     optimiser = Optimiser(start.weights, matrices, _WEIGHT_DECAY)
@@ -122,18 +122,20 @@ def reference_bonus(example: Example) -> Floats:
     return bonus
 
 
-def _batch_gradient(networks: Networks, batch: list[Example]) -> Weights:
+def _batch_gradient(networks: ProfileNetworks, batch: list[Example]) -> Weights:
     """The general view, which is the simpler task, learns from the first example alone."""
     total = {name: np.zeros_like(array) for name, array in networks.weights.items()}
     for example in batch:
         for gradient in _gradients(networks, example, with_general=example is batch[0]):
-            for name, slopes in gradient.items():
-                total[name] += slopes / np.sqrt(_TYPICAL_LENGTH * len(example.row.sequence))
-    norm = np.sqrt(sum((slopes**2).sum() for slopes in total.values()))
-    return {name: slopes * _MAX_NORM / max(norm, _MAX_NORM) for name, slopes in total.items()}
+            for name, part in gradient.items():
+                total[name] += part / np.sqrt(_TYPICAL_LENGTH * len(example.row.sequence))
+    norm = np.sqrt(sum((part**2).sum() for part in total.values()))
+    return {name: part * _MAX_NORM / max(norm, _MAX_NORM) for name, part in total.items()}
 
 
-def _gradients(networks: Networks, example: Example, *, with_general: bool) -> Iterator[Weights]:
+def _gradients(
+    networks: ProfileNetworks, example: Example, *, with_general: bool
+) -> Iterator[Weights]:
     views = Views(example.columns)
     residues = residue_features(example.row.sequence, example.columns.background)
     general = Placement(networks, views.general, residues)

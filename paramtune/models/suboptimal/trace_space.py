@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from paramtune.dp.affine import costs as kinds
 from paramtune.dp.suboptimal.grid import (
-    B_FIRST,
-    B_LATER,
-    C_FIRST,
-    C_LATER,
-    A,
-    B,
-    C,
+    X_FIRST,
+    X_LATER,
+    Y_FIRST,
+    Y_LATER,
     Floats,
     Grid,
+    M,
+    X,
+    Y,
     fill,
     walk_back,
 )
@@ -48,18 +48,18 @@ class TraceSpace:
         costs = cost_tables([model.terms(values)], mode, weighted=weighted)[0]
         cells = model.cell_scores(a, b, values)
         pairs = fixed_point(cells, model.cell_decimals) if a.profile else fixed_point(cells)
-        spaces = _space_scores(costs, weight_classes(b, weighted=weighted)[:-1])
+        gaps = _gap_scores(costs, weight_classes(b, weighted=weighted)[:-1])
         kinds_a = np.zeros(len(a) + 1, np.intp)
         kinds_a[[0, -1]] = 1
         outside = -np.inf if mode == "global" else 0.0
         ends_a, ends_b = np.full((2, len(a) + 1), outside), np.full((2, len(b) + 1), outside)
         if mode == "global-local":
-            first, later = spaces[1, 1:, B_FIRST], spaces[1, 1:, B_LATER]
+            first, later = gaps[1, 1:, Y_FIRST], gaps[1, 1:, Y_LATER]
             ends_b[0, 1:] = np.cumsum(later) + (first - later)[:1]
             ends_b[1, :-1] = np.cumsum(later[::-1])[::-1] + first - later
         pair_scores = (pairs + costs[0, kinds.BIAS]).astype(np.float64)
         origin = 0.0 if mode == "global" else -np.inf
-        grid = Grid(pair_scores, kinds_a, np.arange(len(b) + 1), spaces, ends_a, ends_b, origin)
+        grid = Grid(pair_scores, kinds_a, np.arange(len(b) + 1), gaps, ends_a, ends_b, origin)
         return cls(a, b, mode, grid)
 
     @property
@@ -122,12 +122,12 @@ class TraceSpace:
         A step into a cell becomes one out of it, which keeps its score if gaps are not weighted.
         """
         grid = self.grid
-        spaces = grid.spaces.transpose(1, 0, 2)[..., [C_FIRST, C_LATER, B_FIRST, B_LATER]]
+        gaps = grid.gaps.transpose(1, 0, 2)[..., [X_FIRST, X_LATER, Y_FIRST, Y_LATER]]
         return Grid(
             np.flip(grid.pairs.T).copy(),
             np.flip(grid.kinds_b).copy(),
             np.flip(grid.kinds_a).copy(),
-            spaces.copy(),
+            gaps.copy(),
             np.flip(grid.ends_b).copy(),
             np.flip(grid.ends_a).copy(),
             grid.origin,
@@ -140,7 +140,7 @@ class TraceSpace:
     @cached_property
     def _through(self) -> Floats:
         """For each pair, the best score of a trace that holds it."""
-        return self._forward[1:, 1:, A] + np.flip(self._backward[1:, 1:, A].T) - self.grid.pairs
+        return self._forward[1:, 1:, M] + np.flip(self._backward[1:, 1:, M].T) - self.grid.pairs
 
     @cached_property
     def _no_noise(self) -> Floats:
@@ -153,16 +153,16 @@ class TraceSpace:
         return np.append(self._by_last_pair(table), self.empty_score)
 
     def _by_last_pair(self, table: Floats) -> Floats:
-        return table[..., A] + self.grid.ends_a[1, :, None] + self.grid.ends_b[1]
+        return table[..., M] + self.grid.ends_a[1, :, None] + self.grid.ends_b[1]
 
     def _best_unpaired(self) -> Floats:
         """For each residue of a, the best score of a trace that leaves it unpaired."""
         grid, backward = self.grid, np.flip(self._backward.transpose(1, 0, 2), axis=(0, 1))
         # Both halves open the gap and hold the residue.
-        twice = grid.spaces[0, grid.kinds_b, C_FIRST]
-        in_gap = (self._forward[1:, :, C] + backward[:-1, :, B] - twice).max(axis=1)
+        twice = grid.gaps[0, grid.kinds_b, X_FIRST]
+        in_gap = (self._forward[1:, :, X] + backward[:-1, :, Y] - twice).max(axis=1)
         ended = self._by_last_pair(self._forward).max(axis=1)
-        begun = (backward[..., A] + grid.ends_a[0, :, None] + grid.ends_b[0]).max(axis=1)
+        begun = (backward[..., M] + grid.ends_a[0, :, None] + grid.ends_b[0]).max(axis=1)
         after_end = np.maximum.accumulate(ended)[:-1]
         before_beginning = np.maximum.accumulate(begun[::-1])[::-1][1:]
         return np.max([in_gap, after_end, before_beginning], axis=0).clip(min=self.empty_score)
@@ -170,8 +170,8 @@ class TraceSpace:
     def _best_through(self, i: int, j: int) -> Alignment:
         m, n = self.grid.pairs.shape
         partner, mirrored = self.unpaired(), np.full(n, -1, np.int32)
-        walk_back(self.grid, self._forward, A, i + 1, j + 1, self._no_noise, partner)
-        walk_back(self._mirror, self._backward, A, n - j, m - i, self._no_noise, mirrored)
+        walk_back(self.grid, self._forward, M, i + 1, j + 1, self._no_noise, partner)
+        walk_back(self._mirror, self._backward, M, n - j, m - i, self._no_noise, mirrored)
         later = np.flatnonzero(mirrored >= 0)
         partner[m - 1 - mirrored[later]] = n - 1 - later
         return self.alignment(partner, self._through[i, j])
@@ -184,16 +184,16 @@ class TraceSpace:
             score = self.empty_score
         else:
             i, j = divmod(ending, n + 1)
-            score = walk_back(self.grid, table, A, i, j, noise, partner) + self.grid.ends_b[1, j]
+            score = walk_back(self.grid, table, M, i, j, noise, partner) + self.grid.ends_b[1, j]
         return self.alignment(partner, score)
 
 
-def _space_scores(costs: NDArray[np.int64], classes: NDArray[np.uint8]) -> Floats:
-    """`Grid.spaces` for inner and outer rows, and for each column."""
+def _gap_scores(costs: NDArray[np.int64], classes: NDArray[np.uint8]) -> Floats:
+    """`Grid.gaps` for inner and outer rows, and for each column."""
     own, opposite = costs[classes[:, kinds.RESIDUE]], costs[classes[:, kinds.PLACE]]
     inner = slice(kinds.INNER_GAP, kinds.INNER_GAP + 2)
     terms = np.tile(np.hstack([own[:, inner], opposite[:, inner]]), (2, 1, 1))
-    terms[1, :, B_FIRST : B_LATER + 1] = own[:, kinds.END_RIGHT_GAP : kinds.END_RIGHT_GAP + 2]
-    terms[:, [0, -1], C_FIRST:] = opposite[[0, -1], kinds.END_DOWN_GAP : kinds.END_DOWN_GAP + 2]
-    terms[..., [B_FIRST, C_FIRST]] += terms[..., [B_LATER, C_LATER]]
+    terms[1, :, Y_FIRST : Y_LATER + 1] = own[:, kinds.END_RIGHT_GAP : kinds.END_RIGHT_GAP + 2]
+    terms[:, [0, -1], X_FIRST:] = opposite[[0, -1], kinds.END_DOWN_GAP : kinds.END_DOWN_GAP + 2]
+    terms[..., [Y_FIRST, X_FIRST]] += terms[..., [Y_LATER, X_LATER]]
     return (-terms).astype(np.float64)

@@ -10,7 +10,7 @@ import numpy as np
 from paramtune.formats.files import AlignmentFile
 from paramtune.phrases import counted, listed
 from paramtune.references.sampling import digest
-from paramtune.sequences.sequence import SPACE, Msa
+from paramtune.sequences.sequence import GAP_CODE, Msa
 
 # BAliBASE has a family in several versions: BB11001 and BBS11001, or 1aboA_ref1 and 1aboA_ref2.
 BALIBASE_NAME = re.compile(r"BBS?\d{5}|.+_ref\d")
@@ -114,14 +114,14 @@ def _is_trimmed(file: AlignmentFile, other: AlignmentFile) -> bool:
     if rows is None or len(rows) * copy.width >= len(original.rows) * original.width:
         return False
     codes = original.codes[rows]
-    whole, own = ([*map(bytes, c[:, (c != SPACE).any(0)].T)] for c in (codes, copy.codes))
+    whole, own = ([*map(bytes, c[:, (c != GAP_CODE).any(0)].T)] for c in (codes, copy.codes))
     remaining = iter(whole)
     if not all(column in remaining for column in own):
         return False
     if len(_TRIMMER.findall(str(file.path))) > len(_TRIMMER.findall(str(other.path))):
         return True
     cuts = len(set(pairwise(own)) - set(pairwise(whole)))
-    kept, full = (int((c != SPACE).all(0).sum()) for c in (copy.codes, codes))
+    kept, full = (int((c != GAP_CODE).all(0).sum()) for c in (copy.codes, codes))
     return cuts > _MOST_CUTS_OF_A_DOMAIN or kept >= _LARGEST_DOMAIN[cuts > 0] * full
 
 
@@ -129,7 +129,7 @@ def _is_in_3di(file: AlignmentFile, other: AlignmentFile) -> bool:
     copy, original = file.alignments[0], other.alignments[0]
     if copy.width != original.width or (rows := _matching_rows(copy, original)) is None:
         return False
-    has_same_gaps = np.array_equal(copy.codes == SPACE, original.codes[rows] == SPACE)
+    has_same_gaps = np.array_equal(copy.codes == GAP_CODE, original.codes[rows] == GAP_CODE)
     return has_same_gaps and _share_of_dpv(copy) > _LEAST_SHARE_IN_3DI > _share_of_dpv(original)
 
 

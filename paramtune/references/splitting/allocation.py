@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramtune.references.splitting.clusters import clusterings, sequences_of
-from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
+from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy
 from paramtune.sequences.sequence import Msa
 
 FEWEST_HELD_OUT = 3
@@ -18,7 +18,7 @@ _FULL_ENOUGH = 0.6  # of a held-out side's share of the sequences
 
 
 @dataclass(frozen=True)
-class ClusterSides:
+class ClusterFolds:
     """Each sequence's cluster and side, at one level of identity.
 
     `merit` is 1 if every held-out side has enough clusters and sequences, and 0 if one is too
@@ -27,7 +27,7 @@ class ClusterSides:
 
     level: float
     cluster: dict[str, int]
-    side: dict[str, int]
+    fold_of: dict[str, int]
     merit: float
 
 
@@ -38,9 +38,9 @@ class Allocation:
     folds: int
     share: float
     seed: int
-    kinship: Kinship = NEAR_COPIES
+    redundancy: Redundancy = NEAR_DUPLICATES
 
-    def sides(self, members: Iterable[tuple[int, str]]) -> dict[int, int]:
+    def assign(self, members: Iterable[tuple[int, str]]) -> dict[int, int]:
         """The fold of each group, or `TRAINING_ONLY`, given each member's group and stratum.
 
         Each stratum is dealt by itself, so that every side has its share of each.
@@ -54,23 +54,25 @@ class Allocation:
         for group in np.random.default_rng(self.seed).permutation(sorted(sizes)).tolist():
             strata[stratum_of[group]][group] = sizes[group]
         deal = self._hold_out if self.folds == 1 else self._balance
-        return {group: side for some in strata.values() for group, side in deal(some).items()}
+        return {group: fold for some in strata.values() for group, fold in deal(some).items()}
 
-    def of_clusters(self, alignments: list[Msa]) -> list[ClusterSides]:
+    def of_clusters(self, alignments: list[Msa]) -> list[ClusterFolds]:
         """The deal at each level of identity, by merit; among equals the strictest comes first."""
         family = {residues: msa.family for msa in alignments for residues in sequences_of([msa])}
         members = [set(sequences_of([msa])) for msa in alignments]
         deals = []
-        for level, clusters in clusterings(alignments, self.kinship):
-            sides = self.sides((clusters[residues], family[residues]) for residues in clusters)
-            side = {residues: sides[cluster] for residues, cluster in clusters.items()}
-            paired = _paired(members, side)
+        for level, clusters in clusterings(alignments, self.redundancy):
+            assigned = self.assign((clusters[residues], family[residues]) for residues in clusters)
+            fold_of = {residues: assigned[cluster] for residues, cluster in clusters.items()}
+            paired = _paired(members, fold_of)
             merit = self._merit(
-                Counter(sides[cluster] for cluster in {clusters[residues] for residues in paired}),
-                Counter(side[residues] for residues in paired),
-                len(side),
+                Counter(
+                    assigned[cluster] for cluster in {clusters[residues] for residues in paired}
+                ),
+                Counter(fold_of[residues] for residues in paired),
+                len(fold_of),
             )
-            deals.append(ClusterSides(level, clusters, side, merit))
+            deals.append(ClusterFolds(level, clusters, fold_of, merit))
         return sorted(deals, key=lambda deal: -deal.merit)
 
     def _merit(self, clusters: Counter[int], sequences: Counter[int], total: int) -> float:
@@ -88,26 +90,26 @@ class Allocation:
         room = room if total >= 4 else 0  # a pair for each side takes four
         # One large group would fill the held-out side and leave nothing to test over.
         largest = max(room // 2, min(sizes.values()))
-        sides = dict.fromkeys(sizes, TRAINING_ONLY)
+        assigned = dict.fromkeys(sizes, TRAINING_ONLY)
         for group, size in sizes.items():
             if size <= min(room, largest) and size < total:
-                sides[group] = 0
+                assigned[group] = 0
                 room, total = room - size, total - size
-        return sides
+        return assigned
 
     def _balance(self, sizes: dict[int, int]) -> dict[int, int]:
-        loads, sides = [0] * self.folds, {}
+        loads, assigned = [0] * self.folds, {}
         for group in sorted(sizes, key=sizes.__getitem__, reverse=True):
-            sides[group] = loads.index(min(loads))
-            loads[sides[group]] += sizes[group]
-        return sides
+            assigned[group] = loads.index(min(loads))
+            loads[assigned[group]] += sizes[group]
+        return assigned
 
 
-def _paired(alignments: list[set[str]], side: dict[str, int]) -> set[str]:
+def _paired(alignments: list[set[str]], fold_of: dict[str, int]) -> set[str]:
     """The sequences that some alignment holds together with another of their side."""
     paired: set[str] = set()
     for members in alignments:
-        sides = [side[residues] for residues in members]
-        shared = {one for one in set(sides) if sides.count(one) > 1}
-        paired.update(residues for residues in members if side[residues] in shared)
+        assigned = [fold_of[residues] for residues in members]
+        shared = {one for one in set(assigned) if assigned.count(one) > 1}
+        paired.update(residues for residues in members if fold_of[residues] in shared)
     return paired

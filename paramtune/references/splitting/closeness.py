@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 
 from paramtune.references.splitting.clusters import LEAST_OVERLAP, sequences_of
 from paramtune.references.splitting.splits import Split
-from paramtune.sequences.copies import SHORTEST
+from paramtune.sequences.duplicates import SHORTEST
 from paramtune.sequences.identity import as_dna, dna_codes, identities
+from paramtune.sequences.kmers import kmer_sharers
 from paramtune.sequences.sequence import Alphabet, Msa
-from paramtune.sequences.words import word_sharers
 
-_ALIGNED_PAIRS = 20  # those that share the most words
+_ALIGNED_PAIRS = 20  # those that share the most k-mers
 _LONGEST = 4_000  # residues that are aligned
 
 
@@ -31,13 +31,13 @@ def closest_identity(split: Split, alignments: Iterable[Msa]) -> float | None:
     left, right = (sorted(s for s in side if len(s) >= SHORTEST) for side in (held, train))
     total = sum(map(len, right))
 
-    def promise(a: str, b: str, words: int) -> float:
-        """Common words for each residue, beyond what chance may give."""
-        return (words - 1 - len(a) * len(b) / total) / min(len(a), len(b))
+    def promise(a: str, b: str, kmers: int) -> float:
+        """Common k-mers for each residue, beyond what chance may give."""
+        return (kmers - 1 - len(a) * len(b) / total) / min(len(a), len(b))
 
     likely = sorted(
-        (promise(left[i], right[j], words), left[i], right[j])
-        for i, j, words in word_sharers(left, right, _ALIGNED_PAIRS).tolist()
+        (promise(left[i], right[j], kmers), left[i], right[j])
+        for i, j, kmers in kmer_sharers(left, right, _ALIGNED_PAIRS).tolist()
         if homes[left[i]].isdisjoint(homes[right[j]])
     )
     found += (_aligned(a, b, split.train.alphabet) for _, a, b in likely[-_ALIGNED_PAIRS:])

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from paramtune.references.collection import References
-from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
+from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy
 from paramtune.sequences.identity import dna_codes, identities
 from paramtune.sequences.sequence import Msa
 
@@ -40,7 +40,9 @@ class Components(Generic[T]):
         return item
 
 
-def family_groups(references: References, kinship: Kinship = NEAR_COPIES) -> dict[str, int]:
+def family_groups(
+    references: References, redundancy: Redundancy = NEAR_DUPLICATES
+) -> dict[str, int]:
     """A number for each family, equal for families that hold copies of a sequence."""
     families = references.by_family
     names = sorted(references.families, key=lambda name: families[name].digest)
@@ -50,13 +52,13 @@ def family_groups(references: References, kinship: Kinship = NEAR_COPIES) -> dic
         for residues in set(sequences_of(families[name].alignments)):
             if (owner := owners.setdefault(residues, name)) != name:
                 groups.join(owner, name)
-    for a, b in kinship.pairs(owners):
+    for a, b in redundancy.pairs(owners):
         groups.join(owners[a], owners[b])
     return groups.labels()
 
 
 def clusterings(
-    alignments: Iterable[Msa], kinship: Kinship = NEAR_COPIES
+    alignments: Iterable[Msa], redundancy: Redundancy = NEAR_DUPLICATES
 ) -> list[tuple[float, dict[str, int]]]:
     """Each level of identity with its single-linkage clusters, from the strictest split on.
 
@@ -66,9 +68,9 @@ def clusterings(
     alignments = list(alignments)
     sequences = sorted(set(sequences_of(alignments)))
     clusters = Components(sequences)
-    for a, b in kinship.pairs(sequences):
+    for a, b in redundancy.pairs(sequences):
         clusters.join(a, b)
-    links = sorted(link for msa in alignments for link in _spanning_tree(msa, kinship.u_is_t))
+    links = sorted(link for msa in alignments for link in _spanning_tree(msa, redundancy.u_is_t))
     found = []
     for level in reversed(LEVELS):
         while links and links[-1][0] >= level:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from paramtune.errors import InputError
 from paramtune.phrases import counted
 from paramtune.references.collection import References
-from paramtune.references.splitting.allocation import ENOUGH_CLUSTERS, Allocation, ClusterSides
+from paramtune.references.splitting.allocation import ENOUGH_CLUSTERS, Allocation, ClusterFolds
 from paramtune.references.splitting.clusters import (
     SHARED_ONLY,
     clusterings,
@@ -19,7 +19,7 @@ from paramtune.references.splitting.clusters import (
     sequences_of,
     thinned,
 )
-from paramtune.references.splitting.kinship import NEAR_COPIES, Kinship
+from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
 
@@ -54,73 +54,80 @@ class Split:
 
 
 def holdout_split(
-    references: References, fraction: float = 0.25, seed: int = 0, kinship: Kinship = NEAR_COPIES
+    references: References,
+    fraction: float = 0.25,
+    seed: int = 0,
+    redundancy: Redundancy = NEAR_DUPLICATES,
 ) -> Split:
     """Hold out a share of the families or, where they are few, of the sequences."""
     if not 0 <= fraction < 1:
         raise InputError(f"the held-out fraction must be at least 0 and below 1, not {fraction:g}")
     if fraction == 0:
         return Split(references, None, "none", "Nothing is held out, as asked.")
-    if splits := _splits(references, Allocation(1, fraction, seed, kinship)):
+    if splits := _splits(references, Allocation(1, fraction, seed, redundancy)):
         return splits[0]
     return Split(references, None, "none", f"Nothing is held out: {_TOO_FEW} to split; {_COPIES}.")
 
 
 def fold_splits(
-    references: References, k: int, seed: int = 0, kinship: Kinship = NEAR_COPIES
+    references: References, k: int, seed: int = 0, redundancy: Redundancy = NEAR_DUPLICATES
 ) -> list[Split]:
     """`k` splits whose held-out sides are disjoint, with one numbering of the groups."""
     if k < 2:
         raise InputError(f"cross-validation needs at least 2 folds, not {k}")
     if k <= sum(len(msa.rows) for msa in references.alignments) and (
-        splits := _splits(references, Allocation(k, 1 / k, seed, kinship))
+        splits := _splits(references, Allocation(k, 1 / k, seed, redundancy))
     ):
         return splits
     raise InputError(f"{_TOO_FEW} for {k} folds; {_COPIES}")
 
 
-def given_split(train: References, test: References, kinship: Kinship = NEAR_COPIES) -> Split:
+def given_split(
+    train: References, test: References, redundancy: Redundancy = NEAR_DUPLICATES
+) -> Split:
     """Hold out `test`, less what has a copy in `train`."""
     if train.alphabet != test.alphabet:
         raise InputError(
             f"the training references are {train.alphabet} sequences, "
             f"but the test references are {test.alphabet} sequences"
         )
-    rest, dropped = _without_seen(test, set(sequences_of(train.alignments)), kinship)
+    rest, dropped = _without_seen(test, set(sequences_of(train.alignments)), redundancy)
     if not rest.pairs:
-        reason = f"every test pair shares {kinship.shared} with the training side"
+        reason = f"every test pair shares {redundancy.shared} with the training side"
         return Split(train, None, "none", f"Nothing is held out: {reason}.")
     description = f"Held out the {counted(len(rest.families), 'family')} given{dropped}."
-    groups = family_groups(rest, kinship)
+    groups = family_groups(rest, redundancy)
     if _count(groups) >= ENOUGH_FAMILIES:
         return Split(train, rest, "given", description, groups)
     rest = rest.with_alignments(thinned(msa, rest.seed) for msa in rest.alignments)
     scored = {side.residues for pair in rest.pairs for side in (pair.a, pair.b)}
     # The strictest clustering that leaves enough groups among the sequences that are scored.
     clusters = max(
-        (clusters for _, clusters in clusterings(rest.alignments, kinship)),
+        (clusters for _, clusters in clusterings(rest.alignments, redundancy)),
         key=lambda clusters: min(len({clusters[s] for s in scored}), 2 * ENOUGH_CLUSTERS),
     )
     return Split(train, rest, "given", description, sequence_cluster=clusters)
 
 
-def _without_seen(test: References, seen: set[str], kinship: Kinship) -> tuple[References, str]:
+def _without_seen(
+    test: References, seen: set[str], redundancy: Redundancy
+) -> tuple[References, str]:
     """What remains of the test side, and a clause on what was dropped."""
     tested = set(sequences_of(test.alignments))
-    leaked = {residues for residues, copies in kinship.among(tested, seen).items() if copies}
+    leaked = {residues for residues, copies in redundancy.among(tested, seen).items() if copies}
     tainted = {m.family for m in test.alignments if not leaked.isdisjoint(sequences_of([m]))}
     clean = [name for name in test.families if name not in tainted]
     if not (lost := len(test.families) - len(clean)):
         return test.only(clean), ""
     if len(clean) >= ENOUGH_FAMILIES:
-        why = f"with {kinship.shared} of the training side"
+        why = f"with {redundancy.shared} of the training side"
         return test.only(clean), f", after dropping {lost:,} {why}"
     rest = _with_only(test, test.alignments, tested - leaked)
     return rest, f", after dropping {counted(len(leaked), 'sequence')} with a copy in training"
 
 
 def _splits(references: References, allocation: Allocation) -> list[Split]:
-    groups = family_groups(references, allocation.kinship)
+    groups = family_groups(references, allocation.redundancy)
     by_family = _by_family(references, groups, allocation)
     if by_family and _count(groups) >= ENOUGH_FAMILIES:
         return by_family
@@ -130,17 +137,17 @@ def _splits(references: References, allocation: Allocation) -> list[Split]:
 def _by_family(
     references: References, groups: dict[str, int], allocation: Allocation
 ) -> list[Split]:
-    sides = allocation.sides((group, "") for group in groups.values())
-    sizes = Counter(sides.values())
+    assigned = allocation.assign((group, "") for group in groups.values())
+    sizes = Counter(assigned.values())
     if any(sizes[fold] < (2 if allocation.folds == 1 else 1) for fold in range(allocation.folds)):
         return []
     linked = ""
     if _count(groups) < len(groups):
-        linked = f"; families that share {allocation.kinship.shared} stay together"
+        linked = f"; families that share {allocation.redundancy.shared} stay together"
     splits = []
     for fold in range(allocation.folds):
-        test = references.only(name for name in groups if sides[groups[name]] == fold)
-        train = references.only(name for name in groups if sides[groups[name]] != fold)
+        test = references.only(name for name in groups if assigned[groups[name]] == fold)
+        train = references.only(name for name in groups if assigned[groups[name]] != fold)
         description = f"Held out {len(test.families):,} of {len(groups):,} families{linked}."
         splits.append(Split(train, test, "family", description, groups))
     return splits
@@ -157,9 +164,9 @@ def _by_cluster(references: References, allocation: Allocation) -> list[Split]:
             break
         splits = []
         for fold in range(allocation.folds):
-            held = {residues for residues, side in dealt.side.items() if side == fold}
+            held = {residues for residues, side in dealt.fold_of.items() if side == fold}
             test = _with_only(references, alignments, held)
-            train = _with_only(references, alignments, dealt.side.keys() - held)
+            train = _with_only(references, alignments, dealt.fold_of.keys() - held)
             description = _describe(dealt, held, sampled=alignments != whole)
             splits.append(Split(train, test, "cluster", description, {}, dealt.cluster))
         if all(split.train.pairs and split.test and split.test.pairs for split in splits):
@@ -167,7 +174,7 @@ def _by_cluster(references: References, allocation: Allocation) -> list[Split]:
     return []
 
 
-def _describe(dealt: ClusterSides, held: set[str], sampled: bool) -> str:
+def _describe(dealt: ClusterFolds, held: set[str], sampled: bool) -> str:
     if dealt.level == SHARED_ONLY:
         apart = "none is a copy of a training sequence, though some are very close"
     elif dealt.level == 0:
@@ -176,7 +183,7 @@ def _describe(dealt: ClusterSides, held: set[str], sampled: bool) -> str:
         apart = f"each is under {dealt.level:.0%} identical to its relatives on the training side"
     clusters = counted(len({dealt.cluster[residues] for residues in held}), "cluster")
     return (
-        f"Too few families to split, so held out {len(held):,} of {len(dealt.side):,} "
+        f"Too few families to split, so held out {len(held):,} of {len(dealt.fold_of):,} "
         f"{'sampled ' if sampled else ''}sequences in {clusters}; {apart}."
     )
 

@@ -6,21 +6,21 @@ from pathlib import Path
 
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats import unaligned
-from paramtune.formats.objects.sources import Source
+from paramtune.formats.objects.sources import InputLike
 from paramtune.phrases import listed
 from paramtune.references.structures.chains import LACK_OF_A_CHAIN, read_chains, told_apart
 from paramtune.references.structures.files import is_structure_file
 from paramtune.sequences.sequence import Sequence
 
 
-def sequences_from(source: Source, name: str = "") -> list[Sequence]:
+def sequences_from(source: InputLike, name: str = "") -> list[Sequence]:
     """As `unaligned.sequences_from`, which cannot read a structure or a folder of them."""
     if isinstance(source, list):
         source = [each for item in source for each in _of_structures(item) or [item]]
     return unaligned.sequences_from(_of_structures(source) or source, name)
 
 
-def _of_structures(source: Source) -> list[Sequence]:
+def _of_structures(source: InputLike) -> list[Sequence]:
     """They are the sequences that references from the same files have."""
     if not isinstance(source, str | os.PathLike) or not source:
         return []

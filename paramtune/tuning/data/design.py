@@ -10,7 +10,7 @@ from paramtune.references.collection import References
 from paramtune.references.splitting.allocation import ENOUGH_CLUSTERS
 from paramtune.references.splitting.closeness import closest_identity
 from paramtune.references.splitting.interval import FEWEST_GROUPS, independent_groups
-from paramtune.references.splitting.kinship import EXACT_COPIES, NEAR_COPIES, Kinship
+from paramtune.references.splitting.redundancy import EXACT_DUPLICATES, NEAR_DUPLICATES, Redundancy
 from paramtune.references.splitting.splits import Split, fold_splits, given_split, holdout_split
 from paramtune.tuning.settings import Settings
 
@@ -28,8 +28,8 @@ class Design:
     facts: dict[str, Any]
 
 
-def kinship_of(edition: int) -> Kinship:
-    return NEAR_COPIES if EDITIONS[edition].near_duplicates else EXACT_COPIES
+def redundancy_of(edition: int) -> Redundancy:
+    return NEAR_DUPLICATES if EDITIONS[edition].near_duplicates else EXACT_DUPLICATES
 
 
 def is_free(settings: Settings, edition: int) -> bool:
@@ -46,13 +46,13 @@ def decides_better(by_folds: int, by_holdout: int) -> bool:
 def design_of(
     references: References, test: References | None, settings: Settings, edition: int
 ) -> Design:
-    kinship, folds = kinship_of(edition), []
+    redundancy, folds = redundancy_of(edition), []
     if settings.folds:
-        folds = fold_splits(references, settings.folds, settings.seed, kinship)
+        folds = fold_splits(references, settings.folds, settings.seed, redundancy)
     elif test is not None:
-        main, name = given_split(references, test, kinship), f"test data {test.fingerprint}"
+        main, name = given_split(references, test, redundancy), f"test data {test.fingerprint}"
     else:
-        main = holdout_split(references, settings.held_out_share, settings.seed, kinship)
+        main = holdout_split(references, settings.held_out_share, settings.seed, redundancy)
         name = f"holdout {settings.held_out_share:g}"
         if is_free(settings, edition) and _groups([main]) < ENOUGH_CLUSTERS:
             if cheaper := _cheaper_than_folds(references, main, settings.seed):

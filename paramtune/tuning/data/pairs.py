@@ -15,12 +15,12 @@ from paramtune.references import derived
 from paramtune.references.collection import References
 from paramtune.references.reading import read_profile, read_references
 from paramtune.references.simulate import simulate
-from paramtune.references.splitting.kinship import Kinship
+from paramtune.references.splitting.redundancy import Redundancy
 from paramtune.references.splitting.splits import Split
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
 from paramtune.stages import stage
-from paramtune.tuning.data.design import design_of, kinship_of
+from paramtune.tuning.data.design import design_of, redundancy_of
 from paramtune.tuning.data.inference import Alignments, Inference
 from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.settings import Settings
@@ -34,14 +34,14 @@ def pair_data(
     known: Alignments | None = None,
 ) -> Data:
     """Unaligned sequences are taken only along with the alignments that are `known` of them."""
-    kinship = kinship_of(edition)
+    redundancy = redundancy_of(edition)
     references, inference = _given_or_inferred(settings, edition, known)
     guessed = None if settings.alphabet else references.alphabet
     profile = None
     if settings.profile:
         profile = read_profile(settings.profile, guessed, all_columns=settings.all_columns)
     test = _read(settings.test, settings, edition) if settings.test else None
-    pairing = Pairing(settings, needs_relatives, kinship, profile)
+    pairing = Pairing(settings, needs_relatives, redundancy, profile)
     with stage("Splitting the references"):
         design = design_of(references, test, settings, edition)
         splits = [design.main, *design.folds]
@@ -107,7 +107,7 @@ class Pairing:
 
     settings: Settings
     needs_relatives: bool
-    kinship: Kinship
+    redundancy: Redundancy
     profile: Msa | None = None
 
     @property
@@ -122,12 +122,12 @@ class Pairing:
 
     def pairs(self, references: References) -> list[Any]:
         if self.settings.leave_one_out:
-            return derived.leave_one_out(references, self.kinship)
+            return derived.leave_one_out(references, self.redundancy)
         if not self.needs_relatives:
             return list(references.pairs)
         if self.profile:
-            return derived.with_relatives(references.pairs, self.profile, self.kinship)
-        return derived.cross_fitted(references, kinship=self.kinship)
+            return derived.with_relatives(references.pairs, self.profile, self.redundancy)
+        return derived.cross_fitted(references, redundancy=self.redundancy)
 
     def sides(self, split: Split) -> Sides:
         test = self.held_out(split)
@@ -138,12 +138,12 @@ class Pairing:
             return []
         has_trained_relatives = split.by == "cluster" or len(split.train.families) == 1
         if self.needs_relatives and not self.profile and has_trained_relatives:
-            return _with_trained_relatives(split.test.pairs, split.train, self.kinship)
+            return _with_trained_relatives(split.test.pairs, split.train, self.redundancy)
         return self.pairs(split.test)
 
 
 def _with_trained_relatives(
-    pairs: Iterable[Pair], train: References, kinship: Kinship
+    pairs: Iterable[Pair], train: References, redundancy: Redundancy
 ) -> list[Pair]:
     related = []
     for name, members in groupby(pairs, key=lambda pair: pair.family):
@@ -151,14 +151,14 @@ def _with_trained_relatives(
         if own is None and len(train.by_family) == 1:  # a test file has another name
             own = next(iter(train.by_family.values()))
         largest = max(own.alignments, key=lambda msa: len(msa.rows)) if own else Msa(name, (), 0)
-        related += derived.with_relatives(members, largest, kinship)
+        related += derived.with_relatives(members, largest, redundancy)
     return related
 
 
 def _family_sides(plain: Pairing, split: Split) -> Sides | None:
     if all(len(msa.rows) == 2 for msa in split.train.alignments):  # pairs make no profile
         return None
-    pairing = Pairing(plain.settings, True, plain.kinship)
+    pairing = Pairing(plain.settings, True, plain.redundancy)
     if split.test is not None:
         pairs = pairing.held_out(split)
         return Sides([], pairs, split.groups(pairs))
@@ -185,7 +185,7 @@ def _read(sources: Iterable[Any], settings: Settings, edition: int) -> Reference
             references = references.with_alignments(msa.all_core() for msa in references.alignments)
         if not references.pairs:
             raise InputError("no pairs to score: none is in the range of identity")
-    if not kinship_of(edition).u_is_t:
+    if not redundancy_of(edition).u_is_t:
         references = replace(references, u_is_t=False)
     if isinstance(settings.structure, str):
         references = derived.with_structures(references, settings.structure)

@@ -13,7 +13,7 @@ from paramtune.references.secondary_structure import with_structures
 from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
 from paramtune.references.splitting.clusters import Components
 from paramtune.references.splitting.interval import independent_groups
-from paramtune.sequences.copies import copies_among, near_copies
+from paramtune.sequences.duplicates import duplicates_among, near_duplicates
 from paramtune.tuning.data.design import DEFAULT_FOLDS, decides_better, is_free
 from paramtune.tuning.data.sides import Data, Sides
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Probe
@@ -41,7 +41,7 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
         other, candidates = _read(settings.test, settings)
         seen = {probe.a.residues for probe in probes}
         if EDITIONS[edition].near_duplicates:
-            found = copies_among((probe.a.residues for probe in candidates), seen)
+            found = duplicates_among((probe.a.residues for probe in candidates), seen)
             seen = {residues for residues, copies in found.items() if copies}
         test = [probe for probe in candidates if probe.a.residues not in seen]
         main, split = _sides(probes, test, _groups(test, edition)), f"test data {other.fingerprint}"
@@ -110,14 +110,14 @@ def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
     groups, owners = Components(rights), {probe.a.residues: probe.right for probe in probes}
     for probe in probes:
         groups.join(probe.right, owners[probe.a.residues])
-    for a, b in near_copies(owners):
+    for a, b in near_duplicates(owners):
         groups.join(owners[a], owners[b])
     return groups.labels()
 
 
 def _dealt(probes: list[Probe], allocation: Allocation, edition: int) -> list[Sides]:
     group = _groups(probes, edition)
-    side = allocation.sides((group[probe.right], "") for probe in probes)
+    side = allocation.assign((group[probe.right], "") for probe in probes)
     return [
         _sides(
             [probe for probe in probes if side[group[probe.right]] != fold],

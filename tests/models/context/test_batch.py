@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.exponentials import MAX_EXPONENT
-from paramtune.dp.posterior.lanes import Tables
+from paramtune.dp.posterior.lanes import Workspace
 from paramtune.dp.posterior.partition import uniform_gaps
 from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH
 from paramtune.models.base import Setup
@@ -21,7 +21,7 @@ def problem(model, seed, sets):
     sides = ("".join(random.choice(AMINO_ACIDS, size)) for size in random.integers(1, 60, 2))
     searched = {name: each.search[:2] for name, each in model.parameters.items() if each.search}
     drawn = [{name: random.uniform(*ends) for name, ends in searched.items()} for _ in range(sets)]
-    terms = model.committee.terms(*(Sequence("", side) for side in sides))
+    terms = model.ensemble.terms(*(Sequence("", side) for side in sides))
     return terms, [model.complete(values) for values in drawn]
 
 
@@ -59,7 +59,7 @@ def test_only_a_set_past_the_range_of_floats_leaves_its_lane(monkeypatch):
 def test_the_weights_are_exponentials(kind, error):
     scores = np.linspace(1 - MAX_EXPONENT, MAX_EXPONENT - 1, 600).reshape(20, 30)
     shifts, factors = np.linspace(-1, 1, WIDTH), np.linspace(1, 0.1, WIDTH)
-    weights = Tables(kind).weights(scores, shifts, factors)[kind.names[0]]
+    weights = Workspace(kind).weights(scores, shifts, factors)[kind.names[0]]
     np.testing.assert_allclose(weights, np.exp((scores[..., None] + shifts) * factors), rtol=error)
 
 

@@ -45,7 +45,7 @@ def price(trace, terms, values):
 @pytest.mark.parametrize("given", [{}, CHANGED])
 def test_probabilities_and_score_equal_a_sum_over_all_traces(given):
     model = Context(Setup(edition=1))  # which has no long gaps
-    values, terms = model.complete(given), model.committee.terms(A, B)
+    values, terms = model.complete(given), model.ensemble.terms(A, B)
     expected, total = np.zeros((len(A), len(B))), 0.0
     for trace in traces(len(A), len(B)):
         total += (weight := math.exp(price(trace, terms, values) / values["temperature"]))

@@ -5,10 +5,10 @@ import paramtune
 from paramtune.errors import InputError
 from paramtune.models.base import Setup
 from paramtune.models.context import training
-from paramtune.models.context.committee import bundled
+from paramtune.models.context.ensemble import bundled
 from paramtune.models.context.model import Context
 from paramtune.models.context.network import BLOCKS
-from paramtune.models.context.validation import Figures
+from paramtune.models.context.validation import Metrics
 from paramtune.references.splitting.splits import holdout_split
 from tests.datasets import AMINO_ACIDS, write_fasta, write_one_family
 
@@ -51,7 +51,7 @@ def test_training_learns_and_remembers_the_training_side_alone(tmp_path):
     model = Context(Setup(model_file=output))
     assert all(model.was_trained_on(pair.a) for pair in split.train.pairs)
     assert not any(model.was_trained_on(pair.a) for pair in split.test.pairs)
-    plain = {"temperature": 1, "long_extend": model.committee.long.extend}
+    plain = {"temperature": 1, "long_extend": model.ensemble.long.extend}
     recall = paramtune.evaluate(split.test, model="context", model_file=output, params=plain).recall
     assert account["validation_recall"] == pytest.approx(recall)
     assert recall > paramtune.evaluate(split.test, model="posterior").recall + 0.1
@@ -61,14 +61,14 @@ def test_training_learns_and_remembers_the_training_side_alone(tmp_path):
 def test_training_stops_early_and_keeps_the_best_round(family, tmp_path, monkeypatch):
     losses, seen = iter([3, 2, 2.5, 2.1, 4, 0]), []
 
-    def measure(committee, pairs, jobs):
-        seen.append(committee)
-        return Figures(np.zeros(1), np.array([next(losses)]))
+    def measure(ensemble, pairs, jobs):
+        seen.append(ensemble)
+        return Metrics(np.zeros(1), np.array([next(losses)]))
 
     monkeypatch.setattr(training, "measure", measure)
     assert train(family, tmp_path / "out", options={"steps": 10, "networks": 1})["steps"] == 2
     assert len(seen) == 5
-    (saved,) = Context(Setup(model_file=tmp_path / "out")).committee.networks
+    (saved,) = Context(Setup(model_file=tmp_path / "out")).ensemble.networks
     assert np.array_equal(saved["output"], seen[1].networks[0]["output"])
 
 
@@ -76,7 +76,7 @@ def test_adapting_keeps_the_form_of_the_first_weights(family, tmp_path):
     def form(**settings):
         paramtune.train(family, output=tmp_path / "out", **settings)
         model = Context(Setup(model_file=tmp_path / "out"))
-        return model.committee.blocks, "long_open" in model.parameters
+        return model.ensemble.blocks, "long_open" in model.parameters
 
     brief, first = {"steps": 1, "holdout": 0}, tmp_path / "first"
     bundled("weights-1.npz").save(first)
@@ -132,6 +132,6 @@ def test_adapting_says_that_it_helped_only_when_it_did(tmp_path):
 )
 def test_bad_requests_are_refused_before_training(family, tmp_path, monkeypatch, settings, message):
     monkeypatch.chdir(tmp_path)
-    Context(Setup()).committee.save(tmp_path / "out")
+    Context(Setup()).ensemble.save(tmp_path / "out")
     with pytest.raises(InputError, match=message):
         paramtune.train(family, **{"output": "out", **settings})

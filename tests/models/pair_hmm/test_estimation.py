@@ -12,7 +12,7 @@ from tests.pair_process import simulated_pairs
 
 def test_columns_are_counted_with_u_as_t_and_n_as_unknown():
     pair = Pair.from_rows("family", *msa_of("ACGU-NNA", "ACTTG-N-").rows)
-    assert count_columns([pair], "nucleotide") == Columns(mismatch=1, match=3, unknown=1, space=3)
+    assert count_columns([pair], "nucleotide") == Columns(mismatch=1, match=3, unknown=1, gap=3)
 
 
 def test_counting_recovers_simulated_values():

@@ -9,7 +9,7 @@ probabilities = st.floats(*PROBABILITY_RANGE)
 
 
 def printed(scores):
-    return scores.match, scores.mismatch, scores.space
+    return scores.match, scores.mismatch, scores.gap
 
 
 @pytest.mark.parametrize("row", TABLE)
@@ -39,9 +39,7 @@ def test_both_forms_and_the_closed_form_share_one_eta(p_gap, p_substitution, let
 
 
 def test_counting_gives_the_known_values():
-    process = PairProcess.from_counts(
-        Columns(match=70, mismatch=20, unknown=0, space=10), letters=4
-    )
+    process = PairProcess.from_counts(Columns(match=70, mismatch=20, unknown=0, gap=10), letters=4)
     assert (process.p_gap, process.p_substitution) == pytest.approx((0.052632, 0.161130), abs=1e-6)
 
 

@@ -12,7 +12,7 @@ from paramtune.models.profile import model as profile
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.model import Profile
-from paramtune.models.profile.network import Networks
+from paramtune.models.profile.network import ProfileNetworks
 from paramtune.models.profile.placement import Adjustment, place
 from paramtune.references.derived import with_relatives
 from paramtune.sequences.pair import Pair
@@ -129,7 +129,7 @@ def test_training_refuses_what_teaches_nothing(tmp_path):
     ],
 )
 def test_weights_that_do_not_fit_are_refused(tmp_path, alphabet, changes, message):
-    networks = Networks.untrained("protein", np.random.default_rng(0))
+    networks = ProfileNetworks.untrained("protein", np.random.default_rng(0))
     replace(networks, weights=networks.weights | changes).save(tmp_path / "weights")
     with pytest.raises(InputError, match=message):
         Profile(Setup(alphabet=alphabet, model_file=tmp_path / "weights"))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background, residue_features
-from paramtune.models.profile.network import Networks, bundled_networks
+from paramtune.models.profile.network import ProfileNetworks, bundled_networks
 from paramtune.models.profile.placement import Adjustment, Placement, place, place_again
 from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
@@ -52,7 +52,7 @@ def test_posteriors_are_those_of_every_placement_listed():
 
 def test_the_gradient_is_that_of_finite_differences():
     random, views = np.random.default_rng(0), views_of(*FAMILY)
-    networks, bonus = Networks.untrained("protein", random), 3 * np.eye(12, 11, 1)
+    networks, bonus = ProfileNetworks.untrained("protein", random), 3 * np.eye(12, 11, 1)
 
     def loss(name, change):
         weights = {**networks.weights, name: networks.weights[name] + change}

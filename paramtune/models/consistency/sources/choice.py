@@ -32,7 +32,7 @@ def source_of(model: Model, values: Values, family: list[Sequence]) -> Source:
     if type(model) is Distance:
         return fitted_to(model, values, family)
     if type(model) is Context and is_global:
-        return Networks(own, model.committee, values, family)
+        return Networks(own, model.ensemble, values, family)
     if type(model) is Posterior and is_global and _is_symmetric(model.matrix(values).scores):
         return Letters(own, model.matrix(values).scores, values, values["temperature"])
     if isinstance(model, DecodingModel | Profile):

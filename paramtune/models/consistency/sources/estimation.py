@@ -96,7 +96,7 @@ def evidence(model: Distance, values: Values, sample: list[Sequence]) -> Floats:
         same = own[found.own] == letters[first[found.other] + found.position]
         matched, paired = (np.bincount(found.own, x, len(own)) for x in (chances * same, chances))
         conserved = _beyond_letters(matched / (paired + 0.3), own)  # one faint pair says little
-        foreseen = _beyond_letters(model.context.committee.self_scores(sample[k]), own)
+        foreseen = _beyond_letters(model.context.ensemble.self_scores(sample[k]), own)
         runs = sum(conserved[lag:] @ conserved[:-lag] for lag in _LAGS) / len(_LAGS)
         identity = matched.sum() / (paired.sum() + 1e-9)
         measures.append([foreseen @ conserved / len(own), runs / len(own), identity])

@@ -37,7 +37,7 @@ class ByDistance(OnLanes):
     @cached_property
     def _networks(self) -> Networks:
         values = self._model.context_values(self.scores.values)
-        return Networks("", self._model.context.committee, values, self._family)
+        return Networks("", self._model.context.ensemble, values, self._family)
 
     @cached_property
     def _without_context(self) -> "ByDistance":

@@ -9,7 +9,7 @@ from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.bilinear import Bilinear, factored
 from paramtune.models.context import network, terms
 from paramtune.models.context.batch import long_of
-from paramtune.models.context.committee import Committee
+from paramtune.models.context.ensemble import NetworkEnsemble
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
 
@@ -23,14 +23,14 @@ class Networks(Bilinear):
     def __init__(
         self,
         method: str,
-        committee: Committee,
+        ensemble: NetworkEnsemble,
         values: Values,
         family: list[Sequence],
     ) -> None:
         self.method, self.long = method, long_of(values)
-        self._committee, self._values = committee, values
-        matrix = committee.shared_weights["matrix"]
-        count = len(committee.networks)
+        self._ensemble, self._values = ensemble, values
+        matrix = ensemble.shared_weights["matrix"]
+        count = len(ensemble.networks)
         vectors = count * len(terms.SIGNS)
         form = np.diag(np.r_[np.tile(terms.SIGNS, count) / count, np.zeros(len(matrix) + 2)])
         form[vectors:-2, vectors:-2] = (matrix + matrix.T) / 2
@@ -50,14 +50,14 @@ class Networks(Bilinear):
 
     def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
         values = self._values
-        general = terms.general_terms(self._committee.shared_weights, own, other)
+        general = terms.general_terms(self._ensemble.shared_weights, own, other)
         ends = values["end_open_offset"], values["end_open_offset"], values["end_extend_offset"]
         offsets = values["bias"] / 2, values["gap_open_offset"], values["gap_extend_offset"], *ends
         general = np.concatenate([general, np.zeros((*own.shape, 1))], axis=-1)
         return (general + offsets) / values["temperature"]
 
     def _features(self, sequence: Sequence) -> tuple[Singles, Singles]:
-        letters, outputs = self._committee.reading(sequence)
+        letters, outputs = self._ensemble.reading(sequence)
         mean = outputs.mean(axis=0)
         gaps = mean[:, network.OPEN :] * np.array([1, 1, terms.GENTLE], np.float32)
         one_hot = np.eye(len(network.ALPHABET), dtype=np.float32)[letters]

@@ -3,7 +3,7 @@ import pytest
 
 from paramtune.dp.posterior.partition import Long
 from paramtune.errors import InputError
-from paramtune.models.context.committee import Committee
+from paramtune.models.context.ensemble import NetworkEnsemble
 from paramtune.models.context.network import letters_of, pack, read, untrained
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.model_file import read_model_file, write_model_file
@@ -27,21 +27,21 @@ def flat(terms):
 
 
 def test_several_networks_give_the_mean_of_their_terms(networks):
-    each = [flat(Committee.rounded([weights]).terms(A, B)) for weights in networks]
-    assert flat(Committee.rounded(networks).terms(A, B)) == pytest.approx(
+    each = [flat(NetworkEnsemble.rounded([weights]).terms(A, B)) for weights in networks]
+    assert flat(NetworkEnsemble.rounded(networks).terms(A, B)) == pytest.approx(
         np.mean(each, 0), abs=1e-5
     )
 
 
 def test_swapping_the_sequences_swaps_the_terms(networks):
-    committee = Committee.rounded(networks)
-    one, other = committee.terms(A, B), committee.terms(B, A)
+    ensemble = NetworkEnsemble.rounded(networks)
+    one, other = ensemble.terms(A, B), ensemble.terms(B, A)
     assert one.scores == pytest.approx(other.scores.T, abs=1e-5)
     assert np.array_equal(np.concatenate(one.gaps_a), np.concatenate(other.gaps_b))
 
 
 def test_packed_sequences_do_not_see_each_other(networks):
-    (weights,) = Committee.rounded(networks[:1]).networks
+    (weights,) = NetworkEnsemble.rounded(networks[:1]).networks
     sequences = [letters_of(sequence.codes) for sequence in (A, B, A)]
     packed, places = pack(sequences)
     together = read(Tape(weights), packed)
@@ -53,10 +53,12 @@ def test_packed_sequences_do_not_see_each_other(networks):
 @pytest.mark.parametrize(("blocks", "long", "version"), [(1, None, 1), (3, Long(2.5, 0.1), 2)])
 def test_the_file_keeps_the_terms_exactly(tmp_path, blocks, long, version):
     networks = [untrained(np.random.default_rng(seed), blocks) for seed in (1, 2)]
-    committee = Committee(Committee.rounded(networks).networks, Fingerprints.of([A]), long)
-    committee.save(tmp_path / "file")
-    loaded = Committee.load(tmp_path / "file")
-    assert np.array_equal(flat(loaded.terms(A, B)), flat(committee.terms(A, B)))
+    ensemble = NetworkEnsemble(
+        NetworkEnsemble.rounded(networks).networks, Fingerprints.of([A]), long
+    )
+    ensemble.save(tmp_path / "file")
+    loaded = NetworkEnsemble.load(tmp_path / "file")
+    assert np.array_equal(flat(loaded.terms(A, B)), flat(ensemble.terms(A, B)))
     assert (A in loaded.fingerprints, B in loaded.fingerprints) == (True, False)
     assert (loaded.long, read_model_file(tmp_path / "file", "context", 2).version) == (
         long,
@@ -76,7 +78,7 @@ def test_the_file_keeps_the_terms_exactly(tmp_path, blocks, long, version):
     ],
 )
 def test_a_file_that_makes_no_model_is_refused(networks, tmp_path, change, message):
-    Committee.rounded(networks, Long(3.0, 0.1)).save(path := tmp_path / "file")
+    NetworkEnsemble.rounded(networks, Long(3.0, 0.1)).save(path := tmp_path / "file")
     write_model_file(path, "context", 2, {**read_model_file(path, "context", 2).arrays, **change})
     with pytest.raises(InputError, match=message):
-        Committee.load(path)
+        NetworkEnsemble.load(path)

@@ -2,7 +2,7 @@
 
 Two sequences are near copies if 90% of the shorter one's residues recur in the other, in their
 order. Removed columns therefore cost nothing. Large sets are not compared all with all: only
-sequences that have short words in common are.
+sequences that have k-mers in common are.
 """
 
 import math
@@ -16,15 +16,15 @@ from rapidfuzz.fuzz import partial_ratio
 from rapidfuzz.process import cpdist
 
 from paramtune.sequences.identity import as_dna, shared_among, shared_pairs
-from paramtune.sequences.words import word_sharers
+from paramtune.sequences.kmers import kmer_sharers
 
-NEAR_COPY = 0.9
+LEAST_IDENTITY = 0.9
 SHORTEST = 20  # residues; anything shorter resembles something by chance
 _ALL_WITH_ALL = 10**9  # residues times residues
 _PARTNERS = 40  # that a sequence of a large set is compared with
 
 
-def are_near_copies(a: str, b: str) -> bool:
+def are_near_duplicates(a: str, b: str) -> bool:
     """Whether one is the other, but for removed residues and changes to a tenth of the rest."""
     short, long = sorted((as_dna(a), as_dna(b)), key=lambda residues: (len(residues), residues))
     if short in long:
@@ -36,10 +36,10 @@ def are_near_copies(a: str, b: str) -> bool:
     by_chance = len(short) - LCSseq.similarity(short[::-1], long)
     if by_chance - 2 * missing >= math.sqrt(len(short)):
         return True
-    return bool(partial_ratio(short, long, score_cutoff=100 * NEAR_COPY))  # in one stretch
+    return bool(partial_ratio(short, long, score_cutoff=100 * LEAST_IDENTITY))  # in one stretch
 
 
-def near_copies(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
+def near_duplicates(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Enough pairs of near copies to connect them, in about linear time."""
     distinct = sorted(set(sequences))
     yield from shared_pairs(distinct)
@@ -48,7 +48,7 @@ def near_copies(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
     yield from _confirmed(distinct, distinct, np.column_stack(np.divmod(once, len(distinct) or 1)))
 
 
-def copies_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, set[str]]:
+def duplicates_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, set[str]]:
     """The near copies that each sequence has among the others, itself included."""
     left, right = sorted(set(sequences)), sorted(set(others))
     found = shared_among(left, right)
@@ -56,7 +56,7 @@ def copies_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, s
     for a, b in _confirmed(left, right, _candidates(left, right)):
         inexact[a].add(b)
     for a, copies in inexact.items():
-        if len(copies) > _PARTNERS // 4:  # so many that the words may not have led to them all
+        if len(copies) > _PARTNERS // 4:  # so many that the k-mers may not have led to them all
             copies = {b for _, b in _confirmed([a], right, _all_with_all(1, len(right)))}
         found[a] |= copies
     return found
@@ -65,7 +65,7 @@ def copies_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, s
 def _candidates(left: list[str], right: list[str]) -> NDArray[np.int64]:
     if sum(map(len, left)) * sum(map(len, right)) <= _ALL_WITH_ALL:
         return _all_with_all(len(left), len(right))
-    return word_sharers(left, right, _PARTNERS)[:, :2]
+    return kmer_sharers(left, right, _PARTNERS)[:, :2]
 
 
 def _all_with_all(left: int, right: int) -> NDArray[np.int64]:
@@ -80,9 +80,9 @@ def _confirmed(
     shorter = np.minimum(*(np.array([len(s) for s in side], np.int64)[at] for side, at in sides))
     missing = shorter - cpdist(a, b, scorer=LCSseq.similarity)
     for i, j in places[(shorter >= SHORTEST) & (missing <= _allowance(shorter))].tolist():
-        if left[i] != right[j] and are_near_copies(left[i], right[j]):
+        if left[i] != right[j] and are_near_duplicates(left[i], right[j]):
             yield left[i], right[j]
 
 
 def _allowance(length: int | NDArray[np.int64]) -> float | NDArray[np.float64]:
-    return length - NEAR_COPY * length + 1e-9
+    return length - LEAST_IDENTITY * length + 1e-9

@@ -37,7 +37,7 @@ _CACHE_BYTES = 256 << 20
 
 
 @dataclass(frozen=True, eq=False)
-class Committee:
+class NetworkEnsemble:
     """Networks whose terms are averaged, and the sequences that they were trained on.
 
     `long` holds the costs of long gaps, if they learnt with such.
@@ -49,7 +49,7 @@ class Committee:
     _outputs: ArrayCache = field(default_factory=lambda: ArrayCache(_CACHE_BYTES), init=False)
 
     @classmethod
-    def rounded(cls, networks: Iterable[Weights], long: Long | None = None) -> Committee:
+    def rounded(cls, networks: Iterable[Weights], long: Long | None = None) -> NetworkEnsemble:
         """A copy of the networks in the precision that their file keeps."""
         return cls(
             tuple(
@@ -60,7 +60,7 @@ class Committee:
         )
 
     @classmethod
-    def load(cls, path: Path) -> Committee:
+    def load(cls, path: Path) -> NetworkEnsemble:
         file = read_model_file(path, _KIND, _VERSION)
         if not 1 <= (count := int(file.array("networks", (), int))) <= MAX_NETWORKS:
             raise file.damaged(f"it claims {count:,} networks")
@@ -122,5 +122,5 @@ class Committee:
 
 
 @cache
-def bundled(name: str) -> Committee:
-    return Committee.load(Path(__file__).with_name(name))
+def bundled(name: str) -> NetworkEnsemble:
+    return NetworkEnsemble.load(Path(__file__).with_name(name))

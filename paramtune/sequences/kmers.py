@@ -1,4 +1,4 @@
-"""Find the sequences that have short words in common, at a cost near linear in the residues."""
+"""Find the sequences that have k-mers in common, at a cost near linear in the residues."""
 
 import math
 
@@ -7,31 +7,31 @@ from numpy.typing import NDArray
 
 from paramtune.sequences.identity import as_dna
 
-_LOOKED_AT = 3  # of the sequences that hold a word; this keeps a large family linear
+_LOOKED_AT = 3  # of the sequences that hold a k-mer; this keeps a large family linear
 _BATCH = 2_000  # sequences at a time, which bounds memory
 _OWNER_BITS = np.uint64(24)
 _OWNER = np.uint64((1 << 24) - 1)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-def word_sharers(left: list[str], right: list[str], most: int) -> NDArray[np.int64]:
-    """Rows of a place in `left`, one in `right`, and the words found in both: two or more.
+def kmer_sharers(left: list[str], right: list[str], most: int) -> NDArray[np.int64]:
+    """Rows of a place in `left`, one in `right`, and the k-mers found in both: two or more.
 
     A sequence of `left` has at most `most` rows, for those with which it shares the most.
     """
-    size = _word_size(right)
-    index = _words(right, size)
+    size = _kmer_size(right)
+    index = _kmers(right, size)
     found = [np.empty((0, 3), np.int64)]
     for start in range(0, len(left), _BATCH):
-        words = _words(left[start : start + _BATCH], size)
-        first = np.searchsorted(index, words & ~_OWNER)
-        holders = np.searchsorted(index, words | _OWNER, "right") - first
-        turn = (words * _MIXER >> np.uint64(33)).astype(np.int64)  # each word looks elsewhere
+        kmers = _kmers(left[start : start + _BATCH], size)
+        first = np.searchsorted(index, kmers & ~_OWNER)
+        holders = np.searchsorted(index, kmers | _OWNER, "right") - first
+        turn = (kmers * _MIXER >> np.uint64(33)).astype(np.int64)  # each k-mer looks elsewhere
         met = []
         for step in range(_LOOKED_AT):
             live = holders > step
             other = index[first[live] + (turn[live] + step) % holders[live]] & _OWNER
-            met.append((words[live] & _OWNER) << _OWNER_BITS | other)
+            met.append((kmers[live] & _OWNER) << _OWNER_BITS | other)
         pairs, counts = np.unique(np.concatenate(met), return_counts=True)
         rows = np.column_stack([(pairs >> _OWNER_BITS) + start, pairs & _OWNER]).astype(np.int64)
         rows = np.column_stack([rows, counts])[counts > 1]
@@ -40,16 +40,16 @@ def word_sharers(left: list[str], right: list[str], most: int) -> NDArray[np.int
     return np.concatenate(found)
 
 
-def _word_size(sequences: list[str]) -> int:
-    """Long enough that most words do not recur by chance, whatever the alphabet."""
+def _kmer_size(sequences: list[str]) -> int:
+    """Long enough that most k-mers do not recur by chance, whatever the alphabet."""
     counts = np.bincount(_letters(sequences), minlength=256)[ord("A") :]
     total = max(int(counts.sum()), 2)
     agreement = min(max(((counts / total) ** 2).sum(), 0.05), 0.4)
     return max(3, math.ceil(math.log(total) / -math.log(agreement)))
 
 
-def _words(sequences: list[str], size: int) -> NDArray[np.uint64]:
-    """Sorted and distinct: a word's hash in the high bits, its sequence's place in the low."""
+def _kmers(sequences: list[str], size: int) -> NDArray[np.uint64]:
+    """Sorted and distinct: a k-mer's hash in the high bits, its sequence's place in the low."""
     letters = np.concatenate([_letters(sequences), np.zeros(size, np.uint8)])
     spans = np.array([len(sequence) + 1 for sequence in sequences], np.int64)
     owners = np.repeat(np.arange(len(sequences), dtype=np.uint64), spans)
@@ -58,8 +58,8 @@ def _words(sequences: list[str], size: int) -> NDArray[np.uint64]:
         letter = letters[offset : offset + len(owners)]
         hashes = (hashes + letter) * _MIXER
         whole &= letter > 0
-    words = np.sort((hashes & ~_OWNER | owners)[whole])
-    return words[np.diff(words, prepend=~words[:1]) != 0]
+    kmers = np.sort((hashes & ~_OWNER | owners)[whole])
+    return kmers[np.diff(kmers, prepend=~kmers[:1]) != 0]
 
 
 def _letters(sequences: list[str]) -> NDArray[np.uint8]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from paramtune.sequences.copies import NEAR_COPY, copies_among, near_copies
+from paramtune.sequences.duplicates import LEAST_IDENTITY, duplicates_among, near_duplicates
 from paramtune.sequences.identity import shared_among, shared_pairs
 
 
 @dataclass(frozen=True)
-class Kinship:
+class Redundancy:
     """A rule for copies.
 
     Attributes
@@ -29,8 +29,11 @@ class Kinship:
     shared: str
 
 
-NEAR_COPIES = Kinship(
-    near_copies, copies_among, True, f"a sequence or a near copy ({NEAR_COPY:.0%} identical)"
+NEAR_DUPLICATES = Redundancy(
+    near_duplicates,
+    duplicates_among,
+    True,
+    f"a sequence or a near copy ({LEAST_IDENTITY:.0%} identical)",
 )
 # The first rule, by which older stored studies and the bundled weights were split.
-EXACT_COPIES = Kinship(shared_pairs, shared_among, False, "a sequence")
+EXACT_DUPLICATES = Redundancy(shared_pairs, shared_among, False, "a sequence")
