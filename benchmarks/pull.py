@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.common import family_halves
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
-from paramtune.tuning.general.pull import fitting_presets, pull_for
+from paramtune.tuning.general.shrinkage import fitting_presets, shrinkage_for
 from paramtune.tuning.search.objectives import recall
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.search.space import build_space
@@ -39,7 +39,7 @@ def gains(space, points, train, test, workers):
         for _ in range(DRAWS):
             drawn = rng.permutation(len(train))[:size]
             raw = figures[:, drawn].mean(axis=1)
-            pulled = raw - pull_for(space, [train[k] for k in drawn], "recall")(batch)
+            pulled = raw - shrinkage_for(space, [train[k] for k in drawn], "recall")(batch)
             results[row] += gain[[raw.argmax(), pulled.argmax()]] / DRAWS
     return 100 * results
 

@@ -16,8 +16,8 @@ import numpy as np
 import paramtune
 from benchmarks.common import DATA
 from paramtune.tuning.result import Result
-from paramtune.tuning.storage.ledger import Ledger
 from paramtune.tuning.storage.opening import open_storage
+from paramtune.tuning.storage.trial_log import TrialLog
 
 STUDIES, REPEATS = 50, 3
 
@@ -25,9 +25,9 @@ STUDIES, REPEATS = 50, 3
 def copy_study(result, path, count):
     with open_storage(path, create=True) as storage:
         for number in range(count):
-            ledger = Ledger.begin(storage, f"study{number}", result.record)
-            ledger.add(result.trials)
-            ledger.conclude(result.outcome)
+            trial_log = TrialLog.begin(storage, f"study{number}", result.record)
+            trial_log.add(result.trials)
+            trial_log.conclude(result.outcome)
 
 
 def seconds(*arguments):

@@ -36,7 +36,7 @@ from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import (
     FOLD_RECOGNITION,
     OBJECTIVES,
-    Figures,
+    Accuracy,
     Item,
     measures,
     rank_table,
@@ -64,16 +64,16 @@ _FOR_STUDIES = (
 
 
 class Evaluation:
-    """Figures of one parameter set: means over pairs, from 0 to 1."""
+    """The accuracy of one parameter set: means over pairs, from 0 to 1."""
 
     def __init__(
         self,
         items: list[Item],
-        figures: dict[str, Figures],
+        accuracy: dict[str, Accuracy],
         counts: dict[str, Any],
         facts: dict[str, Any],
     ) -> None:
-        self._items, self._figures, self._counts, self._facts = items, figures, counts, facts
+        self._items, self._accuracy, self._counts, self._facts = items, accuracy, counts, facts
 
     @property
     def recall(self) -> float:
@@ -94,7 +94,7 @@ class Evaluation:
 
     @property
     def pairs(self) -> pd.DataFrame:
-        """One row per pair, or per probe, with its figures."""
+        """One row per pair, or per probe, with its accuracy."""
         import pandas as pd
 
         rows = [
@@ -102,40 +102,44 @@ class Evaluation:
             for i in self._items
         ]
         frame = pd.DataFrame(rows, columns=["family", "id_a", "id_b", "identity"])
-        return frame.assign(**self._figures, **self._counts)
+        return frame.assign(**self._accuracy, **self._counts)
 
     def to_dict(self) -> dict[str, Any]:
         """What `paramtune evaluate --json` prints."""
         result: dict[str, Any] = {
             "pairs": len(self._items),
             "families": len({item.family for item in self._items}),
-            **{name: self._mean(name) for name in self._figures},
+            **{name: self._mean(name) for name in self._accuracy},
         }
-        if FOLD_RECOGNITION in self._figures:
-            result["ranks"] = rank_table(self._figures[FOLD_RECOGNITION])
+        if FOLD_RECOGNITION in self._accuracy:
+            result["ranks"] = rank_table(self._accuracy[FOLD_RECOGNITION])
         return result | self._facts
 
     def __str__(self) -> str:
         return rows_as_text(self._rows())
 
     def __repr__(self) -> str:
-        means = ", ".join(f"{name} {self._mean(name):.4f}" for name in self._figures)
+        means = ", ".join(f"{name} {self._mean(name):.4f}" for name in self._accuracy)
         return f"<Evaluation: {means}>"
 
     def _repr_html_(self) -> str:
         return rows_as_html(self._rows())
 
     def _mean(self, name: str) -> float:
-        if name not in self._figures:
+        if name not in self._accuracy:
             raise AttributeError(f"fold recognition has no {name}")
-        return float(self._figures[name].mean())
+        return float(self._accuracy[name].mean())
 
     def _rows(self) -> list[Row]:
         result = self.to_dict()
-        means = ", ".join(f"{objective_noun(name)} {result[name]:.4f}" for name in self._figures)
+        means = ", ".join(f"{objective_noun(name)} {result[name]:.4f}" for name in self._accuracy)
         if "columns" in result:
-            figures = f"Q {result['recall']:.4f}, TC {result['columns']:.4f} ({means})"
-            return [*data_rows(result["data"]), ("Aligned", result["aligned"]), ("Result", figures)]
+            accuracy = f"Q {result['recall']:.4f}, TC {result['columns']:.4f} ({means})"
+            return [
+                *data_rows(result["data"]),
+                ("Aligned", result["aligned"]),
+                ("Result", accuracy),
+            ]
         return [
             *data_rows(result["data"]),
             ("Aligner", f"{result['model']}, {result['mode']}: {values_text(result['params'])}"),
@@ -198,23 +202,23 @@ def evaluate(
     if source and (seen := _tuned_on(source, items, data.facts["fingerprint"])):
         warnings.warn(
             f"the study {source.name} was tuned on sequences of {seen:,} of these {len(items):,} "
-            "pairs, so their figures are not held out",
+            "pairs, so their accuracy is not held out",
             ParamtuneWarning,
             stacklevel=2,
         )
-    figures: dict[str, Figures] = {}
+    accuracy: dict[str, Accuracy] = {}
     counts: dict[str, Any] = {}
     with open_workers(chosen.jobs, chosen.scheduler) as workers:
         if objective != FOLD_RECOGNITION:
             counted = workers.measure(tallies, method, items, [aligner.values])[:, 0]
-            figures, counts = (
+            accuracy, counts = (
                 measures(*counted),
                 dict(zip(_TALLIES, counted.astype(int), strict=True)),
             )
-        if objective not in figures:
+        if objective not in accuracy:
             measure = OBJECTIVES[objective]
-            figures[objective] = workers.measure(measure, method, items, [aligner.values])[0]
-    return Evaluation(items, figures, counts, facts)
+            accuracy[objective] = workers.measure(measure, method, items, [aligner.values])[0]
+    return Evaluation(items, accuracy, counts, facts)
 
 
 def _with_family_of(study: Result, settings: Settings) -> Settings:

@@ -43,7 +43,7 @@ class Export:
     factor, shift
         The tool scores a pair of n residues in all `factor · (paramtune's score + shift · n)`.
     train, held_out
-        Unless it is exact: the figures of the `study` and the `export`. The held-out ones, if
+        Unless it is exact: the accuracy of the `study` and the `export`. The held-out ones, if
         the study has any, come with the `cost`, its `ci95` and its `p_value`.
     measured
         What the real program found on held-out pairs, if it was run: recall as `tuned` and as
@@ -89,7 +89,7 @@ def export(
 ) -> Export:
     """A study's values as code or a command line for another aligner, or as JSON.
 
-    If the tool cannot take them, it gets the best that it can take on the study's training side,
+    If the tool cannot take them, it gets the best that it can take on the study's training set,
     and the result states the held-out cost.
 
     A heuristic tool is also run on the held-out pairs. Only these two need the references.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from paramtune.tuning.result import Result
 from paramtune.tuning.storage.base import Storage
-from paramtune.tuning.storage.ledger import Ledger, study_names
 from paramtune.tuning.storage.opening import DEFAULT_STORAGE, Location, locate, open_storage
+from paramtune.tuning.storage.trial_log import TrialLog, study_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,9 +43,11 @@ def list_studies(*, storage: Location = None) -> pd.DataFrame:
 
 
 def _row(storage: Storage, name: str) -> tuple[Any, ...]:
-    ledger = Ledger.open(storage, name)
-    trials, date = ledger.dated_trials()
-    study = Result(name, storage.shown, ledger.record, trials, ledger.outcome(len(trials)) or {})
+    trial_log = TrialLog.open(storage, name)
+    trials, date = trial_log.dated_trials()
+    study = Result(
+        name, storage.shown, trial_log.record, trials, trial_log.outcome(len(trials)) or {}
+    )
     best, held_out = study.leader, study.held_out
     return (
         study.name,

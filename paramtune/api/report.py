@@ -29,7 +29,7 @@ def report(
     study
         A study, or its name in `storage`.
     tolerance
-        A trial is near-best if its training figure is at most this far below the best.
+        A trial is near-best if its training accuracy is at most this far below the best.
     """
     if not isinstance(tolerance, Real) or not 0 <= tolerance <= 1:
         raise InputError(f"tolerance must be a fraction from 0 to 1, not {tolerance!r}")

@@ -34,7 +34,7 @@ class Study:
 
     @property
     def model(self) -> str:
-        """The name of the model that won on the training side."""
+        """The name of the model that won on the training set."""
         return self._result.model
 
     @property
@@ -55,7 +55,7 @@ class Study:
     def held_out(self) -> Comparison | None:
         """`pairs`, `groups`, `tuned`, `baseline`, `gain`, `ci95` and `p_value`, if any.
 
-        `defaults` is the figure of the winning model untuned, and `tuning_gain` the gain over it.
+        `defaults` is the winning model's accuracy untuned, and `tuning_gain` the gain over it.
         """
         return self._result.held_out
 
@@ -70,12 +70,12 @@ class Study:
 
     @property
     def trials(self) -> pd.DataFrame:
-        """One row per trial: the searched parameters, the `raw` figure, and the pulled `value`."""
+        """One row per trial: the searched parameters, the `raw` accuracy and shrunk `value`."""
         return self._result.trial_table
 
     @property
     def pairs(self) -> pd.DataFrame:
-        """One row per held-out pair, with its `tuned` and `baseline` figure and their `gain`."""
+        """One row per held-out pair, with its `tuned` and `baseline` accuracy and their `gain`."""
         return self._result.pairs
 
     def to_dict(self) -> dict[str, Any]:
@@ -139,7 +139,7 @@ def study(
     name: str | None = None,
     **unknown: Never,
 ) -> Study:
-    """Tune on the training side, score the winner on the held-out side, and store it all.
+    """Tune on the training set, score the winner on the test set, and store it all.
 
     The same call again resumes the stored study.
 

@@ -45,7 +45,7 @@ GeneticCode = Annotated[
     int | None, option(metavar="N", help="NCBI's number, for --codons. Default: 1, the standard.")
 ]
 AdjustDirection = Annotated[
-    bool, option("--adjust-direction", help="Turn the sequences that are on the other strand.")
+    bool, option("--adjust-direction", help="Reverse-complement those on the other strand.")
 ]
 Output = Annotated[
     str | None, option("--output", "-o", metavar="FILE", help="Default: standard output.")

@@ -22,14 +22,14 @@ def list_studies(storage: o.Storage = None, as_json: o.Json = False) -> None:
     elif studies.empty:
         print("No studies yet.")
     else:
-        figures = studies.astype({"train": float, "held_out": float, "gain": float})
-        figures["date"] = [_to_the_minute(date) for date in studies["date"]]
-        figures["references"] = [
+        table = studies.astype({"train": float, "held_out": float, "gain": float})
+        table["date"] = [_to_the_minute(date) for date in studies["date"]]
+        table["references"] = [
             listed(map(_short, each), 2) or "-" for each in studies["references"]
         ]
-        is_inferred = figures.pop("inferred_reference")
-        figures.loc[is_inferred, "objective"] = "agreement (inferred)"
-        print(printable(figures.to_string(index=False, float_format="{:.4f}".format, na_rep="-")))
+        is_inferred = table.pop("inferred_reference")
+        table.loc[is_inferred, "objective"] = "agreement (inferred)"
+        print(printable(table.to_string(index=False, float_format="{:.4f}".format, na_rep="-")))
 
 
 def _to_the_minute(date: object) -> str:

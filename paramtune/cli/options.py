@@ -68,7 +68,7 @@ Matrix = Annotated[
 ]
 Param = Annotated[
     list[str] | None,
-    option(metavar="NAME=VALUE", help="Set a parameter. k spaces cost gap_open + k*gap_extend."),
+    option(metavar="NAME=VALUE", help="A gap of length k costs gap_open + k*gap_extend."),
 ]
 ModelFile = Annotated[
     str | None, option(metavar="PATH", help="Trained weights, or the folder of HMMSTR's files.")

@@ -14,7 +14,7 @@ Unaligned = Annotated[
 ]
 Models = Annotated[
     list[str] | None,
-    option(metavar="NAME", help=f"{o.MODELS}. Repeat to compare; all ranks every one that suits."),
+    option(metavar="NAME", help=f"{o.MODELS}. Repeat to compare, or give all to rank them."),
 ]
 Matrices = Annotated[
     list[str] | None,
@@ -28,7 +28,7 @@ Params = Annotated[
     option(
         metavar="NAME=SPEC",
         help="Fix a parameter (VALUE) or search it (LOW:HIGH[:STEP] or A,B,C). "
-        "k spaces cost gap_open + k*gap_extend.",
+        "A gap of length k costs gap_open + k*gap_extend.",
     ),
 ]
 Tool = Annotated[str | None, option("--for", metavar="TOOL", help="Search only what it accepts.")]
@@ -37,11 +37,11 @@ Sampler = Annotated[
 ]
 Trials = Annotated[int | None, option(metavar="N", help="For each model, counting earlier runs.")]
 Pull = Annotated[
-    bool | None, option("--pull/--no-pull", help="Pull toward general values. Default: on.")
+    bool | None, option("--pull/--no-pull", help="Shrink toward general values. Default: on.")
 ]
 Race = Annotated[
     bool | None,
-    option("--race/--no-race", help="Prune hopeless trials early. Default: on, but for grids."),
+    option("--race/--no-race", help="Prune hopeless trials early. Default: on, except for grids."),
 ]
 Holdout = Annotated[
     float | None,

@@ -35,7 +35,7 @@ def notes(study: Result, selection: Selection) -> Iterator[str]:
 
 
 def cautions(study: Result, selection: Selection) -> Iterator[str]:
-    """Reasons not to use the export. No held-out figure has a say in them."""
+    """Reasons not to use the export. No held-out result enters them."""
     model = selection.aligner.model
     tuned = usual = None
     if isinstance(model, Outside):
@@ -155,7 +155,7 @@ def _substitution(study: Result, substitute: Substitute) -> Iterator[str]:
         yield "The matrix is rounded to whole numbers, and the cost includes that."
     if held_out is None:
         yield (
-            f"The study has no held-out figure, so the cost is unknown. Training "
+            f"The study has no test set, so the cost is unknown. Training "
             f"{study.training_noun} is {train['export']:.4f}, against the study's "
             f"{train['study']:.4f}."
         )

@@ -52,11 +52,11 @@ def summary_html(study: Study) -> str:
 def brief_rows(study: Study) -> Iterator[Row]:
     yield "Verdict", study["verdict"]
     if held_out := study["held_out"]:
-        figures = {"baseline": held_out["baseline"], "untuned": held_out["defaults"]}
-        if figures["untuned"] in (None, figures["baseline"]) or has_other_winners(study):
-            del figures["untuned"]
-        figures[FOLD_WINNERS if has_other_winners(study) else "tuned"] = held_out["tuned"]
-        yield "Held out", _figures(study, figures, held_out["pairs"], training=False)
+        accuracy = {"baseline": held_out["baseline"], "untuned": held_out["defaults"]}
+        if accuracy["untuned"] in (None, accuracy["baseline"]) or has_other_winners(study):
+            del accuracy["untuned"]
+        accuracy[FOLD_WINNERS if has_other_winners(study) else "tuned"] = held_out["tuned"]
+        yield "Held out", _accuracy(study, accuracy, held_out["pairs"], training=False)
     else:
         yield _training_row(study)
         yield "Split", study["split"]["description"]
@@ -71,7 +71,7 @@ def brief_rows(study: Study) -> Iterator[Row]:
         yield (
             "Caution",
             (
-                f"These figures are for optimal alignments. `paramtune export --to {tool.name}` "
+                f"These results are for optimal alignments. `paramtune export --to {tool.name}` "
                 f"runs {tool.name} itself on the held-out pairs, and states what it finds."
             ),
         )
@@ -97,7 +97,7 @@ def detail_rows(study: Study) -> Iterator[Row]:
         return
     yield _training_row(study)
     yield "Gain", f"{_gain_text(held_out)} over {counted(held_out['groups'], 'group')}"
-    yield from (("", f"{side}: {ranks_text(r)}") for side, r in held_out.get("ranks", {}).items())
+    yield from (("", f"{name}: {ranks_text(r)}") for name, r in held_out.get("ranks", {}).items())
     if "tuning_ci95" in held_out and held_out["defaults"] != held_out["baseline"]:
         yield "Tuning", _gain_text(tuning_of(held_out))
     if preset := study["preset"]:
@@ -132,7 +132,7 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
     yield from _aligning_steps(study, ["--study", study["name"], *storage])
     if outside := next((method for method in study["methods"] if "command" in method), None):
         export = shlex.join(["paramtune", "export", "--to", outside["model"], *storage, *name])
-        what = f"The best outside program on the training side is {outside['model']}"
+        what = f"The best outside program on the training set is {outside['model']}"
         if len(study["methods"]) == 1:
             what = f"Or run {study['model']} yourself"
         yield what, outside["command"] or export
@@ -167,7 +167,7 @@ def _aligning_steps(study: Study, with_study: list[str]) -> Iterator[tuple[str, 
         yield f"Align your sequences with {method}", shlex.join([*command, *with_study])
     else:
         known = ["--add-to", *data["sources"]] if _is_one_alignment(data) else []
-        yield "Align more than two as is best in general", shlex.join([*command, *known])
+        yield "Align three or more with the usual method", shlex.join([*command, *known])
 
 
 def _is_one_alignment(data: Mapping[str, Any]) -> bool:
@@ -196,7 +196,7 @@ def _beside_peers(study: Study) -> str:
     own = {each["model"]: each.get("family") for each in study["methods"]} | choice["untuned"]
     shown = {name: own[name][key] for name in (PLAIN, LINSI, choice["method"]) if name in own}
     pairs = (study["held_out"] or study["train"])["pairs"]
-    text = _figures(study, shown, pairs, training=not study["held_out"])
+    text = _accuracy(study, shown, pairs, training=not study["held_out"])
     return f"{'Held-out' if study['held_out'] else 'Training'} {text}"
 
 
@@ -205,7 +205,7 @@ def _used_rows(study: Study) -> Iterator[Row]:
     read = study["data"].get("pairs", train)
     if train and train + test != read and (train != read or study["split"]["by"] == "cluster"):
         used = f"Used {counted(train, 'pair')} for training and {test:,} held out"
-        yield "", f"{used}, as each set, and each part of it, draws pairs of its own sequences."
+        yield "", f"{used}: pairs are drawn within each set, after the sequences are split."
 
 
 def _next_text(study: Study) -> str:
@@ -251,7 +251,11 @@ def method_notes(study: Study) -> Iterator[str]:
         left_out = ", ".join(INFERRING_MODELS)
         yield f"The reference is inferred, so these are not ranked: {left_out}."
     if study["for_family"]:
-        parts = ", in training part by part" if ADD_TO in study["for_family"]["untuned"] else ""
+        parts = (
+            " (in training, of one part at a time)"
+            if ADD_TO in study["for_family"]["untuned"]
+            else ""
+        )
         yield f"As a family: the same pairs, in the alignment that `paramtune align` makes{parts}."
     if any(method["model"] == FAMILY_MODEL for method in methods):
         adds = f"and {ADD_TO} have" if study["for_family"] else "has"
@@ -280,9 +284,9 @@ def _cell(value: float | None, decimals: int) -> str:
     return ("-" if value is None else f"{value:.{decimals}f}").rjust(9)
 
 
-def _figures(study: Study, figures: Mapping[str, float], count: int, *, training: bool) -> str:
+def _accuracy(study: Study, accuracy: Mapping[str, float], count: int, *, training: bool) -> str:
     items = counted(count, "probe" if study["objective"] == FOLD_RECOGNITION else "pair")
-    listed = ", ".join(f"{name} {figure:.3f}" for name, figure in figures.items())
+    listed = ", ".join(f"{name} {accuracy:.3f}" for name, accuracy in accuracy.items())
     noun = objective_noun(study["objective"], study["data"], training=training)
     return f"{noun} on {items}: {listed}"
 
@@ -292,8 +296,8 @@ def _training_row(study: Study) -> Row:
     if train["pairs"] is None:
         noun = objective_noun(study["objective"], study["data"], training=True)
         return "Training", f"{noun} {train['tuned']:.3f} so far"
-    figures = {name: train[name] for name in ("baseline", "tuned")}
-    return "Training", _figures(study, figures, train["pairs"], training=True)
+    accuracy = {name: train[name] for name in ("baseline", "tuned")}
+    return "Training", _accuracy(study, accuracy, train["pairs"], training=True)
 
 
 def _search_rows(study: Study) -> Iterator[Row]:
@@ -303,8 +307,8 @@ def _search_rows(study: Study) -> Iterator[Row]:
         text += f" ({pruned:,} pruned early)"
     if study["failed"]:
         text += f" ({study['failed']:,} failed)"
-    if pull := next(m["pull"] for m in models if m["model"] == study["model"]):
-        text += f", pulled toward {pull['toward']} with weight {pull['weight']:.2g}"
+    if prior := next(m["pull"] for m in models if m["model"] == study["model"]):
+        text += f", with shrinkage toward {prior['toward']} (weight {prior['weight']:.2g})"
     yield "Search", text
     for model in models if len(models) > 1 else ():
         tuned = values_text({name: model["best"][name] for name in model["searched"]})

@@ -8,9 +8,9 @@ from paramtune.models.outside import Outside
 from paramtune.models.registry import INFERRING_MODELS
 from paramtune.sequences.alignment import Mode
 from paramtune.stages import stage
+from paramtune.tuning.data.items import Data
 from paramtune.tuning.data.pairs import pair_data
 from paramtune.tuning.data.probes import is_fold_recognition, probe_data
-from paramtune.tuning.data.sides import Data
 from paramtune.tuning.methods import suitable_models
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.settings import Settings
@@ -43,7 +43,7 @@ def load(settings: Settings, inherited: Inheritance = NOTHING) -> tuple[Data, st
     return data, objective, set_up(classes, settings, data.alphabet, inherited, mode)
 
 
-def load_contest(
+def load_all_methods(
     settings: Settings, inherited: Inheritance
 ) -> tuple[Data, str, list[Model], dict[str, str]]:
     """As `load`, for all methods, and why some are skipped.

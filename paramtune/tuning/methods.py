@@ -7,7 +7,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.models.registry import INFERRING_MODELS, MODEL_NAMES
 from paramtune.sequences.alignment import Mode
-from paramtune.tuning.data.sides import Data
+from paramtune.tuning.data.items import Data
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.settings import ALL, Settings
 from paramtune.tuning.setup import Inheritance, LearnedAffine, class_of, set_up

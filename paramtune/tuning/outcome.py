@@ -23,7 +23,7 @@ class Comparison(TypedDict):
     tuning_p_value: NotRequired[float]
 
 
-class Accuracy(TypedDict):
+class FamilyAccuracy(TypedDict):
     """Of the alignment that `align` makes of each family."""
 
     train: float
@@ -49,7 +49,7 @@ class FamilyChoice(TypedDict):
     rival: str
     rival_lead: float
     needed: Needed | None
-    untuned: dict[str, Accuracy]
+    untuned: dict[str, FamilyAccuracy]
     folds: list[str]
     held_out: Comparison | None
 
@@ -62,10 +62,10 @@ class Method(TypedDict):
     train_defaults: float | None
     held_out: float | None
     held_out_defaults: float | None
-    seconds: float | None  # for the held-out side, where models are compared
+    seconds: float | None  # for the test set, where models are compared
     overlap: int
     command: NotRequired[str | None]
-    family: NotRequired[Accuracy]
+    family: NotRequired[FamilyAccuracy]
 
 
 class Failure(TypedDict):
@@ -78,7 +78,7 @@ class Failure(TypedDict):
 
 
 class Outcome(TypedDict, total=False):
-    """Empty while a study is unfinished. `items` and `examples` need a held-out side."""
+    """Empty while a study is unfinished. `items` and `examples` need a test set."""
 
     trials: int
     model: str
@@ -86,7 +86,7 @@ class Outcome(TypedDict, total=False):
     skipped: dict[str, str]
     failures: list[Failure]
     train: dict[str, Any]
-    search_baseline: float  # on the items of the search, which in a contest are fewer
+    search_baseline: float  # on the items of the search, which in a model comparison are fewer
     held_out: Comparison | None
     needed: Needed
     for_family: FamilyChoice

@@ -15,9 +15,9 @@ from paramtune.models.learned_matrix import LEARNED
 from paramtune.models.outside import Outside
 from paramtune.scoring.matrix import Matrix
 from paramtune.tuning.data.inference import Alignments
-from paramtune.tuning.data.sides import Data
-from paramtune.tuning.general.pull import fitting_presets, pull_for
-from paramtune.tuning.inputs import load, load_contest
+from paramtune.tuning.data.items import Data
+from paramtune.tuning.general.shrinkage import fitting_presets, shrinkage_for
+from paramtune.tuning.inputs import load, load_all_methods
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.objectives import (
     FOLD_RECOGNITION,
@@ -32,11 +32,11 @@ from paramtune.tuning.settings import ALL, Settings
 from paramtune.tuning.setup import Inheritance, baseline_of, spaces_of
 from paramtune.tuning.targets.restriction import restricted
 
-# Raised by a release that changes the figures of a trial, so that old and new ones never mix.
+# Raised by a release that changes the accuracy of a trial, so that old and new ones never mix.
 SCORING_VERSION = 1
 _LONGEST_LABEL = 40
-# In a contest on more cells than this, each method gets a share of its usual trials.
-_CONTEST_CELLS, _LEAST_SHARE, _FEWEST_TRIALS = 3e6, 0.25, 4
+# In a model comparison on more cells than this, each method gets a share of its usual trials.
+_COMPARISON_CELLS, _LEAST_SHARE, _FEWEST_TRIALS = 3e6, 0.25, 4
 
 
 def label_of(sources: list[str]) -> str:
@@ -47,7 +47,7 @@ def label_of(sources: list[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """By the model's name: `spaces`, `samplers`, and why a contest has `skipped` some."""
+    """By the model's name: `spaces`, `samplers`, and why a model comparison has `skipped` some."""
 
     settings: Settings
     data: Data
@@ -61,9 +61,9 @@ class Plan:
         cls, settings: Settings, edition: int = EDITION, inferred: Alignments | None = None
     ) -> Plan:
         inherited = Inheritance(edition=edition, may_learn=True, inferred=inferred or {})
-        if not settings.is_contest:
+        if not settings.compares_all:
             return cls.on(settings, *load(settings, inherited))
-        data, objective, models, skipped = load_contest(settings, inherited)
+        data, objective, models, skipped = load_all_methods(settings, inherited)
         plan = cls.on(settings, data, objective, models)
         return replace(plan, skipped=skipped | plan.skipped)
 
@@ -75,7 +75,7 @@ class Plan:
             try:
                 space, sampler = restricted(whole, settings), settings.sampler
             except InputError as error:
-                if not (settings.is_contest and spaces):
+                if not (settings.compares_all and spaces):
                     raise
                 skipped[whole.model.name] = str(error)
                 continue
@@ -106,7 +106,7 @@ class Plan:
     def measure(self) -> Measure:
         """Where all methods are compared, folds and rankings meet the same families again."""
         measure = OBJECTIVES[self.objective]
-        return Remembered(measure) if self.settings.is_contest else measure
+        return Remembered(measure) if self.settings.compares_all else measure
 
     @property
     def edition(self) -> int:
@@ -135,8 +135,8 @@ class Plan:
                 identity["secondary structure"] = self.data.structure_digest
             if settings.profile and settings.all_columns:
                 identity["all columns"] = "true"
-        if settings.is_contest:
-            identity["ranking"] = "on a part of the training side"
+        if settings.compares_all:
+            identity["ranking"] = "on a part of the training side"  # stored, so it stays
         for name, space in self.spaces.items():
             identity |= {f"{name} {key}": text for key, text in space.describe().items()}
             identity[f"{name} model file"] = digest_of_path(space.model.setup.model_file)
@@ -155,16 +155,16 @@ class Plan:
         if EDITIONS[self.edition].by_content and self.settings.race is not None:
             search.append(self.settings.race)
         key = digest([self.identity, *search])[:6]
-        models = ALL if self.settings.is_contest else "+".join(sorted(self.spaces))
+        models = ALL if self.settings.compares_all else "+".join(sorted(self.spaces))
         return legible(self.settings.name or f"{label}-{models}-{key}")
 
     def _search(self, name: str, items: list[Item]) -> Search:
         settings, space, sampler = self.settings, self.spaces[name], self.samplers[name]
         size = space.accepted_size
         usual = size if sampler == "grid" else default_trials(space, items)
-        if settings.is_contest and sampler != "grid":
+        if settings.compares_all and sampler != "grid":
             cells = sum(item.cells for item in items) * (1 + len(self.data.folds))
-            share = min(max(_CONTEST_CELLS / cells, _LEAST_SHARE), 1)
+            share = min(max(_COMPARISON_CELLS / cells, _LEAST_SHARE), 1)
             usual = min(usual, max(int(usual * share), _FEWEST_TRIALS))
         like = space
         if self.start and space.fixed.get("matrix") == LEARNED:  # which has its start's scale
@@ -179,6 +179,6 @@ class Plan:
             seed=settings.seed,
             # A grid is run for its landscape, which pruning would blur.
             race=sampler != "grid" if settings.race is None else settings.race,
-            pull=pull_for(like, items, self.objective) if settings.pull else None,
+            shrinkage=shrinkage_for(like, items, self.objective) if settings.pull else None,
             starts=[space.nearest(space.model.complete(values)) for values in ({}, *general)],
         )

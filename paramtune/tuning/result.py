@@ -24,9 +24,9 @@ from paramtune.tuning.outcome import ADD_TO, PLAIN, Comparison, Outcome
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import Inheritance, LearnedAffine
-from paramtune.tuning.storage.ledger import Ledger
 from paramtune.tuning.storage.opening import Storage
-from paramtune.tuning.storage.record import Record
+from paramtune.tuning.storage.record import StudyRecord
+from paramtune.tuning.storage.trial_log import TrialLog
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,16 +45,18 @@ class Result:
 
     name: str
     storage: str
-    record: Record
+    record: StudyRecord
     trials: list[Trial]
     outcome: Outcome
     given: Settings | None = None
 
     @classmethod
     def read(cls, storage: Storage, name: str) -> Result:
-        ledger = Ledger.open(storage, name)
-        trials = ledger.trials()
-        return cls(name, storage.shown, ledger.record, trials, ledger.outcome(len(trials)) or {})
+        trial_log = TrialLog.open(storage, name)
+        trials = trial_log.trials()
+        return cls(
+            name, storage.shown, trial_log.record, trials, trial_log.outcome(len(trials)) or {}
+        )
 
     @property
     def model(self) -> str:

@@ -8,9 +8,9 @@ from paramtune.editions import EDITION
 from paramtune.errors import InputError
 from paramtune.tuning.plan import Plan, label_of
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.storage.ledger import Ledger, study_names
 from paramtune.tuning.storage.opening import open_storage
-from paramtune.tuning.storage.record import Record
+from paramtune.tuning.storage.record import StudyRecord
+from paramtune.tuning.storage.trial_log import TrialLog, study_names
 
 
 def plan_for(settings: Settings) -> Plan:
@@ -31,7 +31,7 @@ def plan_for(settings: Settings) -> Plan:
     return plan_in(EDITION)
 
 
-def _stored_records(settings: Settings) -> dict[str, Record]:
+def _stored_records(settings: Settings) -> dict[str, StudyRecord]:
     """Of the studies whose names these settings could lead to."""
     sources = [
         path
@@ -45,5 +45,5 @@ def _stored_records(settings: Settings) -> dict[str, Record]:
     with suppress(InputError), open_storage(settings.storage) as storage:
         for name in filter(re.compile(pattern).fullmatch, study_names(storage)):
             with suppress(InputError):  # a newer release's study must not hide the others
-                records[name] = Ledger.open(storage, name).record
+                records[name] = TrialLog.open(storage, name).record
     return records

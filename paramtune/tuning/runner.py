@@ -7,7 +7,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Progress
 from paramtune.models.learned_matrix import LEARNED
 from paramtune.stages import stage
-from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.data.items import ItemSplit
 from paramtune.tuning.family import read_family, stored_family
 from paramtune.tuning.judging.conclusion import conclude
 from paramtune.tuning.judging.hint import profile_hint
@@ -18,10 +18,10 @@ from paramtune.tuning.resuming import plan_for
 from paramtune.tuning.search.parallel import Workers, open_workers
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.storage.ledger import Ledger
 from paramtune.tuning.storage.opening import Storage, open_storage
-from paramtune.tuning.storage.record import Record
-from paramtune.tuning.training.round import Entrants, Round
+from paramtune.tuning.storage.record import StudyRecord
+from paramtune.tuning.storage.trial_log import TrialLog
+from paramtune.tuning.training.fold import Candidates, Fold
 
 
 class Interrupted(KeyboardInterrupt):
@@ -35,7 +35,7 @@ class Interrupted(KeyboardInterrupt):
 def run(chosen: Settings, progress: Progress | None) -> Result:
     plan = plan_for(chosen)
     name, data = plan.name, plan.data
-    if not chosen.is_contest:  # whose table marks them
+    if not chosen.compares_all:  # whose table marks them
         for space in plan.spaces.values():
             warn_of_overlap(space.model, data.main.train + data.main.test)
     with (
@@ -43,74 +43,76 @@ def run(chosen: Settings, progress: Progress | None) -> Result:
         open_storage(chosen.storage, create=True) as storage,
         storage.writing(name),
     ):
-        main, ledger = _begin(plan, data.main, workers, storage, name)
-        ledgers = {main: ledger} | dict(
+        main, trial_log = _begin(plan, data.main, workers, storage, name)
+        trial_logs = {main: trial_log} | dict(
             _begin(plan, fold, workers, storage, f"{name} (fold {number})", part_of=name)
             for number, fold in enumerate(data.folds, 1)
         )
-        earlier, entrants = ledger.outcome(len(main.trials)) or {}, Entrants(plan)
+        earlier, candidates = trial_log.outcome(len(main.trials)) or {}, Candidates(plan)
         try:
-            _search(ledgers, entrants, workers, progress or (lambda done, total: None))
-            if (outcome := ledger.outcome(len(main.trials))) is None:
-                outcome = conclude(list(ledgers), entrants, workers)
+            _search(trial_logs, candidates, workers, progress or (lambda done, total: None))
+            if (outcome := trial_log.outcome(len(main.trials))) is None:
+                outcome = conclude(list(trial_logs), candidates, workers)
                 outcome["family"] = earlier.get("family") or profile_hint(main)
-                ledger.conclude(outcome)
+                trial_log.conclude(outcome)
         except KeyboardInterrupt:
             if not winner(main.trials):
                 raise
-            raise Interrupted(Result(name, storage.shown, ledger.record, main.trials, {})) from None
-    return Result(name, storage.shown, ledger.record, main.trials, outcome, chosen)
+            raise Interrupted(
+                Result(name, storage.shown, trial_log.record, main.trials, {})
+            ) from None
+    return Result(name, storage.shown, trial_log.record, main.trials, outcome, chosen)
 
 
 def _begin(
-    plan: Plan, sides: Sides, workers: Workers, storage: Storage, name: str, part_of: str = ""
-) -> tuple[Round, Ledger]:
-    """A round with what is stored of it: its trials, and the matrix that they were run with."""
+    plan: Plan, split: ItemSplit, workers: Workers, storage: Storage, name: str, part_of: str = ""
+) -> tuple[Fold, TrialLog]:
+    """A fold with what is stored of it: its trials, and the matrix that they were run with."""
     stored = None
     if plan.start:
         with suppress(InputError):  # a new study
-            stored = Ledger.open(storage, name).record.matrices.get(LEARNED)
-    own = Round(plan, sides, workers, stored)
-    record = Record.of(plan, own.searches, own.learned)
+            stored = TrialLog.open(storage, name).record.matrices.get(LEARNED)
+    own = Fold(plan, split, workers, stored)
+    record = StudyRecord.of(plan, own.searches, own.learned)
     if not part_of:
-        trained = sequence_digests(sides.train)
+        trained = sequence_digests(split.train)
         record = replace(record, training_sequences=trained, inferred=plan.data.inferred)
     if not part_of and any(space.model.needs_relatives for space in plan.spaces.values()):
         is_one = plan.settings.profile or plan.data.facts["families"] == 1
         if is_one and (family := read_family(plan.settings, plan.data.facts["fingerprint"])):
             record = replace(record, family=stored_family(family))
-    ledger = Ledger.begin(storage, name, record, part_of)
-    own.trials = ledger.trials()
-    return own, ledger
+    trial_log = TrialLog.begin(storage, name, record, part_of)
+    own.trials = trial_log.trials()
+    return own, trial_log
 
 
 def _search(
-    ledgers: dict[Round, Ledger], entrants: Entrants, workers: Workers, progress: Progress
+    trial_logs: dict[Fold, TrialLog], candidates: Candidates, workers: Workers, progress: Progress
 ) -> None:
     def report() -> None:
         counts = [
             (len(each.own(model)), each.searches[model].budget)
-            for each in ledgers
-            for model in entrants.names
+            for each in trial_logs
+            for model in candidates.names
         ]
         progress(sum(done for done, _ in counts), sum(map(max, counts)))
 
     report()
-    for fold, (each, ledger) in enumerate(ledgers.items()):
-        where = f", in fold {fold} of {len(ledgers) - 1}" if fold else ""
+    for fold, (each, trial_log) in enumerate(trial_logs.items()):
+        where = f", in fold {fold} of {len(trial_logs) - 1}" if fold else ""
 
-        def store(trials: list[Trial], each: Round = each, ledger: Ledger = ledger) -> None:
-            ledger.add(trials)
+        def store(trials: list[Trial], each: Fold = each, trial_log: TrialLog = trial_log) -> None:
+            trial_log.add(trials)
             each.trials += trials
             report()
 
-        names = entrants.names
+        names = candidates.names
         for place, model in enumerate(names, 1):
-            with entrants.attempt(model), ExitStack() as stack:
+            with candidates.attempt(model), ExitStack() as stack:
                 if len(each.searches) > 1:
                     stack.enter_context(
                         stage(f"Tuning {model}, model {place} of {len(names)}{where}")
                     )
                 each.searches[model].run(workers, each.own(model), store)
-            if model in entrants.skipped:
+            if model in candidates.skipped:
                 report()

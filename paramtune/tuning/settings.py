@@ -192,7 +192,7 @@ class Settings:
         return {name: value for name, value in given.items() if value is not None}
 
     @property
-    def is_contest(self) -> bool:
+    def compares_all(self) -> bool:
         return ALL in self.model
 
     @property

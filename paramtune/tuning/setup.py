@@ -21,7 +21,7 @@ _LEARN = "learn"  # as a matrix, asks for the one named LEARNED
 
 
 class LearnedAffine(Affine):
-    """`affine --matrix learn` under a name of its own, so that a contest can hold both."""
+    """`affine --matrix learn` under a name of its own, so that a model comparison can hold both."""
 
     name = "affine+learned"
 
@@ -49,7 +49,7 @@ def class_of(model: str | type[Model]) -> type[Model]:
 
 def model_classes(settings: Settings) -> list[type[Model]]:
     """The chosen models, once it is clear that they can use the inputs given."""
-    if settings.is_contest:
+    if settings.compares_all:
         raise InputError("only a study compares all models; then give its name with --study")
     classes = list(dict.fromkeys(map(class_of, settings.model or [BASELINE_MODEL])))
     if len({each.name for each in classes}) < len(classes):

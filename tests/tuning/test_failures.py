@@ -7,7 +7,7 @@ import pytest
 
 import paramtune
 from paramtune.tuning import methods
-from paramtune.tuning.storage.ledger import Ledger
+from paramtune.tuning.storage.trial_log import TrialLog
 from tests.datasets import write_families, write_one_family
 from tests.toy_programs import Centring, Moody
 
@@ -38,17 +38,17 @@ def test_crashes_on_held_out_families_are_stored_and_named(families, tmp_path):
 
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "full"), paramtune.InputError("locked")])
 def test_a_failing_storage_skips_no_method(families, monkeypatch, error):
-    add = Ledger.add
+    add = TrialLog.add
 
-    def refuse_affine(ledger, trials):
+    def refuse_affine(trial_log, trials):
         if trials[0].model == "affine":
             raise error
-        add(ledger, trials)
+        add(trial_log, trials)
 
-    monkeypatch.setattr(Ledger, "add", refuse_affine)
+    monkeypatch.setattr(TrialLog, "add", refuse_affine)
     with pytest.raises(type(error)):
         contest(families, Centring)
-    monkeypatch.setattr(Ledger, "add", add)
+    monkeypatch.setattr(TrialLog, "add", add)
     assert contest(families, Centring).model == "affine"
 
 

@@ -88,7 +88,7 @@ def test_the_luck_of_a_search_does_not_count(families):
     assert paramtune.list_studies()["model"].tolist() == ["affine"]
 
 
-def test_the_held_out_side_does_not_steer_the_ranking(families, tmp_path):
+def test_the_test_set_does_not_steer_the_ranking(families, tmp_path):
     tests = write_families(tmp_path / "other", seed=1), write_noise(tmp_path / "noise", 12)
     one, other = (contest(families, model=[Padder], test=t).to_dict()["methods"] for t in tests)
     assert [m["train"] for m in one] == [m["train"] for m in other]
@@ -136,7 +136,7 @@ def test_an_interval_ends_at_perfect_accuracy(families):
     assert held_out["ci95"][0] < held_out["ci95"][1] == 1 - held_out["baseline"]
 
 
-def test_each_figure_says_what_it_is_of(families):
+def test_each_result_says_what_it_is_of(families):
     facts = (study := contest(families, model=[Padder], folds=2, trials=2)).to_dict()
     assert "tuned" in next(text for label, text in brief_rows(facts) if label == "Held out")
     facts["folds"][0]["model"], facts["held_out"]["tuned"] = "padder", 0.123

@@ -68,7 +68,7 @@ def test_a_small_space_is_used_up_without_repeats(families):
     assert len(study.trials) == len(study.trials.drop_duplicates(list(GRID))) == 9
 
 
-def test_the_held_out_side_does_not_steer_the_search(families, tmp_path):
+def test_the_test_set_does_not_steer_the_search(families, tmp_path):
     tests = write_families(tmp_path / "other", seed=1), write_noise(tmp_path / "noise", 12)
     one, other = (paramtune.study(families, test=test, trials=96) for test in tests)
     assert one.trials.equals(other.trials)
@@ -117,7 +117,7 @@ def test_folds_hold_every_pair_out_once(families):
     assert paramtune.list_studies()["name"].tolist() == [study.name]
 
 
-def test_a_single_pair_gives_no_held_out_figure(tmp_path):
+def test_a_single_pair_gives_no_held_out_result(tmp_path):
     study = paramtune.study(write_fasta(tmp_path / "two.fa", ["MKVLA-WE", "MRVLGHWE"]), trials=8)
     assert study.held_out is None
     assert "Nothing was held out" in study.verdict
@@ -151,7 +151,7 @@ def test_an_untuned_model_gives_tuning_no_credit(families):
     assert "untuned posterior" in study.verdict
 
 
-def test_models_are_chosen_on_the_training_side(families):
+def test_models_are_chosen_on_the_training_set(families):
     study = paramtune.study(families, model=["affine", "posterior"], trials=16, pull=False)
     models = {each["model"]: each for each in study.to_dict()["models"]}
     assert [each["trials"] for each in models.values()] == [16, 16]

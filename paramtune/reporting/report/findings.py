@@ -37,7 +37,7 @@ class Findings:
 
     @property
     def methods(self) -> DataFrame:
-        """Each model's figures, untuned and tuned, in the order of the training side."""
+        """Each model's accuracy, untuned and tuned, in the order of the training set."""
         return self._study.method_table
 
     @property
@@ -76,7 +76,7 @@ class Findings:
         return repeat.study_file(self._study)
 
     def plot_methods(self) -> Figure:
-        """Each model's held-out figure, untuned and tuned; without one, its training figure."""
+        """Each model's held-out accuracy, untuned and tuned; without one, its training accuracy."""
         if (methods := self.methods).empty:
             raise InputError(f"the study {self._study.name!r} has no comparison of methods")
         side = self._study.held_out or self._study.train
@@ -91,7 +91,7 @@ class Findings:
         return comparison_plots.matrix(record.matrices[LEARNED], start, alphabet)
 
     def plot_landscape(self, *parameters: str, model: str | None = None) -> Figure:
-        """The best training figure along one or two parameters; by default the first two."""
+        """The best training accuracy along one or two parameters; by default the first two."""
         model = self._model(model)
         searched = tables.varied(self._study, model)
         if not searched:
@@ -106,7 +106,7 @@ class Findings:
         return landscape(surface, self._searched, self._baseline)
 
     def plot_history(self) -> Figure:
-        """Each trial's training figure, and the leader's, for the best eight models."""
+        """Each trial's training accuracy, and the leader's, for the best eight models."""
         models = tables.searched_models(self._study)[: len(MODEL_COLOURS)]
         trials = {model: tables.trials_of(self._study, model) for model in models}
         return plots.history(trials, self._searched, self._baseline)

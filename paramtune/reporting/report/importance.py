@@ -32,8 +32,8 @@ def _shares(study: Result, model: str) -> dict[str, float]:
         return {}
     if len(trials) > _MOST_TRIALS:
         trials = random.Random(0).sample(trials, _MOST_TRIALS)
-    figures = sorted(trial.raw for trial in trials)
-    if figures[0] == figures[-1 - int(_BEST_SHARE * len(figures))]:
+    accuracy = sorted(trial.raw for trial in trials)
+    if accuracy[0] == accuracy[-1 - int(_BEST_SHARE * len(accuracy))]:
         return {}  # the best trials tie with the worst
     axes = distributions(study.record.dimensions(model))
     with quiet_optuna():

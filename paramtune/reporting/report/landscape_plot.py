@@ -18,7 +18,7 @@ from paramtune.reporting.report.tables import origin_label
 
 _HEIGHT = 4.7
 _SHADES = LinearSegmentedColormap.from_list("shades", ["#e4ecf2", "#a9d0e0", "#4f9fca", "#1b5c9e"])
-_LEAST_DEPTH = 0.05  # of the colour scale, below the best figure
+_LEAST_DEPTH = 0.05  # of the colour scale, below the best accuracy
 _MOST_TICKS = 12
 _PLATEAU = "#d6204b"
 
@@ -30,7 +30,7 @@ _PRUNED: dict[str, Any] = {"linestyle": "none", "marker": "x", "markersize": 3.5
 
 
 def landscape(surface: Surface, noun: str, baseline: float | None) -> f.Plot:
-    """`noun` names the objective, and `baseline` is the baseline's training figure, if known."""
+    """`noun` names the objective, and `baseline` is the baseline's training accuracy, if known."""
     measure, is_map = f"best training {noun}", len(surface.axes) == 2
     return f.figure_of(_map(surface, measure, baseline) if is_map else _curve(surface, measure))
 
@@ -59,19 +59,19 @@ def _map(surface: Surface, measure: str, baseline: float | None) -> Axes:
 
 
 def _shade(axes: Axes, surface: Surface, baseline: float | None) -> Colorbar:
-    """The shades are spent on the better cells; the scale shows the baseline's own figure."""
+    """The shades are spent on the better cells; the scale shows the baseline's own accuracy."""
     depth = max(_LEAST_DEPTH, 1.5 * (surface.top - (baseline or surface.top)))
-    lowest = max(min(surface.top - depth, float(np.nanquantile(surface.figures, 0.3))), 0)
+    lowest = max(min(surface.top - depth, float(np.nanquantile(surface.accuracy, 0.3))), 0)
     highest = max(surface.top, baseline or 0) or _LEAST_DEPTH
     x, y = (axis.edges for axis in surface.axes)
     norm = PowerNorm(2, lowest, highest)
-    mesh = axes.pcolormesh(x, y, surface.figures.T, cmap=_SHADES, norm=norm, rasterized=True)
+    mesh = axes.pcolormesh(x, y, surface.accuracy.T, cmap=_SHADES, norm=norm, rasterized=True)
     box = axes.get_position()
     ticks = np.array(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(lowest, highest))
     scale = axes.figure.colorbar(
         mesh,
         axes.figure.add_axes((box.x1 + 0.02, box.y0, 0.025, box.height)),
-        extend="min" if np.nanmin(surface.figures) < lowest else "neither",
+        extend="min" if np.nanmin(surface.accuracy) < lowest else "neither",
         ticks=ticks[norm(ticks) > 0.02],  # lower ones would run into each other
     )
     scale.ax.tick_params(labelsize=9, length=0, pad=5)
@@ -85,7 +85,7 @@ def _curve(surface: Surface, measure: str) -> Axes:
     (x,), axes, (default,) = surface.axes, f.new_plot(3.6), surface.defaults
     axes.plot(
         x.centres,
-        np.where(surface.estimated, np.nan, surface.figures),
+        np.where(surface.estimated, np.nan, surface.accuracy),
         color=f.TUNED,
         marker="o",
         markersize=7 if x.listed else 3,
@@ -97,7 +97,7 @@ def _curve(surface: Surface, measure: str) -> Axes:
         axes.axhspan(surface.floor, surface.top, color=_PLATEAU, alpha=0.13, label="near-best"),
     ]
     if (pruned := surface.estimated).any():
-        handles += axes.plot(x.centres[pruned], surface.figures[pruned], **_PRUNED, label="pruned")
+        handles += axes.plot(x.centres[pruned], surface.accuracy[pruned], **_PRUNED, label="pruned")
     axes.set_xlim(_limits(x, default))
     axes.set_ylabel(measure)
     _name(axes.xaxis, x)

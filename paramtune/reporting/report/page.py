@@ -122,7 +122,7 @@ def _templates() -> jinja2.Environment:
         "counted": counted,
         "values_text": values_text,
         "value": lambda value: value if isinstance(value, str) else label(value),
-        "figure": lambda value: "–" if value is None else f"{value:.3f}",
+        "accuracy": lambda value: "–" if value is None else f"{value:.3f}",
         "points": lambda gain: f"{round(100 * gain, 1) + 0.0:+.1f}".replace("-", "−"),
     }
     templates.globals |= {

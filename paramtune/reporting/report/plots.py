@@ -32,7 +32,7 @@ def history(trials: dict[str, list[Trial]], noun: str, baseline: float | None) -
     handles, shown = [], [max(poor, everything.max() - _DEEPEST_HISTORY)]
     for place, (model, own) in enumerate(trials.items()):
         colour = f.MODEL_COLOURS[place % len(f.MODEL_COLOURS)]
-        numbers, leading = np.arange(len(own)) + 1, _leading_figures(own)
+        numbers, leading = np.arange(len(own)) + 1, _leading_accuracy(own)
         colours = [_PRUNED if trial.pruned else colour for trial in own]
         axes.scatter(numbers, [trial.raw for trial in own], c=colours, alpha=0.55, **dots)
         name = f.label(model) if len(trials) > 1 else "leader"
@@ -162,14 +162,14 @@ def _found_strips(above: Axes, stored: dict[str, Any]) -> Axes:
     return axes
 
 
-def _leading_figures(trials: list[Trial]) -> list[float]:
-    """After each trial, the raw figure of the one that the search would choose."""
-    figures, leader = [], None
+def _leading_accuracy(trials: list[Trial]) -> list[float]:
+    """After each trial, the raw accuracy of the one that the search would choose."""
+    accuracy, leader = [], None
     for trial in trials:
         if not trial.pruned and (leader is None or trial.value > leader.value):
             leader = trial
-        figures.append(leader.raw if leader else np.nan)
-    return figures
+        accuracy.append(leader.raw if leader else np.nan)
+    return accuracy
 
 
 def named_rows(names: pd.Series, least_height: float) -> Axes:

@@ -52,16 +52,16 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The best training figure in each cell, whatever the other parameters were.
+    """The best training accuracy in each cell, whatever the other parameters were.
 
     Attributes
     ----------
-    figures
+    accuracy
         One dimension for each axis; NaN where no trial fell.
     estimated
         The cells that hold only pruned trials.
     floor, top, winning
-        The least figure that is near the best, the best, and the winner's, which a pull may lower.
+        The least near-best accuracy, the best, and the winner's, which shrinkage may lower.
     winner, defaults
         Positions along the axes.
     """
@@ -69,7 +69,7 @@ class Surface:
     model: str
     has_won: bool
     axes: tuple[Axis, ...]
-    figures: NDArray[np.float64]
+    accuracy: NDArray[np.float64]
     estimated: NDArray[np.bool_]
     floor: float
     top: float
@@ -87,9 +87,9 @@ class Surface:
         raw, pruned = np.array([t.raw for t in trials]), np.array([t.pruned for t in trials])
 
         def best_of(chosen: NDArray[np.bool_]) -> NDArray[np.float64]:
-            figures = np.full([len(axis.centres) for axis in axes], np.nan)
-            np.fmax.at(figures, tuple(cells[:, chosen]), raw[chosen])
-            return figures
+            accuracy = np.full([len(axis.centres) for axis in axes], np.nan)
+            np.fmax.at(accuracy, tuple(cells[:, chosen]), raw[chosen])
+            return accuracy
 
         measured, estimates, best = best_of(~pruned), best_of(pruned), winner(trials)
         assert best is not None
@@ -108,7 +108,7 @@ class Surface:
 
     @property
     def plateau(self) -> NDArray[np.bool_]:
-        return (self.figures >= self.floor) & ~self.estimated
+        return (self.accuracy >= self.floor) & ~self.estimated
 
 
 def _most_cells(dimensions: list[Dimension], trials: int, sampler: str) -> int:

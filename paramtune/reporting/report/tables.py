@@ -15,7 +15,7 @@ _MEANS = {name: (name, "mean") for name in ("tuned", "baseline", "gain")}
 
 
 def held_out_pairs(study: Result) -> pd.DataFrame:
-    """`Result.pairs`, whose figures are numbers even where there are none."""
+    """`Result.pairs`, with columns of numbers even where it is empty."""
     return study.pairs.astype(dict.fromkeys(["identity", *_MEANS], float))
 
 
@@ -66,7 +66,7 @@ def origin_label(model: str) -> str:
 
 
 def near_best_floor(trials: list[Trial], tolerance: float) -> float:
-    """The least training figure on the plateau. A trial right on the limit is inside."""
+    """The least training accuracy on the plateau. A trial right on the limit is inside."""
     return max(trial.raw for trial in trials if not trial.pruned) - tolerance - 1e-12
 
 

@@ -1,1 +1,1 @@
-"""The items of a study, on both sides of its split."""
+"""The items of a study, in its training set and its test set."""

@@ -1,4 +1,4 @@
-"""From settings to reference pairs on both sides of a split."""
+"""From settings to reference pairs in a training set and a test set."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -22,7 +22,7 @@ from paramtune.sequences.sequence import Msa
 from paramtune.stages import stage
 from paramtune.tuning.data.design import design_of, redundancy_of
 from paramtune.tuning.data.inference import Alignments, Inference
-from paramtune.tuning.data.sides import Data, Sides
+from paramtune.tuning.data.items import Data, ItemSplit
 from paramtune.tuning.settings import Settings
 
 
@@ -45,7 +45,7 @@ def pair_data(
     with stage("Splitting the references"):
         design = design_of(references, test, settings, edition)
         splits = [design.main, *design.folds]
-        main, *folds = map(pairing.sides, map(inference.realigned, splits) if inference else splits)
+        main, *folds = map(pairing.items, map(inference.realigned, splits) if inference else splits)
     is_one_plain_family = len(references.families) == 1 and not (
         needs_relatives or settings.leave_one_out or inference
     )
@@ -58,7 +58,7 @@ def pair_data(
         references.alphabet,
         main,
         folds,
-        _family_sides(pairing, [*design.folds, design.main][0]) if is_one_plain_family else None,
+        _family_split(pairing, [*design.folds, design.main][0]) if is_one_plain_family else None,
         identity,
         facts | {"notes": [*references.notes, *pairing.notes]},
         design.facts,
@@ -113,11 +113,13 @@ class Pairing:
     @property
     def notes(self) -> list[str]:
         if self.settings.leave_one_out:
-            return ["Scored in their place: each sequence against the profile of its relatives."]
+            return ["Instead of pairs, each sequence is aligned to the profile of its relatives."]
         if self.profile:
-            return [f"Pairs have the help of {self.profile.family}, less their own sequences."]
+            return [
+                f"Each pair is aligned with the help of the other rows of {self.profile.family}."
+            ]
         if self.needs_relatives:
-            return ["Pairs are drawn anew, to have the help of other clusters of their family."]
+            return ["Each pair is aligned with the help of relatives from other clusters."]
         return []
 
     def pairs(self, references: References) -> list[Any]:
@@ -129,9 +131,9 @@ class Pairing:
             return derived.with_relatives(references.pairs, self.profile, self.redundancy)
         return derived.cross_fitted(references, redundancy=self.redundancy)
 
-    def sides(self, split: Split) -> Sides:
+    def items(self, split: Split) -> ItemSplit:
         test = self.held_out(split)
-        return Sides(self.pairs(split.train), test, split.groups(test))
+        return ItemSplit(self.pairs(split.train), test, split.groups(test))
 
     def held_out(self, split: Split) -> list[Any]:
         if split.test is None:
@@ -155,15 +157,15 @@ def _with_trained_relatives(
     return related
 
 
-def _family_sides(plain: Pairing, split: Split) -> Sides | None:
+def _family_split(plain: Pairing, split: Split) -> ItemSplit | None:
     if all(len(msa.rows) == 2 for msa in split.train.alignments):  # pairs make no profile
         return None
     pairing = Pairing(plain.settings, True, plain.redundancy)
     if split.test is not None:
         pairs = pairing.held_out(split)
-        return Sides([], pairs, split.groups(pairs))
+        return ItemSplit([], pairs, split.groups(pairs))
     with suppress(InputError):  # too few sequences for a profile
-        return Sides(pairing.pairs(split.train))
+        return ItemSplit(pairing.pairs(split.train))
     return None
 
 

@@ -15,7 +15,7 @@ from paramtune.references.splitting.clusters import Components
 from paramtune.references.splitting.interval import independent_groups
 from paramtune.sequences.duplicates import duplicates_among, near_duplicates
 from paramtune.tuning.data.design import DEFAULT_FOLDS, decides_better, is_free
-from paramtune.tuning.data.sides import Data, Sides
+from paramtune.tuning.data.items import Data, ItemSplit
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Probe
 from paramtune.tuning.settings import Settings
 
@@ -44,10 +44,10 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
             found = duplicates_among((probe.a.residues for probe in candidates), seen)
             seen = {residues for residues, copies in found.items() if copies}
         test = [probe for probe in candidates if probe.a.residues not in seen]
-        main, split = _sides(probes, test, _groups(test, edition)), f"test data {other.fingerprint}"
+        main, split = _split(probes, test, _groups(test, edition)), f"test data {other.fingerprint}"
         description = f"Held out the {len(test)} given probes that are not tuned on."
     elif count:
-        main, split = Sides([*probes]), f"{count} folds"
+        main, split = ItemSplit([*probes]), f"{count} folds"
         folds = _dealt(probes, Allocation(count, 1 / count, settings.seed), edition)
         if not all(fold.test for fold in folds):
             raise InputError(f"there are too few probes for {count} folds")
@@ -57,7 +57,7 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
         split = f"holdout {share:g}"
         description = f"Held out {len(main.test)} of {len(probes)} probes."
         if not share or len(main.test) < FEWEST_HELD_OUT or not main.train:
-            main = Sides([*probes])
+            main = ItemSplit([*probes])
             description = "Nothing is held out" + (": too few probes." if share else ", as asked.")
     alphabet, structure = settings.alphabet or benchmark.alphabet, settings.structure
     identity = {
@@ -115,19 +115,19 @@ def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
     return groups.labels()
 
 
-def _dealt(probes: list[Probe], allocation: Allocation, edition: int) -> list[Sides]:
+def _dealt(probes: list[Probe], allocation: Allocation, edition: int) -> list[ItemSplit]:
     group = _groups(probes, edition)
-    side = allocation.assign((group[probe.right], "") for probe in probes)
+    fold_of = allocation.assign((group[probe.right], "") for probe in probes)
     return [
-        _sides(
-            [probe for probe in probes if side[group[probe.right]] != fold],
-            [probe for probe in probes if side[group[probe.right]] == fold],
+        _split(
+            [probe for probe in probes if fold_of[group[probe.right]] != fold],
+            [probe for probe in probes if fold_of[group[probe.right]] == fold],
             group,
         )
         for fold in range(allocation.folds)
     ]
 
 
-def _sides(train: list[Any], test: list[Any], group: dict[int, int]) -> Sides:
+def _split(train: list[Any], test: list[Any], group: dict[int, int]) -> ItemSplit:
     groups = np.array([[group[probe.right]] * 2 for probe in test], np.int64)
-    return Sides(train, test, groups.reshape(-1, 2))
+    return ItemSplit(train, test, groups.reshape(-1, 2))

@@ -1,1 +1,1 @@
-"""General values: the presets, and the pull toward them."""
+"""General values: the presets, and shrinkage toward them."""

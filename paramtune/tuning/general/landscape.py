@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from paramtune.scoring.parameter import Values
-from paramtune.tuning.search.objectives import Figures
+from paramtune.tuning.search.objectives import Accuracy
 
 _DEGREE = 4
 # The fit is of log(loss + this), so that the plateau counts for more than the far slopes.
@@ -24,25 +24,25 @@ class Landscape:
     coefficients: list[float]
 
     @classmethod
-    def fit(cls, batch: list[Values], figures: Figures, names: list[str]) -> Landscape:
+    def fit(cls, batch: list[Values], accuracy: Accuracy, names: list[str]) -> Landscape:
         ranges = {n: [min(v[n] for v in batch), max(v[n] for v in batch)] for n in names}
         terms = _terms(cls(ranges, [])._scaled(batch))
-        targets = np.log(figures.max() - figures + _FLOOR)
+        targets = np.log(accuracy.max() - accuracy + _FLOOR)
         return cls(ranges, np.linalg.lstsq(terms, targets)[0].round(4).tolist())
 
-    def loss(self, batch: list[Values]) -> Figures:
+    def loss(self, batch: list[Values]) -> Accuracy:
         scaled = self._scaled(batch)
         inside = scaled.clip(0, 1)
         fitted = np.exp((_terms(inside) * self.coefficients).sum(axis=1)) - _FLOOR
         return fitted + _LOSS_PER_RANGE * np.abs(scaled - inside).sum(axis=1)
 
-    def _scaled(self, batch: list[Values]) -> Figures:
+    def _scaled(self, batch: list[Values]) -> Accuracy:
         low, high = np.array(list(self.ranges.values())).T
         points = np.array([[values[name] for name in self.ranges] for values in batch])
         return (points - low) / (high - low)
 
 
-def _terms(scaled: Figures) -> Figures:
+def _terms(scaled: Accuracy) -> Accuracy:
     """Every product of up to `_DEGREE` variables. Roots, as small penalties matter most."""
     variables = np.column_stack([np.ones(len(scaled)), 2 * np.sqrt(scaled) - 1])
     products = list(combinations_with_replacement(range(variables.shape[1]), _DEGREE))

@@ -1,1 +1,1 @@
-"""What the held-out side says about a winner."""
+"""What the test set says about a winner."""

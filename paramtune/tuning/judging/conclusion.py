@@ -1,4 +1,4 @@
-"""Choose the winner on the training side, and then score it on the held-out side."""
+"""Choose the winner on the training set, and then score it on the test set."""
 
 from time import perf_counter
 from typing import NamedTuple
@@ -17,39 +17,39 @@ from paramtune.tuning.judging.scorer import Scorer
 from paramtune.tuning.judging.statistics import direction
 from paramtune.tuning.judging.verdict import finding
 from paramtune.tuning.outcome import PLAIN, Failure, Method, Outcome
-from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Figures, rank_table
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Accuracy, rank_table
 from paramtune.tuning.search.parallel import Workers
-from paramtune.tuning.training.round import Entrants, Round, Standing
+from paramtune.tuning.training.fold import Candidates, Fold, Standing
 
 
 class _Scores(NamedTuple):
-    """One model's figures on the held-out items of one round."""
+    """One model's accuracy on the held-out items of one fold."""
 
-    tuned: Figures
-    untuned: Figures
+    tuned: Accuracy
+    untuned: Accuracy
     seconds: float
     failures: list[Failure]
 
 
-def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outcome:
-    """`rounds` holds the study's own, and then those of its folds."""
-    main, folds = rounds[0], rounds[1:]
-    tested = [each for each in folds or [main] if each.sides.test]
-    scorer = Scorer(main.plan, [each.sides for each in tested], workers)
-    standings: dict[str, dict[Round, Standing]] = {}
-    scores: dict[str, dict[Round, _Scores]] = {}
-    for model in entrants.names:
-        with entrants.attempt(model), stage(f"Testing {model}"):
-            standings[model] = {each: each.standing(model) for each in rounds}
+def conclude(all_folds: list[Fold], candidates: Candidates, workers: Workers) -> Outcome:
+    """`all_folds` holds the study's own, and then those of its folds."""
+    main, folds = all_folds[0], all_folds[1:]
+    tested = [each for each in folds or [main] if each.split.test]
+    scorer = Scorer(main.plan, [each.split for each in tested], workers)
+    standings: dict[str, dict[Fold, Standing]] = {}
+    scores: dict[str, dict[Fold, _Scores]] = {}
+    for model in candidates.names:
+        with candidates.attempt(model), stage(f"Testing {model}"):
+            standings[model] = {each: each.standing(model) for each in all_folds}
             scores[model] = {each: _scores(each, model, scorer) for each in tested}
 
-    def ranked(each: Round) -> list[str]:
-        return sorted(entrants.names, key=lambda model: -standings[model][each].merit)
+    def ranked(each: Fold) -> list[str]:
+        return sorted(candidates.names, key=lambda model: -standings[model][each].merit)
 
-    winners = {each: ranked(each)[0] for each in rounds}
+    winners = {each: ranked(each)[0] for each in all_folds}
     best, trained = winners[main], main.tuning + main.ranking
     with stage("Judging the winner"):
-        baseline = scorer.figures(scorer.baseline, trained)
+        baseline = scorer.accuracy(scorer.baseline, trained)
         outcome: Outcome = {
             "trials": len(main.trials),
             "model": best,
@@ -63,7 +63,7 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
             "preset": None,
             "folds": [each.tuned(winners[each]).describe() for each in folds],
             "methods": [_method(main, m, standings[m][main], scores[m]) for m in ranked(main)],
-            "skipped": entrants.skipped,
+            "skipped": candidates.skipped,
             "failures": [f for m in ranked(main) for s in scores[m].values() for f in s.failures],
             "overlap": max(
                 overlap(main.untuned(model).model, scorer.items) for model in {*winners.values()}
@@ -72,46 +72,46 @@ def conclude(rounds: list[Round], entrants: Entrants, workers: Workers) -> Outco
         if tested:
             own = [scores[winners[each]][each] for each in tested]
             outcome |= _held_out(scorer, [each.tuned(winners[each]) for each in tested], own)
-            views = (aligned_family(tested[0].tuned(m), tested[0].sides.test) for m in ranked(main))
+            views = (aligned_family(tested[0].tuned(m), tested[0].split.test) for m in ranked(main))
             outcome["aligned"] = next(filter(None, views), None)
     is_open = finding(outcome) == "not proven" if tested else main.plan.settings.holdout != 0
     is_sampled = main.plan.data.facts.get("inferred", {}).get("sampled")  # so more would not help
     if is_open and not (outcome.get("gain_is_blind") or is_sampled):
-        outcome["needed"] = needed(outcome["held_out"], main.sides)
-    if ranks_families(main, entrants.names):
+        outcome["needed"] = needed(outcome["held_out"], main.split)
+    if ranks_families(main, candidates.names):
         measured = {
             model: {each: own.tuned for each, own in scores[model].items()}
-            for model in entrants.names
+            for model in candidates.names
             if main.untuned(model).model.aligns_families()
         }
         measured[PLAIN] = {each: own.untuned for each, own in scores[CONSISTENCY_MODEL].items()}
-        rank_families(outcome, rounds, scorer, workers, measured)
+        rank_families(outcome, all_folds, scorer, workers, measured)
     return outcome
 
 
-def _scores(searched: Round, model: str, scorer: Scorer) -> _Scores:
-    tuned, untuned, items = searched.tuned(model), searched.untuned(model), searched.sides.test
+def _scores(searched: Fold, model: str, scorer: Scorer) -> _Scores:
+    tuned, untuned, items = searched.tuned(model), searched.untuned(model), searched.split.test
     failed: dict[bool, dict[str, str]] = {True: {}, False: {}}
     began = perf_counter()
-    figures = scorer.figures(tuned, items, failed[True])
+    accuracy = scorer.accuracy(tuned, items, failed[True])
     seconds = perf_counter() - began
     is_same = tuned.values == untuned.values
-    of_defaults = figures if is_same else scorer.figures(untuned, items, failed[False])
+    of_defaults = accuracy if is_same else scorer.accuracy(untuned, items, failed[False])
     failures = [
         Failure(model=model, tuned=is_tuned, family=family, reason=reason)
         for is_tuned, reasons in failed.items()
         for family, reason in reasons.items()
     ]
-    return _Scores(figures, of_defaults, seconds, failures)
+    return _Scores(accuracy, of_defaults, seconds, failures)
 
 
-def _method(main: Round, name: str, standing: Standing, scores: dict[Round, _Scores]) -> Method:
+def _method(main: Fold, name: str, standing: Standing, scores: dict[Fold, _Scores]) -> Method:
     aligner, held = main.tuned(name), list(scores.values())
-    items = [item for each in scores for item in each.sides.test] or main.sides.train
+    items = [item for each in scores for item in each.split.test] or main.split.train
     is_compared = bool(held) and len(main.searches) > 1
 
-    def mean(figures: list[Figures]) -> float | None:
-        return float(np.concatenate(figures).mean()) if figures else None
+    def mean(accuracy: list[Accuracy]) -> float | None:
+        return float(np.concatenate(accuracy).mean()) if accuracy else None
 
     method: Method = {
         "model": name,
@@ -128,10 +128,10 @@ def _method(main: Round, name: str, standing: Standing, scores: dict[Round, _Sco
 
 
 def _held_out(scorer: Scorer, aligners: list[Aligner], scores: list[_Scores]) -> Outcome:
-    """Each round's held-out items are scored by the winner of its own training side."""
+    """Each fold's held-out items are scored by the winner of its own training set."""
     tuned = np.concatenate([each.tuned for each in scores])
     untuned = np.concatenate([each.untuned for each in scores])
-    baseline = scorer.figures(scorer.baseline, scorer.items)
+    baseline = scorer.accuracy(scorer.baseline, scorer.items)
     comparison, tuning = scorer.compare(tuned, baseline), scorer.compare(tuned, untuned)
     comparison["defaults"], comparison["tuning_gain"] = tuning["baseline"], tuning["gain"]
     comparison["tuning_ci95"], comparison["tuning_p_value"] = tuning["ci95"], tuning["p_value"]
@@ -141,7 +141,7 @@ def _held_out(scorer: Scorer, aligners: list[Aligner], scores: list[_Scores]) ->
         scorer.beats_shuffled([scorer.baseline] * len(aligners), baseline)
         or scorer.beats_shuffled(aligners, tuned)
     )
-    by_item = [a for a, sides in zip(aligners, scorer.rounds, strict=True) for _ in sides.test]
+    by_item = [a for a, split in zip(aligners, scorer.folds, strict=True) for _ in split.test]
     return {
         "held_out": comparison,
         "gain_is_blind": gain_is_blind,

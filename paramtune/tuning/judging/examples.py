@@ -14,7 +14,7 @@ from paramtune.programs.process import AlignerFailed
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.search.objectives import Figures, Item
+from paramtune.tuning.search.objectives import Accuracy, Item
 
 _OF_EACH_KIND = 3
 _LONGEST = 3000  # residues; a longer pair cannot be read on a page
@@ -22,7 +22,7 @@ _MOST_ROWS = 12
 _MOST_RESIDUES = 3000  # in a family that is aligned only to be shown
 
 
-def item_table(items: list[Item], tuned: Figures, baseline: Figures) -> dict[str, list[Any]]:
+def item_table(items: list[Item], tuned: Accuracy, baseline: Accuracy) -> dict[str, list[Any]]:
     """Columns with one entry for each item."""
     return {
         "family": [item.family for item in items],
@@ -42,7 +42,7 @@ def item_digest(item: Item) -> str:
 
 
 def examples(
-    items: list[Item], tuned: list[Aligner], baseline: Aligner, after: Figures, before: Figures
+    items: list[Item], tuned: list[Aligner], baseline: Aligner, after: Accuracy, before: Accuracy
 ) -> list[dict[str, Any]]:
     """The most helped pairs, then the most hurt. `row` is the place in the item table."""
     gains = after - before
@@ -56,7 +56,7 @@ def examples(
     families: dict[tuple[Aligner, str], dict[str, str]] = {}
 
     def partner(aligner: Aligner, pair: Pair) -> list[int]:
-        """A family model aligns the pair with its family, as it did for the figure."""
+        """A family model aligns the pair with its family, as it did for the accuracy."""
         if not aligner.model.aligns_families():
             return aligner.model.align(pair.a, pair.b, aligner.values).partner.tolist()
         if (key := (aligner, pair.family)) not in families:

@@ -14,11 +14,11 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa, Sequence
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.evaluator import Load
-from paramtune.tuning.search.objectives import Figures
+from paramtune.tuning.search.objectives import Accuracy
 from paramtune.tuning.search.parallel import Workers
+from paramtune.tuning.training.fold import Fold
 from paramtune.tuning.training.learning import CrossFitted
 from paramtune.tuning.training.parts import PARTS, parts_of
-from paramtune.tuning.training.round import Round
 
 
 class _AsFamily(Model):
@@ -43,10 +43,10 @@ class _AsFamily(Model):
 
 
 def family_accuracy(
-    fold: Round, aligner: Aligner, workers: Workers, *, held_out: bool, adds: bool = False
-) -> Figures:
+    fold: Fold, aligner: Aligner, workers: Workers, *, held_out: bool, adds: bool = False
+) -> Accuracy:
     """For each pair of the training or the test set. `adds` stands for `--add-to`."""
-    pairs: list[Any] = fold.sides.test if held_out else fold.sides.train
+    pairs: list[Any] = fold.split.test if held_out else fold.split.train
     sets = _by(pairs, (p.family for p in pairs)) if held_out else _training_sets(pairs, fold)
     searched = getattr(fold.searches.get(aligner.model.name), "measure", None)
     loads = []
@@ -62,11 +62,11 @@ def family_accuracy(
     return np.array([by_pair[pair] for pair in pairs])
 
 
-def _measured(loads: list[Load], values: Values, index: int) -> Figures:
-    return loads[index]((np.arange(len(loads[index].items)), [values])).figures[0]
+def _measured(loads: list[Load], values: Values, index: int) -> Accuracy:
+    return loads[index]((np.arange(len(loads[index].items)), [values])).accuracy[0]
 
 
-def _training_sets(pairs: list[Any], fold: Round) -> list[list[Any]]:
+def _training_sets(pairs: list[Any], fold: Fold) -> list[list[Any]]:
     """Whole families; or each part of one, whose relatives are the other parts."""
     sets: list[list[Any]] = []
     for family in _by(pairs, (pair.family for pair in pairs)):

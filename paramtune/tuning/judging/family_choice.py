@@ -14,44 +14,44 @@ from paramtune.tuning.judging.family_accuracy import family_accuracy
 from paramtune.tuning.judging.sample_size import needed, training_groups
 from paramtune.tuning.judging.scorer import Scorer
 from paramtune.tuning.judging.statistics import compare, direction, finding_of
-from paramtune.tuning.outcome import ADD_TO, LINSI, PLAIN, Accuracy, FamilyChoice, Outcome
+from paramtune.tuning.outcome import ADD_TO, LINSI, PLAIN, FamilyAccuracy, FamilyChoice, Outcome
 from paramtune.tuning.search.evaluator import is_models_fault
-from paramtune.tuning.search.objectives import Figures
+from paramtune.tuning.search.objectives import Accuracy
 from paramtune.tuning.search.parallel import Workers
-from paramtune.tuning.training.round import Round
+from paramtune.tuning.training.fold import Fold
 
-ByRound = Mapping[Round, Figures]
+ByFold = Mapping[Fold, Accuracy]
 
 
-def ranks_families(main: Round, models: list[str]) -> bool:
+def ranks_families(main: Fold, models: list[str]) -> bool:
     """Whether the study compares all methods, plain `align` among them, and not on lone pairs."""
-    if not main.plan.settings.is_contest or CONSISTENCY_MODEL not in models:
+    if not main.plan.settings.compares_all or CONSISTENCY_MODEL not in models:
         return False
-    families = members_by_family(main.sides.train)  # type: ignore[arg-type]
+    families = members_by_family(main.split.train)  # type: ignore[arg-type]
     return len(families) == 1 or any(len(members) > 2 for members in families.values())
 
 
 def rank_families(
     outcome: Outcome,
-    rounds: list[Round],
+    all_folds: list[Fold],
     scorer: Scorer,
     workers: Workers,
-    measured: Mapping[str, ByRound],
+    measured: Mapping[str, ByFold],
 ) -> None:
     """Add to the outcome. `measured` has the held-out accuracy of methods that align families."""
-    main, tested = rounds[0], list(measured[PLAIN])
-    train: dict[str, ByRound] = {}
-    test: dict[str, ByRound] = {}
+    main, tested = all_folds[0], list(measured[PLAIN])
+    train: dict[str, ByFold] = {}
+    test: dict[str, ByFold] = {}
     for name in _candidates(main, [method["model"] for method in outcome["methods"]]):
 
-        def accuracy(fold: Round, *, held_out: bool, name: str = name) -> Figures:
+        def accuracy(fold: Fold, *, held_out: bool, name: str = name) -> Accuracy:
             aligner, adds = _aligner(fold, name), name == ADD_TO
             return family_accuracy(fold, aligner, workers, held_out=held_out, adds=adds)
 
         try:
             with stage(f"Aligning families with {name}"):
                 test[name] = measured.get(name) or {f: accuracy(f, held_out=True) for f in tested}
-                train[name] = {fold: accuracy(fold, held_out=False) for fold in rounds}
+                train[name] = {fold: accuracy(fold, held_out=False) for fold in all_folds}
         except Exception as error:
             if not is_models_fault(error):
                 raise
@@ -59,7 +59,7 @@ def rank_families(
     if PLAIN not in train:
         return
 
-    def means(name: str) -> Accuracy:
+    def means(name: str) -> FamilyAccuracy:
         held_out = float(np.concatenate([*test[name].values()]).mean()) if tested else None
         return {"train": float(train[name][main].mean()), "held_out": held_out}
 
@@ -68,19 +68,19 @@ def rank_families(
             method["family"] = means(method["model"])
     choices = {
         fold: _choice(fold, {name: own[fold] for name, own in train.items() if name != LINSI})
-        for fold in rounds
+        for fold in all_folds
     }
     choice = outcome["for_family"] = choices[main]
     choice["untuned"] = {name: means(name) for name in (ADD_TO, PLAIN, LINSI) if name in train}
-    choice["folds"] = [choices[fold]["method"] for fold in rounds[1:]]
+    choice["folds"] = [choices[fold]["method"] for fold in all_folds[1:]]
     if tested:
         chosen = np.concatenate([test[choices[fold]["method"]][fold] for fold in tested])
         choice["held_out"] = scorer.compare(chosen, np.concatenate([*test[PLAIN].values()]))
 
 
-def _candidates(main: Round, models: list[str]) -> Iterator[str]:
+def _candidates(main: Fold, models: list[str]) -> Iterator[str]:
     yield PLAIN
-    if main.sides.train[0].a.relatives:
+    if main.split.train[0].a.relatives:
         yield ADD_TO
     # `align` takes no secondary structure for a family.
     yield from (name for name in models if not main.untuned(name).model.setup.has_structure)
@@ -88,21 +88,21 @@ def _candidates(main: Round, models: list[str]) -> Iterator[str]:
         yield LINSI
 
 
-def _aligner(fold: Round, name: str) -> Aligner:
+def _aligner(fold: Fold, name: str) -> Aligner:
     if name == LINSI:
         mafft = fold.untuned("mafft").model
         return Aligner(mafft, mafft.complete({"strategy": LINSI}))
     return fold.untuned(CONSISTENCY_MODEL) if name in (PLAIN, ADD_TO) else fold.tuned(name)
 
 
-def _choice(fold: Round, accuracy: Mapping[str, Figures]) -> FamilyChoice:
+def _choice(fold: Fold, accuracy: Mapping[str, Accuracy]) -> FamilyChoice:
     """What is best in general, unless the training set proves another method better.
 
     A search flatters its values, so that method must also lead on the pairs that it did not see.
     """
     general = ADD_TO if ADD_TO in accuracy else PLAIN
-    groups, unsearched = training_groups(fold.sides.train), set(fold.ranking)
-    is_unsearched = np.array([pair in unsearched for pair in fold.sides.train])
+    groups, unsearched = training_groups(fold.split.train), set(fold.ranking)
+    is_unsearched = np.array([pair in unsearched for pair in fold.split.train])
     rivals = sorted(accuracy.keys() - {general}, key=lambda name: (-accuracy[name].mean(), name))
     leads = {name: compare(accuracy[name], accuracy[general], groups) for name in rivals}
     proven = [
@@ -117,7 +117,7 @@ def _choice(fold: Round, accuracy: Mapping[str, Figures]) -> FamilyChoice:
         "general": general,
         "rival": rival,
         "rival_lead": leads[rival]["gain"],
-        "needed": None if is_decided else needed(leads[rival], fold.sides),
+        "needed": None if is_decided else needed(leads[rival], fold.split),
         "untuned": {},
         "folds": [],
         "held_out": None,

@@ -12,7 +12,7 @@ from paramtune.models.registry import FAMILY_MODEL, model_class
 from paramtune.stages import stage
 from paramtune.tuning.judging.overlap import overlap
 from paramtune.tuning.search.objectives import OBJECTIVES, Item
-from paramtune.tuning.training.round import Round
+from paramtune.tuning.training.fold import Fold
 
 # Work is counted in cells of a trial of `affine`, so that the sample is the same on any machine.
 _PROFILE_CELL = 3000
@@ -22,13 +22,13 @@ _FEWEST_PAIRS = 20
 
 
 @stage("Trying the model profile")
-def profile_hint(searched: Round) -> dict[str, Any] | None:
-    """Its untuned figure on a sample of pairs. None if too few are cheap, or it must compile."""
-    plan, sides = searched.plan, searched.plan.data.family
-    if not sides or plan.objective == "exact-subopt" or plan.settings.is_contest:
+def profile_hint(searched: Fold) -> dict[str, Any] | None:
+    """Its untuned accuracy on a sample of pairs. None if too few are cheap, or it must compile."""
+    plan, split = searched.plan, searched.plan.data.family
+    if not split or plan.objective == "exact-subopt" or plan.settings.compares_all:
         return None
     work = _START_UP + len(searched.trials) * sum(item.cells for item in searched.tuning)
-    if not (pairs := _affordable(sides.test or sides.train, work, plan.settings.seed)):
+    if not (pairs := _affordable(split.test or split.train, work, plan.settings.seed)):
         return None
     kind, setup, measure = (
         model_class(FAMILY_MODEL),
@@ -42,7 +42,7 @@ def profile_hint(searched: Round) -> dict[str, Any] | None:
             model = kind(
                 replace(setup, mode=setup.mode if setup.mode in kind.modes else kind.modes[0])
             )
-            figures = measure(model, pairs, [model.complete()])
+            accuracy = measure(model, pairs, [model.complete()])
     except NotCompiled:
         return None
     except InputError as error:  # a hint must not cost the study its outcome
@@ -51,8 +51,8 @@ def profile_hint(searched: Round) -> dict[str, Any] | None:
     return {
         "model": model.name,
         "pairs": len(pairs),
-        "held_out": bool(sides.test),
-        "figure": float(figures.mean()),
+        "held_out": bool(split.test),
+        "figure": float(accuracy.mean()),
         "baseline": float(measure(plan.baseline, pairs, [plan.baseline.complete()]).mean()),
         "overlap": overlap(model, pairs),
     }

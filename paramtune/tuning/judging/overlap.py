@@ -14,14 +14,14 @@ _DIGITS = 10  # among 10,000 sequences, one in 10⁸ others matches by chance
 
 def overlap(model: Model, items: Sequence[Item]) -> int:
     """How many of the items hold a sequence that the model was trained on."""
-    sequences = {side.residues: side for item in items for side in (item.a, item.b)}
-    seen = {residues for residues, side in sequences.items() if model.was_trained_on(side)}
+    sequences = {sequence.residues: sequence for item in items for sequence in (item.a, item.b)}
+    seen = {residues for residues, sequence in sequences.items() if model.was_trained_on(sequence)}
     return sum(item.a.residues in seen or item.b.residues in seen for item in items)
 
 
 def sequence_digests(items: Sequence[Item]) -> str:
-    """One word for each sequence, by which a stored study knows its training set."""
-    sequences = {as_dna(side.residues) for item in items for side in (item.a, item.b)}
+    """One digest for each sequence, by which a stored study knows its training set."""
+    sequences = {as_dna(sequence.residues) for item in items for sequence in (item.a, item.b)}
     return " ".join(sorted(digest(residues)[:_DIGITS] for residues in sequences))
 
 
@@ -29,7 +29,7 @@ def warn_of_overlap(model: Model, items: Sequence[Item]) -> int:
     if seen := overlap(model, items):
         warnings.warn(
             f"{seen:,} of {len(items):,} pairs overlap the sequences that the model {model.name} "
-            "was trained on, so their figures are not held out",
+            "was trained on, so their accuracy is not held out",
             ParamtuneWarning,
             stacklevel=3,
         )

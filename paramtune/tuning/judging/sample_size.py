@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from paramtune.references.splitting.interval import FEWEST_GROUPS, Groups
-from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.data.items import ItemSplit
 from paramtune.tuning.judging.statistics import NEGLIGIBLE, has_interval
 from paramtune.tuning.outcome import Comparison, Needed
 from paramtune.tuning.search.objectives import Item, Probe
@@ -23,9 +23,9 @@ def training_groups(items: list[Item]) -> Groups:
     return np.unique(np.array(labels, object), return_inverse=True)[1].reshape(-1, 2)
 
 
-def needed(comparison: Comparison | None, sides: Sides) -> Needed:
+def needed(comparison: Comparison | None, split: ItemSplit) -> Needed:
     """The size at which the interval, narrowing with its root, would prove a gain or its lack."""
-    items = sides.train + sides.test
+    items = split.train + split.test
     unit = "rows" if not _has_many_families(items) else "families"
     size = training_groups(items).max() + 1
     count = max(_FIRST_GUESS, 2 * size)

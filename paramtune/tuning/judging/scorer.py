@@ -10,12 +10,12 @@ from paramtune.models.base import Model
 from paramtune.models.registry import model_class
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.data.items import ItemSplit
 from paramtune.tuning.general.presets import presets
 from paramtune.tuning.judging.statistics import compare, has_interval, within_reach
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.plan import Plan
-from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
+from paramtune.tuning.search.objectives import OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
 
 _GRADED = ("recall", "precision", "f1")
@@ -23,53 +23,51 @@ _LEAST_SIGNAL = 0.01
 
 
 class Scorer:
-    """`items` are the held-out items of all `rounds`, in the order that figures have."""
+    """`items` are the held-out items of all `folds`, in the order of every `Accuracy` here."""
 
-    def __init__(self, plan: Plan, rounds: list[Sides], workers: Workers) -> None:
-        self.rounds, self.objective, self._workers = rounds, plan.objective, workers
-        self.items = [item for sides in rounds for item in sides.test]
+    def __init__(self, plan: Plan, folds: list[ItemSplit], workers: Workers) -> None:
+        self.folds, self.objective, self._workers = folds, plan.objective, workers
+        self.items = [item for split in folds for item in split.test]
         self.baseline = Aligner(plan.baseline, plan.baseline.complete())
         self._seed = plan.settings.seed
 
-    def figures(
+    def accuracy(
         self, aligner: Aligner, items: list[Item], failed: dict[str, str] | None = None
-    ) -> Figures:
+    ) -> Accuracy:
         measure = OBJECTIVES[self.objective]
         return self._workers.measure(measure, aligner.model, items, [aligner.values], failed)[0]
 
-    def compare(self, figures: Figures, others: Figures) -> Comparison:
-        groups = np.concatenate([sides.groups for sides in self.rounds])
-        comparison = compare(figures, others, groups, cross_validated=len(self.rounds) > 1)
+    def compare(self, accuracy: Accuracy, others: Accuracy) -> Comparison:
+        groups = np.concatenate([split.groups for split in self.folds])
+        comparison = compare(accuracy, others, groups, cross_validated=len(self.folds) > 1)
         is_bounded = self.baseline.model.setup.choices.bounds_interval
         return within_reach(comparison) if is_bounded else comparison
 
-    def beats_shuffled(self, aligners: list[Aligner], figures: Figures) -> bool:
-        """Dear gaps recover some of any alignment near the diagonal, even of random sequences."""
+    def beats_shuffled(self, aligners: list[Aligner], accuracy: Accuracy) -> bool:
+        """Costly gaps recover some of any alignment near the diagonal, even of random sequences."""
         if self.objective not in _GRADED:
             return True
         blind = [
-            self.figures(aligner, _shuffled(sides.test, self._seed))
-            for sides, aligner in zip(self.rounds, aligners, strict=True)
+            self.accuracy(aligner, _shuffled(split.test, self._seed))
+            for split, aligner in zip(self.folds, aligners, strict=True)
         ]
-        comparison = self.compare(figures, np.concatenate(blind))
+        comparison = self.compare(accuracy, np.concatenate(blind))
         return has_interval(comparison) and comparison["ci95"][0] > _LEAST_SIGNAL
 
-    def against_preset(self, tuned: Figures) -> dict[str, Any] | None:
-        """The preset that each training side would choose."""
+    def against_preset(self, tuned: Accuracy) -> dict[str, Any] | None:
+        """The preset that each training set would choose."""
         setup = self.baseline.model.setup
         candidates = presets(setup.mode)
         if not candidates or setup.alphabet != "protein" or not isinstance(self.items[0], Pair):
             return None
         model = model_class(candidates[0].model)(setup)
         batch = [model.complete(preset.values) for preset in candidates]
-        chosen = [
-            int(self._batch(model, s.train, batch).mean(axis=1).argmax()) for s in self.rounds
+        chosen = [int(self._batch(model, s.train, batch).mean(axis=1).argmax()) for s in self.folds]
+        accuracy = [
+            self.accuracy(Aligner(model, batch[index]), split.test)
+            for index, split in zip(chosen, self.folds, strict=True)
         ]
-        figures = [
-            self.figures(Aligner(model, batch[index]), sides.test)
-            for index, sides in zip(chosen, self.rounds, strict=True)
-        ]
-        comparison = self.compare(tuned, np.concatenate(figures))
+        comparison = self.compare(tuned, np.concatenate(accuracy))
         usual = candidates[max(chosen, key=chosen.count)]
         return {
             "name": usual.name,
@@ -78,7 +76,7 @@ class Scorer:
             **{key: comparison[key] for key in ("gain", "ci95", "p_value")},
         }
 
-    def _batch(self, model: Model, items: list[Item], batch: list[Any]) -> Figures:
+    def _batch(self, model: Model, items: list[Item], batch: list[Any]) -> Accuracy:
         return self._workers.measure(OBJECTIVES[self.objective], model, items, batch)
 
 
@@ -90,9 +88,9 @@ def _shuffled(pairs: list[Any], seed: int) -> list[Item]:
     def letters(residues: str) -> str:
         return "".join(rng.permutation(list(residues)))
 
-    def side(sequence: Any) -> Any:
+    def shuffled(sequence: Any) -> Any:
         return (
             sequence if sequence.profile else replace(sequence, residues=letters(sequence.residues))
         )
 
-    return [replace(pair, a=side(pair.a), b=side(pair.b)) for pair in pairs]
+    return [replace(pair, a=shuffled(pair.a), b=shuffled(pair.b)) for pair in pairs]

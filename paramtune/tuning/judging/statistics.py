@@ -14,15 +14,15 @@ from paramtune.references.splitting.interval import (
     student,
 )
 from paramtune.tuning.outcome import Comparison
-from paramtune.tuning.search.objectives import Figures
+from paramtune.tuning.search.objectives import Accuracy
 
 NEGLIGIBLE = 0.01
 _MOST_EXACT = 50  # groups
 
 
 def compare(
-    tuned: Figures,
-    baseline: Figures,
+    tuned: Accuracy,
+    baseline: Accuracy,
     groups: Groups,
     seed: int = 0,
     *,
@@ -37,7 +37,7 @@ def compare(
     gains = tuned - baseline
     interval, p_value = student(gains, groups, cross_validated=cross_validated)
     if interval != NO_INTERVAL and not gains.any() and (tuned % 1).any():
-        interval = [0.0, 0.0]  # graded figures do not all agree by chance
+        interval = [0.0, 0.0]  # graded results do not all agree by chance
     return {
         "pairs": len(gains),
         "groups": len(np.unique(groups)),
@@ -78,7 +78,7 @@ def within_reach(comparison: Comparison) -> Comparison:
     return {**comparison, "ci95": [max(low, -baseline), min(high, 1 - baseline)]}
 
 
-def signed_rank(values: Figures) -> float:
+def signed_rank(values: Accuracy) -> float:
     """Wilcoxon's two-sided p-value. Importing scipy.stats for it would cost a second."""
     values = values[values != 0]
     sizes = np.sort(abs(values))
@@ -94,7 +94,7 @@ def signed_rank(values: Figures) -> float:
     return min(1.0, 2 * float(chances.sum()))
 
 
-def _group_means(gains: Figures, groups: Groups) -> Figures:
+def _group_means(gains: Accuracy, groups: Groups) -> Accuracy:
     members = np.unique(groups, return_inverse=True)[1].ravel()
     means = np.bincount(members, np.repeat(gains, 2)) / np.bincount(members)
     return means.round(12)  # so that gains which cancel count as no difference

@@ -182,7 +182,7 @@ def _tuning(held_out: Mapping[str, Any], overall: str) -> str:
 
 
 def _would_decide(needed: Needed) -> str:
-    return f"About {needed['count']:,} {needed['unit']} that are no near copies would decide."
+    return f"About {needed['count']:,} {needed['unit']} (not near-duplicates) would decide."
 
 
 def _points(gain: float) -> str:

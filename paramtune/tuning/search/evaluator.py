@@ -1,4 +1,4 @@
-"""Cut the measuring of a batch into tasks, so that figures do not depend on the workers."""
+"""Cut the measuring of a batch into tasks, so that results do not depend on the workers."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.search.cluster import Mapper
-from paramtune.tuning.search.objectives import Figures, Item, Measure
+from paramtune.tuning.search.objectives import Accuracy, Item, Measure
 
 Indices = NDArray[np.intp]
 
@@ -21,7 +21,7 @@ _IN_MODEL = "This was raised while a model aligned."
 
 
 class _Answer(NamedTuple):
-    figures: Figures
+    accuracy: Accuracy
     failure: str = ""
 
 
@@ -79,21 +79,21 @@ class Evaluator:
         self.failed: dict[str, str] = {}
         self.has_succeeded = False
 
-    def __call__(self, batch: list[Values], indices: Indices | None = None) -> Figures:
-        """The figures on the items at `indices`, which hold whole families, or on all."""
+    def __call__(self, batch: list[Values], indices: Indices | None = None) -> Accuracy:
+        """The accuracy on the items at `indices`, which hold whole families, or on all."""
         if indices is None:
             indices = np.arange(len(self._cells))
         if self._load.model.aligns_families():
             return self._by_family(batch, indices)
         chunks = balanced_chunks(indices, self._cells[indices], self._workers)
         answers = self._mapper([(chunk, batch) for chunk in chunks])
-        return np.concatenate([answer.figures for answer in answers], axis=-1)
+        return np.concatenate([answer.accuracy for answer in answers], axis=-1)
 
     def failure(self, values: Values) -> str:
         """Why these values failed, on the first family where they did; empty if they did not."""
         return self._failures.get(_key(values), "") if self._failures else ""
 
-    def _by_family(self, batch: list[Values], indices: Indices) -> Figures:
+    def _by_family(self, batch: list[Values], indices: Indices) -> Accuracy:
         """A task is one parameter set on one family."""
         members: dict[str, list[int]] = {}
         for column, index in enumerate(indices):
@@ -107,15 +107,15 @@ class Evaluator:
             for columns in families[start : start + self._workers]
         ]
         answers = list(self._mapper([(indices[columns], [batch[row]]) for row, columns in places]))
-        figures = np.empty((*answers[0].figures.shape[:-2], len(batch), len(indices)))
+        accuracy = np.empty((*answers[0].accuracy.shape[:-2], len(batch), len(indices)))
         for (row, columns), answer in zip(places, answers, strict=True):
-            figures[..., row, columns] = answer.figures[..., 0, :]
+            accuracy[..., row, columns] = answer.accuracy[..., 0, :]
             if answer.failure:
                 self._failures.setdefault(_key(batch[row]), answer.failure)
                 self.failed[self._load.items[indices[columns[0]]].family] = answer.failure
             else:
                 self.has_succeeded = True
-        return figures
+        return accuracy
 
 
 def balanced_chunks(indices: Indices, cells: NDArray[np.int64], workers: int) -> list[Indices]:
@@ -133,7 +133,7 @@ def balanced_chunks(indices: Indices, cells: NDArray[np.int64], workers: int) ->
 
 
 class _Nothing(Model):
-    """Aligns no residue, and so gives the figures of a failure under any objective."""
+    """Aligns no residue, and so gives the accuracy of a failure under any objective."""
 
     def declare(self) -> list[Parameter]:
         return []

@@ -10,9 +10,9 @@ import numpy as np
 from paramtune.errors import ParamtuneWarning
 from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.parameter import Values
-from paramtune.tuning.general.pull import Pull
+from paramtune.tuning.general.shrinkage import Shrinkage
 from paramtune.tuning.search.evaluator import Evaluator
-from paramtune.tuning.search.objectives import Figures, Item, Measure
+from paramtune.tuning.search.objectives import Accuracy, Item, Measure
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.racing import Race
 from paramtune.tuning.search.samplers import grid_proposals, sampled_proposals
@@ -22,7 +22,7 @@ from paramtune.tuning.search.trial import Trial, winner
 
 @dataclass(frozen=True)
 class Search:
-    """One model's search on one training side.
+    """One model's search on one training set.
 
     Attributes
     ----------
@@ -39,7 +39,7 @@ class Search:
     budget: int
     seed: int = 0
     race: bool = False
-    pull: Pull | None = None
+    shrinkage: Shrinkage | None = None
     starts: list[Point] = field(default_factory=list)
 
     def run(
@@ -102,33 +102,33 @@ class _Judge:
     """
 
     def __init__(self, search: Search, evaluate: Evaluator) -> None:
-        self._space, self._pull, self._evaluate = search.space, search.pull, evaluate
+        self._space, self._shrinkage, self._evaluate = search.space, search.shrinkage, evaluate
         by_content = search.space.model.setup.choices.by_content
         race = Race(search.items, search.seed, by_name=not by_content)
         self._race = race if search.race and race.is_possible else None
         self._leader: Trial | None = None
-        self._leaders_figures: Figures | None = None
-        self._last_batch: list[tuple[Trial, Figures]] = []
+        self._leaders_accuracy: Accuracy | None = None
+        self._last_batch: list[tuple[Trial, Accuracy]] = []
 
     def follow(self, batch: list[Trial]) -> None:
         best = winner([self._leader, *batch] if self._leader else batch)
         if best is not self._leader:
             self._leader = best
-            self._leaders_figures = next((row for t, row in self._last_batch if t is best), None)
+            self._leaders_accuracy = next((row for t, row in self._last_batch if t is best), None)
 
     def __call__(self, points: list[Point]) -> list[Trial]:
         batch: list[Values] = [self._space.values(point) for point in points]
-        penalties = self._pull(batch) if self._pull else np.zeros(len(batch))
+        penalties = self._shrinkage(batch) if self._shrinkage else np.zeros(len(batch))
         if self._race and (leader := self._leader):
-            if (its_figures := self._leaders_figures) is None:  # it is of an earlier run
+            if (its_accuracy := self._leaders_accuracy) is None:  # it is of an earlier run
                 values = self._space.values(self._space.nearest(leader.params))
-                its_figures = self._leaders_figures = self._evaluate([values])[0]
+                its_accuracy = self._leaders_accuracy = self._evaluate([values])[0]
             handicap = penalties - (leader.raw - leader.value)
-            figures, pruned = self._race.run(self._evaluate, batch, its_figures, handicap)
+            accuracy, pruned = self._race.run(self._evaluate, batch, its_accuracy, handicap)
         else:
-            figures, pruned = self._evaluate(batch), np.zeros(len(batch), bool)
+            accuracy, pruned = self._evaluate(batch), np.zeros(len(batch), bool)
         trials = []
-        for k, (point, row) in enumerate(zip(points, figures, strict=True)):
+        for k, (point, row) in enumerate(zip(points, accuracy, strict=True)):
             name, raw = self._space.model.name, float(row.mean())
             params = dict(zip(self._space.dimensions, point, strict=True))
             if failure := self._evaluate.failure(batch[k]):
@@ -136,5 +136,5 @@ class _Judge:
             else:
                 trial = Trial(name, params, raw, raw - float(penalties[k]), bool(pruned[k]))
             trials.append(trial)
-        self._last_batch = list(zip(trials, figures, strict=True))
+        self._last_batch = list(zip(trials, accuracy, strict=True))
         return trials

@@ -1,4 +1,4 @@
-"""What a study maximises: a figure from 0 to 1 for each parameter set on each item."""
+"""What a study maximises: an accuracy from 0 to 1 for each parameter set on each item."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -15,9 +15,9 @@ from paramtune.sequences.sequence import Sequence
 
 FOLD_RECOGNITION = "fold-recognition"
 
-Figures = NDArray[np.float64]
-# Returns figures whose last two axes are the parameter sets and the items.
-Measure = Callable[[Model, list[Any], list[Values]], Figures]
+Accuracy = NDArray[np.float64]
+# The last two axes of its result are the parameter sets and the items.
+Measure = Callable[[Model, list[Any], list[Values]], Accuracy]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +44,17 @@ class Probe:
 Item = Pair | Probe
 
 
-def recall(model: Model, pairs: list[Pair], batch: list[Values]) -> Figures:
+def recall(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     return model.evaluate(pairs, batch).found / _core_pairs(pairs)
 
 
-def tallies(model: Model, pairs: list[Pair], batch: list[Values]) -> Figures:
+def tallies(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     """Pairs of residues found, claimed, and in the core."""
     found, claimed = model.evaluate(pairs, batch, claimed=True)
     return np.array([found, claimed, np.broadcast_to(_core_pairs(pairs), found.shape)], np.float64)
 
 
-def measures(found: Figures, claimed: Figures, core: Figures) -> dict[str, Figures]:
+def measures(found: Accuracy, claimed: Accuracy, core: Accuracy) -> dict[str, Accuracy]:
     return {
         "recall": found / core,
         "precision": found / np.maximum(claimed, 1),
@@ -62,20 +62,20 @@ def measures(found: Figures, claimed: Figures, core: Figures) -> dict[str, Figur
     }
 
 
-def precision(model: Model, pairs: list[Pair], batch: list[Values]) -> Figures:
+def precision(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     return measures(*tallies(model, pairs, batch))["precision"]
 
 
-def f1(model: Model, pairs: list[Pair], batch: list[Values]) -> Figures:
+def f1(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     return measures(*tallies(model, pairs, batch))["f1"]
 
 
-def exact(model: Model, pairs: list[Pair], batch: list[Values]) -> Figures:
+def exact(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     """1 where the optimum holds every core pair."""
     return (recall(model, pairs, batch) == 1).astype(np.float64)
 
 
-def exact_subopt(model: Model, pairs: list[Pair], batch: list[Values]) -> Figures:
+def exact_subopt(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     """1 where the optimum, or the best alignment at any distance from it, holds every core pair."""
 
     def recovered(pair: Pair, values: Values) -> bool:
@@ -85,15 +85,15 @@ def exact_subopt(model: Model, pairs: list[Pair], batch: list[Values]) -> Figure
     return np.array([[recovered(pair, values) for pair in pairs] for values in batch], np.float64)
 
 
-def reciprocal_rank(model: Model, probes: list[Probe], batch: list[Values]) -> Figures:
+def reciprocal_rank(model: Model, probes: list[Probe], batch: list[Values]) -> Accuracy:
     """1/rank of each probe's right fold by raw score; a tie takes the worst rank."""
     if type(model).align is Model.align:
         raise InputError(f"the model {model.name} gives no scores, by which folds are ranked")
-    figures = np.empty((len(batch), len(probes)))
+    accuracy = np.empty((len(batch), len(probes)))
     for column, probe in enumerate(probes):
         scores = model.score(probe.a, probe.library, batch)
-        figures[:, column] = 1 / (scores >= scores[:, [probe.right]]).sum(axis=1)
-    return figures
+        accuracy[:, column] = 1 / (scores >= scores[:, [probe.right]]).sum(axis=1)
+    return accuracy
 
 
 class Remembered:
@@ -101,9 +101,9 @@ class Remembered:
 
     def __init__(self, measure: Measure) -> None:
         self._measure = measure
-        self._known: dict[Hashable, Figures] = {}
+        self._known: dict[Hashable, Accuracy] = {}
 
-    def __call__(self, model: Model, items: list[Any], batch: list[Values]) -> Figures:
+    def __call__(self, model: Model, items: list[Any], batch: list[Values]) -> Accuracy:
         if not model.aligns_families():
             return self._measure(model, items, batch)
         key = model, tuple(items), *(tuple(values.items()) for values in batch)
@@ -112,7 +112,7 @@ class Remembered:
         return self._known[key]
 
 
-def rank_table(reciprocal_ranks: Figures) -> dict[str, int]:
+def rank_table(reciprocal_ranks: Accuracy) -> dict[str, int]:
     ranks = np.rint(1 / reciprocal_ranks)
     classes = {"1": ranks == 1, "2-5": (ranks > 1) & (ranks <= 5), ">5": ranks > 5}
     return {label: int(members.sum()) for label, members in classes.items()}

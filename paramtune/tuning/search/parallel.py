@@ -16,7 +16,7 @@ from paramtune.programs.process import AlignerFailed, Leash
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.search.cluster import Mapper, connect, on_cluster
 from paramtune.tuning.search.evaluator import Evaluator, Load
-from paramtune.tuning.search.objectives import Figures, Item, Measure
+from paramtune.tuning.search.objectives import Accuracy, Item, Measure
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,13 @@ class Workers:
         items: list[Item],
         batch: list[Values],
         failed: dict[str, str] | None = None,
-    ) -> Figures:
+    ) -> Accuracy:
         """A family on which a program fails counts as not aligned, unless it fails on all.
 
         `failed` receives the reason for each such family.
         """
         with self.evaluator(measure, model, items, gives_up=False) as evaluate:
-            figures = evaluate(batch)
+            accuracy = evaluate(batch)
         if failed is not None:
             failed |= evaluate.failed
         for reason in dict.fromkeys(filter(None, map(evaluate.failure, batch))):
@@ -63,7 +63,7 @@ class Workers:
                 raise AlignerFailed(reason)
             message = f"{reason}. The pairs of any family on which it failed count as not aligned"
             warnings.warn(message, ParamtuneWarning, stacklevel=2)
-        return figures
+        return accuracy
 
     def spread(
         self, function: Callable[[Any], Any], items: list[Any], progress: Progress | None = None

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.search.evaluator import Evaluator
-from paramtune.tuning.search.objectives import Figures, Item
+from paramtune.tuning.search.objectives import Accuracy, Item
 
 _STAGE_ENDS = (0.2, 0.5)  # shares of the families
 _STANDARD_ERRORS = 2.5
@@ -28,29 +28,29 @@ class Race:
         return self._families >= _FEWEST_FAMILIES
 
     def run(
-        self, evaluate: Evaluator, batch: list[Values], leader: Figures, handicap: Figures
-    ) -> tuple[Figures, NDArray[np.bool_]]:
-        """Figures for the batch, and which sets were dropped.
+        self, evaluate: Evaluator, batch: list[Values], leader: Accuracy, handicap: Accuracy
+    ) -> tuple[Accuracy, NDArray[np.bool_]]:
+        """The accuracy of the batch, and which sets were dropped.
 
-        `leader` holds the best set's figures, and `handicap` how far each set must exceed their
-        mean to win. A dropped set's figures are estimates: the leader's plus its mean difference.
+        `leader` holds the best set's accuracy, and `handicap` how far each set must exceed their
+        mean to win. A dropped set's accuracy is an estimate: the leader's plus its mean difference.
         """
-        figures = np.zeros((len(batch), len(leader)))
+        accuracy = np.zeros((len(batch), len(leader)))
         running = np.arange(len(batch))
         ends = [round(share * self._families) for share in (*_STAGE_ENDS, 1)]
         for start, end in zip([0, *ends], ends, strict=False):
             stage = np.flatnonzero((self._family >= start) & (self._family < end))
-            figures[np.ix_(running, stage)] = evaluate([batch[k] for k in running], stage)
+            accuracy[np.ix_(running, stage)] = evaluate([batch[k] for k in running], stage)
             if end == self._families:
                 break
-            mean, error = self._difference(figures[running] - leader, end)
+            mean, error = self._difference(accuracy[running] - leader, end)
             hopeless = mean + _STANDARD_ERRORS * error < handicap[running]
-            figures[running[hopeless]] = leader + mean[hopeless, None]
+            accuracy[running[hopeless]] = leader + mean[hopeless, None]
             if not len(running := running[~hopeless]):
                 break
-        return figures, ~np.isin(np.arange(len(batch)), running)
+        return accuracy, ~np.isin(np.arange(len(batch)), running)
 
-    def _difference(self, differences: Figures, families: int) -> tuple[Figures, Figures]:
+    def _difference(self, differences: Accuracy, families: int) -> tuple[Accuracy, Accuracy]:
         """The mean over the first families, and its error as an estimate of the mean over all."""
         seen = self._family < families
         family = self._family[seen]

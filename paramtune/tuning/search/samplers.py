@@ -30,7 +30,7 @@ _USUAL_FAMILY_CELLS = 2e8  # all pairs of 100 sequences of 200 residues
 _CELLS_A_START = 1e6  # what it costs to start on a family, however small
 _LARGEST_AUTO_GRID = 20_000
 _GRID_BATCH = 512
-_FIGURES_IN_A_BATCH = 1 << 22  # points × items, which bounds memory
+_RESULTS_IN_A_BATCH = 1 << 22  # points × items, which bounds memory
 
 
 def default_trials(space: Space, items: Iterable[Item] = ()) -> int:
@@ -70,7 +70,7 @@ def grid_proposals(
             yield points[start : start + size]
         return
     if not space.model.default_trials:
-        size *= min(max(_FIGURES_IN_A_BATCH // (size * items), 1), _GRID_BATCH // size)
+        size *= min(max(_RESULTS_IN_A_BATCH // (size * items), 1), _GRID_BATCH // size)
     points = list(islice(space.shuffled(np.random.default_rng(seed)), budget))
     ranks = [np.unique(values, return_inverse=True)[1] for values in zip(*points, strict=True)]
     places = np.array(ranks).reshape(-1, len(points)).T

@@ -14,9 +14,9 @@ class Trial(NamedTuple):
     params
         The searched parameters.
     raw
-        The objective's mean on the training side; an estimate if the trial was pruned.
+        The objective's mean on the training set; an estimate if the trial was pruned.
     value
-        What the search maximises: `raw`, less the pull toward general values.
+        What the search maximises: `raw`, less the shrinkage toward general values.
     failure
         Why the program gave no alignment, if it gave none. Such a trial counts as pruned, at 0.
     """

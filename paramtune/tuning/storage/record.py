@@ -32,7 +32,7 @@ _PATHS = ("profile", "structure", "model_file")
 
 
 @dataclass(frozen=True)
-class Record:
+class StudyRecord:
     """Plain JSON values; docs/storage.md describes the format.
 
     Attributes
@@ -40,8 +40,8 @@ class Record:
     settings
         Those that differ from the defaults, with absolute paths.
     models
-        By name: the sampler, the budget, the space, the pull, its `model_file`, and the other
-        inputs that it `uses`.
+        By name: the sampler, the budget, the space, the shrinkage (`pull`), its `model_file`, and
+        the other inputs that it `uses`.
     edition
         Whose splits, weights and defaults the study has. Format 1 knew only the first.
     learning
@@ -72,7 +72,7 @@ class Record:
     inferred: dict[str, dict[str, Any]] | None = None
 
     @classmethod
-    def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> Record:
+    def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> StudyRecord:
         matrices = {
             k: m for s in searches.values() for k, m in s.space.model.setup.matrices.items()
         }
@@ -96,7 +96,7 @@ class Record:
         )
 
     @classmethod
-    def read(cls, stored: dict[str, Any], name: str, where: str) -> Record:
+    def read(cls, stored: dict[str, Any], name: str, where: str) -> StudyRecord:
         if stored.get("format") not in range(1, STUDY_FORMAT + 1):
             raise InputError(
                 f"the study {name!r} has format {stored.get('format')}, and this paramtune reads "
@@ -154,7 +154,8 @@ def _stored_search(search: Search) -> dict[str, Any]:
             else list(a.values)
             for name, a in space.dimensions.items()
         },
-        "pull": search.pull and {"toward": search.pull.toward, "weight": search.pull.weight},
+        "pull": search.shrinkage
+        and {"toward": search.shrinkage.toward, "weight": search.shrinkage.weight},
         "model_file": model.setup.model_file and str(model.setup.model_file),
         "uses": [name for name, used in uses.items() if used],
     }
@@ -168,7 +169,7 @@ def _stored_settings(plan: Plan) -> dict[str, Any]:
         if (value := getattr(settings, each.name)) != getattr(usual, each.name)
         and each.name not in _NOT_STORED
     }
-    named = settings.model if settings.is_contest else plan.spaces
+    named = settings.model if settings.compares_all else plan.spaces
     stored["model"] = [getattr(model, "name", model) for model in named]
     if isinstance(stored.get("profile"), Content):
         del stored["profile"]

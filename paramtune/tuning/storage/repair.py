@@ -28,7 +28,7 @@ from paramtune.tuning.storage.journal_file import (
     decoded,
     encoded,
 )
-from paramtune.tuning.storage.ledger import RECORD
+from paramtune.tuning.storage.trial_log import RECORD
 
 Log = dict[str, Any]
 

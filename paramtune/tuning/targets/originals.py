@@ -1,6 +1,7 @@
 """Bring back a stored study's model and data, and make sure that they are the same."""
 
 from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -14,16 +15,16 @@ from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES, model_class
 from paramtune.programs.scheme import Unfit
 from paramtune.scoring.matrix import Matrix
 from paramtune.sequences.alignment import Mode
-from paramtune.tuning.data.sides import Data
+from paramtune.tuning.data.items import Data
 from paramtune.tuning.inputs import load_data
 from paramtune.tuning.judging.examples import item_digest, item_table
 from paramtune.tuning.result import Result
-from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
+from paramtune.tuning.search.objectives import OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.storage.ledger import Ledger
 from paramtune.tuning.storage.opening import open_storage
+from paramtune.tuning.storage.trial_log import TrialLog
 
 _REMEDY = "name the study's own with --references, and any test set with --test"
 
@@ -66,7 +67,7 @@ def fold_matrices(study: Result, given: Settings) -> list[dict[str, Matrix]] | N
         return None
     with open_storage(given.storage or (study.given and study.given.storage) or study.storage) as s:
         return [
-            Ledger.open(s, f"{study.name} (fold {k + 1})").record.matrices for k in range(folds)
+            TrialLog.open(s, f"{study.name} (fold {k + 1})").record.matrices for k in range(folds)
         ]
 
 
@@ -93,26 +94,26 @@ def stored_data(study: Result, given: Settings) -> Data:
     return data
 
 
-def stored_figures(study: Result, items: list[Item], workers: Workers) -> Figures:
+def stored_accuracy(study: Result, items: list[Item], workers: Workers) -> Accuracy:
     """What the study's winner reached on these held-out items.
 
     Renamed files may list them in another order, so they are matched by what they hold.
     """
     stored = study.outcome["items"]
-    new: list[object]
+    new: Sequence[Hashable]
     if "digest" in stored:
         old, new = stored["digest"], [*map(item_digest, items)]
     else:  # an earlier release stored only what follows from a pair
         baseline = model_class(BASELINE_MODEL)(_setup(study))
         measure = OBJECTIVES[study.record.objective]
-        figures = workers.measure(measure, baseline, items, [study.record.baseline])[0]
-        tables = stored, item_table(items, figures, figures)
+        accuracy = workers.measure(measure, baseline, items, [study.record.baseline])[0]
+        tables = stored, item_table(items, accuracy, accuracy)
         old, new = ([*zip(each["identity"], each["baseline"], strict=True)] for each in tables)
     if Counter(old) != Counter(new):
         raise _changed(study, "other pairs are held out")
     tuned = defaultdict(list)
-    for key, figure in zip(old, stored["tuned"], strict=True):
-        tuned[key].append(figure)
+    for key, reached in zip(old, stored["tuned"], strict=True):
+        tuned[key].append(reached)
     return np.array([tuned[key].pop(0) for key in new])
 
 

@@ -23,8 +23,8 @@ from paramtune.tuning.targets.originals import (
     stored_model,
     study_matrices,
 )
+from paramtune.tuning.targets.real_run import TunedFolds, run_heuristic, run_program
 from paramtune.tuning.targets.substitute import Substitute, substitute
-from paramtune.tuning.targets.trial_run import Rounds, run_heuristic, run_program
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +84,8 @@ def _for_tool(study: Result, tool: Tool, given: Settings) -> Selection:
 
     def run(workers: Workers) -> dict[str, Any]:
         found = selection.substitute
-        rounds = found.rounds if found else _own_rounds(study, given)
-        return run_heuristic(tool, rounds, workers, study.settings.seed)
+        folds = found.folds if found else _own_folds(study, given)
+        return run_heuristic(tool, folds, workers, study.settings.seed)
 
     return _measured(selection, study, given, tool.heuristic.obstacle(), run)
 
@@ -107,8 +107,8 @@ def _for_program(study: Result, kind: type[Outside], given: Settings) -> Selecti
         )
 
     def run(workers: Workers) -> dict[str, Any]:
-        rounds = _matrix_rounds(study, given, model, names[0])
-        return run_program(rounds, workers, study.settings.seed)
+        folds = _matrix_folds(study, given, model, names[0])
+        return run_program(folds, workers, study.settings.seed)
 
     obstacle = f"the study did not run {kind.name}"
     selection = Selection(_with_matrix(model, names[0]), obstacle=obstacle)
@@ -122,7 +122,7 @@ def _measured(
     obstacle: str | None,
     run: Callable[[Workers], dict[str, Any]],
 ) -> Selection:
-    """A run that cannot be made costs the export its figure, not its values."""
+    """A run that cannot be made costs the export its measurement, not its values."""
     if not study.held_out:
         obstacle = "the study has no held-out pairs"
     if obstacle:
@@ -148,25 +148,25 @@ def _substituted(study: Result, tool: Tool, given: Settings, obstacle: str) -> S
     return Selection(found.aligner, tool, obstacle, found)
 
 
-def _own_rounds(study: Result, given: Settings) -> Rounds:
+def _own_folds(study: Result, given: Settings) -> TunedFolds:
     data = stored_data(study, given)
     chosen = study.outcome.get("folds") or [{"model": study.model, "params": study.best}]
     aligners = (Aligner(stored_model(study, each["model"]), each["params"]) for each in chosen)
     return list(zip(data.folds or [data.main], aligners, strict=True))
 
 
-def _matrix_rounds(study: Result, given: Settings, model: Outside, name: str) -> Rounds:
+def _matrix_folds(study: Result, given: Settings, model: Outside, name: str) -> TunedFolds:
     """A fold is judged with the matrix that it chose or learned itself."""
     data = stored_data(study, given)
     if not data.folds:
         return [(data.main, _with_matrix(model, name))]
     was_chosen = "matrix" in study.record.models[study.model]["searched"]
-    learned, rounds = fold_matrices(study, given), []
-    for k, (sides, fold) in enumerate(zip(data.folds, study.outcome["folds"], strict=True)):
+    learned, folds = fold_matrices(study, given), []
+    for k, (split, fold) in enumerate(zip(data.folds, study.outcome["folds"], strict=True)):
         own = type(model)(replace(model.setup, matrices=learned[k])) if learned else model
         chosen = fold["params"].get("matrix", name) if was_chosen else name
-        rounds.append((sides, _with_matrix(own, chosen)))
-    return rounds
+        folds.append((split, _with_matrix(own, chosen)))
+    return folds
 
 
 def _with_matrix(model: Outside, name: str) -> Aligner:

@@ -17,20 +17,20 @@ from paramtune.scoring.matrix import DEFAULT_MATRIX, Matrix, load_matrix
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.data.sides import Data
+from paramtune.tuning.data.items import Data
 from paramtune.tuning.general.presets import presets
 from paramtune.tuning.judging.statistics import compare
 from paramtune.tuning.plan import Plan
 from paramtune.tuning.result import Result
-from paramtune.tuning.search.objectives import OBJECTIVES, Figures, Item
+from paramtune.tuning.search.objectives import OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import finished_winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import Inheritance, model_classes, set_up
-from paramtune.tuning.targets.originals import stored_figures, study_matrices
-from paramtune.tuning.targets.trial_run import Rounds
+from paramtune.tuning.targets.originals import stored_accuracy, study_matrices
+from paramtune.tuning.targets.real_run import TunedFolds
 
-_MOST_CELLS = 4e10  # over all trials on one training side, which keeps a search to seconds
+_MOST_CELLS = 4e10  # over all trials on one training set, which keeps a search to seconds
 _FEWEST_ITEMS = 100
 # The default ranges of the gap costs suit matrices within this factor of the default one's spread.
 _USUAL_SCALES = 2.5
@@ -43,24 +43,24 @@ class Substitute:
     Attributes
     ----------
     train
-        `pairs`, how many of them were `searched`, and the figures of the `study` and the `export`.
+        `pairs`, how many of them were `searched`, and the accuracy of the `study` and the `export`.
     held_out
-        `pairs`, the figures of the `study`, the `export` and the `baseline`, and the `cost`
+        `pairs`, the accuracy of the `study`, the `export` and the `baseline`, and the `cost`
         (the first less the second) with its `ci95` and `p_value`; None if nothing is held out.
-    rounds
-        Each held-out side, with the values that were chosen without it.
+    folds
+        Each test set, with the values that were chosen without it.
     """
 
     aligner: Aligner
     train: dict[str, Any]
     held_out: dict[str, Any] | None
-    rounds: Rounds
+    folds: TunedFolds
 
 
 def substitute(
     study: Result, tool: Tool, data: Data, workers: Workers, learned: list[dict[str, Matrix]] | None
 ) -> Substitute:
-    """Search as `study --for` would, on the study's own training side.
+    """Search as `study --for` would, on the study's own training set.
 
     `learned` holds each fold's matrices, where they are not the study's.
     """
@@ -71,18 +71,18 @@ def substitute(
         "pairs": len(data.main.train),
         "searched": searched,
         "study": study.train["tuned"],
-        "export": float(chooser.figures(aligner, data.main.train).mean()),
+        "export": float(chooser.accuracy(aligner, data.main.train).mean()),
     }
     if not study.held_out:
         return Substitute(aligner, train, None, [])
     # The main choice has seen every fold's held-out pairs, so each fold makes its own.
     choosers = map(chooser_with, learned) if learned else repeat(chooser)
-    rounds = [
+    folds = [
         (fold, own.best(fold.train)[0]) for fold, own in zip(data.folds, choosers, strict=False)
     ] or [(data.main, aligner)]
-    exported = np.concatenate([chooser.figures(chosen, sides.test) for sides, chosen in rounds])
-    tuned = stored_figures(study, [item for sides, _ in rounds for item in sides.test], workers)
-    groups = np.concatenate([sides.groups for sides, _ in rounds])
+    exported = np.concatenate([chooser.accuracy(chosen, split.test) for split, chosen in folds])
+    tuned = stored_accuracy(study, [item for split, _ in folds for item in split.test], workers)
+    groups = np.concatenate([split.groups for split, _ in folds])
     comparison = compare(tuned, exported, groups, cross_validated=bool(data.folds))
     held_out = {
         "pairs": comparison["pairs"],
@@ -93,7 +93,7 @@ def substitute(
         "ci95": comparison["ci95"],
         "p_value": comparison["p_value"],
     }
-    return Substitute(aligner, train, held_out, rounds)
+    return Substitute(aligner, train, held_out, folds)
 
 
 class _Chooser:
@@ -119,7 +119,7 @@ class _Chooser:
             finalists.append((best.raw, Aligner.of_trial(search.space, best)))
         return max(finalists, key=lambda finalist: finalist[0])[1], len(sample)
 
-    def figures(self, aligner: Aligner, items: list[Item]) -> Figures:
+    def accuracy(self, aligner: Aligner, items: list[Item]) -> Accuracy:
         measure, plain = OBJECTIVES[self._objective], list(map(_without_profile, items))
         return self._workers.measure(measure, aligner.model, plain, [aligner.values])[0]
 

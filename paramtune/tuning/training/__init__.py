@@ -1,1 +1,1 @@
-"""What happens on one training side: its parts, its learned matrix and its searches."""
+"""What happens on one training set: its parts, its learned matrix and its searches."""

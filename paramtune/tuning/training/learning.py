@@ -14,7 +14,7 @@ from paramtune.scoring.parameter import Values
 from paramtune.sequences.pair import Pair
 from paramtune.stages import stage
 from paramtune.tuning.plan import Plan
-from paramtune.tuning.search.objectives import Figures, Item, Measure
+from paramtune.tuning.search.objectives import Accuracy, Item, Measure
 from paramtune.tuning.search.parallel import Workers
 
 
@@ -42,16 +42,16 @@ class CrossFitted:
         models = {matrix: with_matrix(model, matrix) for matrix in set(learned.unseen)}
         self._models = {_key(i): models[m] for i, m in zip(items, learned.unseen, strict=True)}
 
-    def __call__(self, model: Model, items: list[Item], batch: list[Values]) -> Figures:
+    def __call__(self, model: Model, items: list[Item], batch: list[Values]) -> Accuracy:
         if getattr(model, "name", None) != self._name:  # the stand-in for a program that failed
             return self._measure(model, items, batch)
         columns = defaultdict(list)
         for column, item in enumerate(items):
             columns[self._models[_key(item)]].append(column)
-        figures = np.empty((len(batch), len(items)))
+        accuracy = np.empty((len(batch), len(items)))
         for unseen, own in columns.items():
-            figures[:, own] = self._measure(unseen, [items[column] for column in own], batch)
-        return figures
+            accuracy[:, own] = self._measure(unseen, [items[column] for column in own], batch)
+        return accuracy
 
     def model_without(self, items: list[Item]) -> Model:
         """The one whose matrix was fitted without the most of these items."""

@@ -1,4 +1,4 @@
-"""Parts of a training side, so that what is tuned on some can be ranked on another."""
+"""Parts of a training set, so that what is tuned on some can be ranked on another."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
@@ -20,7 +20,7 @@ def parts_of(items: list[Item], seed: int) -> list[list[Item]]:
     rng = np.random.default_rng(seed)
     if len(by_family := _dealt(items, (item.family for item in items), rng)) == PARTS:
         return by_family
-    letters = sorted({side.residues for item in items for side in (item.a, item.b)})
+    letters = sorted({sequence.residues for item in items for sequence in (item.a, item.b)})
     number = {residues: place for place, residues in enumerate(letters)}
     ends = np.array([(number[item.a.residues], number[item.b.residues]) for item in items])
     linked = _dealt(items, _components(ends), rng)

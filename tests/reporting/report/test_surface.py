@@ -14,7 +14,7 @@ NAN = np.nan
 def test_a_grid_shows_each_trial_in_its_own_cell(grid_study):
     surface = Surface.of(result_of(grid_study), "affine", ["gap_open", "gap_extend"], 0.005)
     table = grid_study.trials.pivot_table("raw", "gap_open", "gap_extend")
-    np.testing.assert_array_equal(surface.figures, table)
+    np.testing.assert_array_equal(surface.accuracy, table)
     np.testing.assert_allclose(surface.axes[0].centres, table.index)
     np.testing.assert_allclose(surface.axes[1].centres, table.columns)
     assert surface.winner == (grid_study.best["gap_open"], grid_study.best["gap_extend"])
@@ -32,7 +32,7 @@ def test_a_cell_holds_its_best_measured_trial_and_estimates_are_never_on_the_pla
     ]
     study = made_up(grid_study, space, trials)
     surface = Surface.of(result_of(study), "affine", ["gap_open", "gap_extend"], 0.005)
-    np.testing.assert_array_equal(surface.figures, [[0.7, 0.695], [0.9, NAN]])
+    np.testing.assert_array_equal(surface.accuracy, [[0.7, 0.695], [0.9, NAN]])
     assert surface.estimated.tolist() == [[False, False], [True, False]]
     assert surface.plateau.tolist() == [[True, True], [False, False]]
     near = paramtune.report(study).plateau.set_index("parameter")["near_best"]
@@ -49,10 +49,10 @@ def test_scattered_trials_colour_only_the_cells_that_they_lie_in(grid_study, fig
         result_of(made_up(grid_study, space, trials, "cmaes")), "affine", list(space), 0
     )
     x, y = (axis.edges for axis in surface.axes)
-    for (i, j), shown in np.ndenumerate(surface.figures):
+    for (i, j), shown in np.ndenumerate(surface.accuracy):
         inside = [raw for (h, g), raw in trials if x[i] < h < x[i + 1] and y[j] < g < y[j + 1]]
         np.testing.assert_equal(shown, max(inside, default=NAN))
-    assert np.nanmax(surface.figures) == max(figures.values())
+    assert np.nanmax(surface.accuracy) == max(figures.values())
 
 
 def test_listed_values_are_sorted_and_gain_an_empty_place_for_the_baseline(grid_study):
@@ -60,7 +60,7 @@ def test_listed_values_are_sorted_and_gain_an_empty_place_for_the_baseline(grid_
     study = made_up(grid_study, space, [((20.0, "PAM250"), 0.4), ((5.0, "$x{$"), 0.6)])
     surface = Surface.of(result_of(study), "affine", list(space), 0.005)
     assert [axis.listed for axis in surface.axes] == [(5, 11, 20), ("PAM250", "$x{$", "BLOSUM62")]
-    np.testing.assert_array_equal(surface.figures, [[NAN, 0.6, NAN], [NAN] * 3, [0.4, NAN, NAN]])
+    np.testing.assert_array_equal(surface.accuracy, [[NAN, 0.6, NAN], [NAN] * 3, [0.4, NAN, NAN]])
     assert (surface.winner, surface.defaults) == ((0, 1), (1, 2))
     for names in ["matrix"], ["matrix", "gap_open"], ["gap_open", "matrix"]:
         assert ">$x{$<" in paramtune.report(study).plot_landscape(*names)._repr_svg_()

@@ -41,13 +41,13 @@ def test_more_pairs_of_the_same_families_add_no_certainty():
     assert many["p_value"] == pytest.approx(few["p_value"])
 
 
-def test_equal_figures_show_nothing():
+def test_equal_results_show_nothing():
     result = compare(np.full(9, 0.5), np.full(9, 0.5), within(np.arange(9)))
     assert (result["gain"], result["ci95"], result["p_value"]) == (0, [0, 0], 1)
     assert has_interval(result)
 
 
-def test_all_or_nothing_figures_may_agree_by_chance():
+def test_all_or_nothing_results_may_agree_by_chance():
     figures = np.arange(20.0) % 2
     low, high = compare(figures, figures, within(np.arange(20)))["ci95"]
     assert -low == high == pytest.approx(stats.t.ppf(0.975, 19) / 20)

@@ -11,7 +11,7 @@ from paramtune.programs.registry import tool_named
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.targets import selection, substitute
-from paramtune.tuning.targets.originals import stored_data, stored_figures
+from paramtune.tuning.targets.originals import stored_accuracy, stored_data
 from tests.datasets import write_families, write_fasta, write_fold_recognition, write_noise
 from tests.other_aligners import without_heuristics  # noqa: F401
 
@@ -84,7 +84,7 @@ def test_a_fold_is_judged_with_the_matrix_that_it_learned_itself(families):
     study = paramtune.study(families, matrix="learn", folds=2, storage="other", name="s", **SMALL)
     result, tool = result_of(study), tool_named("water")
     assert paramtune.export(study, to="needle").exact
-    rounds = selection.select(result, tool, Settings(jobs=1)).substitute.rounds
+    rounds = selection.select(result, tool, Settings(jobs=1)).substitute.folds
     program = model_class("mafft")(Setup())
     for_program = selection._matrix_rounds(result, Settings(), program, "learned")
     for number, judged in enumerate(zip(rounds, for_program, strict=True), 1):
@@ -113,7 +113,7 @@ def test_without_held_out_pairs_no_cost_is_claimed(families):
     assert "the cost is unknown" in " ".join(made.notes)
 
 
-def test_a_large_training_side_is_sampled_and_says_so(families, monkeypatch):
+def test_a_large_training_set_is_sampled_and_says_so(families, monkeypatch):
     monkeypatch.setattr(substitute, "_MOST_CELLS", 1)
     monkeypatch.setattr(substitute, "_FEWEST_ITEMS", 10)
     made = exported(paramtune.study(families, holdout=0, **SMALL))
@@ -155,7 +155,7 @@ def test_stored_pairs_are_found_by_their_content_in_any_order(families):
     held_out, table = stored_data(result, Settings()).main.test, result.outcome["items"]
     with open_workers(1) as workers:
         table["baseline"], baseline = [0.0] * len(held_out), table["baseline"]
-        assert stored_figures(result, held_out[::-1], workers).tolist() == table["tuned"][::-1]
+        assert stored_accuracy(result, held_out[::-1], workers).tolist() == table["tuned"][::-1]
         table["baseline"] = baseline
         del table["digest"]  # as earlier releases stored it
-        assert stored_figures(result, held_out[::-1], workers).tolist() == table["tuned"][::-1]
+        assert stored_accuracy(result, held_out[::-1], workers).tolist() == table["tuned"][::-1]

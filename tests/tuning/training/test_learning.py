@@ -50,7 +50,7 @@ def test_all_tries_it_beside_the_plain_matrix(families, lessons, monkeypatch):
     assert paramtune.align("MKWL", "MKWL", study=study.name, model="affine+learned").score > 0
 
 
-def test_the_matrix_comes_from_the_training_side_and_stays_with_the_study(families, tmp_path):
+def test_the_matrix_comes_from_the_training_set_and_stays_with_the_study(families, tmp_path):
     tests = write_families(tmp_path / "other", seed=1), write_noise(tmp_path / "noise", 12)
     one, other = (paramtune.study(families, **QUICK, test=t, pairs_per_family=1) for t in tests)
     matrix, same = (result_of(study.name).record.matrices[LEARNED] for study in (one, other))

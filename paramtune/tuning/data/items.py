@@ -12,7 +12,7 @@ from paramtune.tuning.search.objectives import Item, Probe
 
 
 @dataclass(frozen=True, eq=False)
-class Sides:
+class ItemSplit:
     """`groups`, of shape (held-out items, 2), is what `statistics.compare` takes."""
 
     train: list[Item]
@@ -27,11 +27,11 @@ class Data:
     Attributes
     ----------
     main
-        Its training side gives the result. Under cross-validation it holds nothing out.
+        Its training set gives the result. Under cross-validation it holds nothing out.
     folds
         The rounds of a cross-validation, each of which is searched anew.
     family
-        For a single family, held-out pairs that know their relatives on the training side.
+        For a single family, held-out pairs that know their relatives on the training set.
     identity
         What must be the same for the study to resume, by the name that a refusal gives it.
     facts, split
@@ -41,9 +41,9 @@ class Data:
     """
 
     alphabet: Alphabet
-    main: Sides
-    folds: list[Sides]
-    family: Sides | None
+    main: ItemSplit
+    folds: list[ItemSplit]
+    family: ItemSplit | None
     identity: dict[str, str]
     facts: dict[str, Any]
     split: dict[str, Any]

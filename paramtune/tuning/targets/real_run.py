@@ -16,13 +16,13 @@ from paramtune.programs.tool import Tool
 from paramtune.sequences.pair import Pair
 from paramtune.stages import stage
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.data.items import ItemSplit
 from paramtune.tuning.judging.statistics import compare
-from paramtune.tuning.search.objectives import Figures, recall
+from paramtune.tuning.search.objectives import Accuracy, recall
 from paramtune.tuning.search.parallel import Workers
 
 # Each side of held-out pairs, with what was chosen without them.
-Rounds = list[tuple[Sides, Aligner]]
+TunedFolds = list[tuple[ItemSplit, Aligner]]
 
 _MOST_PAIRS = 1000
 _MOST_QUERIES = 100  # where each costs a process
@@ -36,12 +36,12 @@ class _Sample(NamedTuple):
     aligner: Aligner
 
 
-def run_heuristic(tool: Tool, rounds: Rounds, workers: Workers, seed: int) -> dict[str, Any]:
+def run_heuristic(tool: Tool, folds: TunedFolds, workers: Workers, seed: int) -> dict[str, Any]:
     """Recall with the chosen values against that with BLOSUM62 and 11/1, and the pairs `missed`."""
     heuristic = tool.heuristic
     assert heuristic is not None
     most = _MOST_QUERIES if heuristic.runs_each_query else _MOST_PAIRS
-    samples = _sampled(rounds, lambda pair: pair.a.residues, most, seed)
+    samples = _sampled(folds, lambda pair: pair.a.residues, most, seed)
     baseline = model_class(BASELINE_MODEL)(Setup("local"))
 
     def options(aligner: Aligner) -> str:
@@ -52,45 +52,45 @@ def run_heuristic(tool: Tool, rounds: Rounds, workers: Workers, seed: int) -> di
     tuned = [(options(sample.aligner), pair) for sample in samples for pair in sample.pairs]
     plain = [(usual, pair) for _, pair in tuned]
     partners = _partners(heuristic, dict.fromkeys(tuned + plain), workers)
-    figures = (
+    accuracy = (
         np.array([pair.count(partners[flags, pair])[0] / pair.core_pairs for flags, pair in runs])
         for runs in (tuned, plain)
     )
     missed = sum(bool((partners[run] < 0).all()) for run in tuned)
-    return _compared(*figures, samples=samples) | {"missed": missed}
+    return _compared(*accuracy, samples=samples) | {"missed": missed}
 
 
-def run_program(rounds: Rounds, workers: Workers, seed: int) -> dict[str, Any]:
+def run_program(folds: TunedFolds, workers: Workers, seed: int) -> dict[str, Any]:
     """Recall of a family program with the chosen values, against that with its defaults."""
-    samples = _sampled(rounds, lambda pair: pair.family, _MOST_FAMILIES, seed)
+    samples = _sampled(folds, lambda pair: pair.family, _MOST_FAMILIES, seed)
     with stage(f"Running {samples[0].aligner.model.name} on the held-out pairs"):
-        figures = [
+        accuracy = [
             workers.measure(recall, own.model, list(pairs), [own.values, own.model.complete()])
             for pairs, _, own in samples
         ]
-    return _compared(*np.hstack(figures), samples=samples)
+    return _compared(*np.hstack(accuracy), samples=samples)
 
 
-def _compared(tuned: Figures, plain: Figures, *, samples: list[_Sample]) -> dict[str, Any]:
+def _compared(tuned: Accuracy, plain: Accuracy, *, samples: list[_Sample]) -> dict[str, Any]:
     groups = np.concatenate([sample.groups for sample in samples])
     return dict(compare(tuned, plain, groups, cross_validated=len(samples) > 1))
 
 
-def _sampled(rounds: Rounds, unit: Any, most: int, seed: int) -> list[_Sample]:
+def _sampled(folds: TunedFolds, unit: Any, most: int, seed: int) -> list[_Sample]:
     """The pairs of at most so many units, drawn at random, and of fewer if they hold many."""
     sizes: dict[str, int] = {}
-    for item in (item for sides, _ in rounds for item in sides.test):
+    for item in (item for split, _ in folds for item in split.test):
         if not isinstance(item, Pair):
             raise InputError("the study holds out no reference pairs")
         sizes[unit(item)] = sizes.get(unit(item), 0) + 1
     drawn = np.random.default_rng(seed).permutation(sorted(sizes))[:most]
     enough = np.searchsorted(np.cumsum([sizes[name] for name in drawn]), _MOST_PAIRS) + 1
     kept, samples = set(drawn[:enough]), []
-    for sides, aligner in rounds:
-        pairs: list[Any] = sides.test
+    for split, aligner in folds:
+        pairs: list[Any] = split.test
         if places := [k for k, pair in enumerate(pairs) if unit(pair) in kept]:
             bare = [replace(pairs[k], a=replace(pairs[k].a, profile=None)) for k in places]
-            samples.append(_Sample(bare, sides.groups[places], aligner))
+            samples.append(_Sample(bare, split.groups[places], aligner))
     return samples
 
 

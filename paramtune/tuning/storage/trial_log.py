@@ -16,22 +16,24 @@ from paramtune.tuning.outcome import Outcome
 from paramtune.tuning.search.strategies import distributions
 from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.storage.base import Storage, StoredTrial
-from paramtune.tuning.storage.record import Record
+from paramtune.tuning.storage.record import StudyRecord
 
 RECORD, _OUTCOME, _PART_OF = "paramtune", "paramtune:outcome", "paramtune:part_of"
 
 
-class Ledger:
-    def __init__(self, storage: Storage, name: str, record: Record) -> None:
+class TrialLog:
+    def __init__(self, storage: Storage, name: str, record: StudyRecord) -> None:
         self.record, self._storage, self._name = record, storage, name
         self._distributions = cache(self._distributions_of)
 
     @classmethod
-    def open(cls, storage: Storage, name: str) -> Ledger:
-        return cls(storage, name, Record.read(_stored_record(storage, name), name, storage.shown))
+    def open(cls, storage: Storage, name: str) -> TrialLog:
+        return cls(
+            storage, name, StudyRecord.read(_stored_record(storage, name), name, storage.shown)
+        )
 
     @classmethod
-    def begin(cls, storage: Storage, name: str, record: Record, part_of: str = "") -> Ledger:
+    def begin(cls, storage: Storage, name: str, record: StudyRecord, part_of: str = "") -> TrialLog:
         """Create the study, or go on with it if `record` has the same identity."""
         if name not in storage:
             storage.create(name)
@@ -52,7 +54,7 @@ class Ledger:
     def dated_trials(self) -> tuple[list[Trial], datetime | None]:
         """The finished ones, and when the last was stored.
 
-        Any that another program added has no raw figure, and is left out.
+        Any that another program added has no raw accuracy, and is left out.
         """
         own = [each for each in self._storage.trials(self._name) if "raw" in each.attributes]
         return [self._trial(each) for each in own], own[-1].date if own else None
@@ -96,7 +98,7 @@ class Ledger:
 
 
 def study_names(storage: Storage) -> list[str]:
-    """Those of paramtune, without the rounds of cross-validations."""
+    """Those of paramtune, without the folds of cross-validations."""
     return [
         name
         for name in storage.names()
@@ -126,7 +128,7 @@ def _stored_record(storage: Storage, name: str) -> dict[str, Any]:
     return stored
 
 
-def _refuse_differences(old: Record, new: Record, name: str, storage: Storage) -> None:
+def _refuse_differences(old: StudyRecord, new: StudyRecord, name: str, storage: Storage) -> None:
     if differences := old.differences(new.identity):
         raise InputError(
             f"the study {name!r} cannot resume, because {'; '.join(differences)}. "

@@ -1,4 +1,4 @@
-"""The searches of all models on one training side, and which of them wins there."""
+"""The searches of all models on one training set, and which of them wins there."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.data.sides import Sides
+from paramtune.tuning.data.items import ItemSplit
 from paramtune.tuning.plan import Plan
 from paramtune.tuning.search.evaluator import is_models_fault
 from paramtune.tuning.search.loop import Search
-from paramtune.tuning.search.objectives import Figures, Item
+from paramtune.tuning.search.objectives import Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.search.trial import Trial, finished_winner
 from paramtune.tuning.training.learning import CrossFitted, learn, with_matrix
@@ -24,35 +24,37 @@ from paramtune.tuning.training.parts import in_content_order, parts_of
 
 
 class Standing(NamedTuple):
-    """A model's training figures. The highest `merit` wins."""
+    """A model's training accuracy. The highest `merit` wins."""
 
     merit: float
     tuned: float
     untuned: float | None = None
 
 
-class Round:
-    """One training side: the study's own, or that of a fold.
+class Fold:
+    """One training set: the study's own, or that of a fold.
 
     Attributes
     ----------
     tuning
         The items that the searches see.
     ranking
-        In a contest of all methods, the items that are kept from the searches.
+        In a comparison of all methods, the items that are kept from the searches.
     """
 
-    def __init__(self, plan: Plan, sides: Sides, workers: Workers, stored: Matrix | None) -> None:
+    def __init__(
+        self, plan: Plan, split: ItemSplit, workers: Workers, stored: Matrix | None
+    ) -> None:
         """`stored` is the matrix that an earlier run has learned here."""
         if plan.baseline.setup.choices.by_content:
-            sides = replace(sides, train=in_content_order(sides.train))
-        self.plan, self.sides, self._workers = plan, sides, workers
-        self.tuning, self.ranking = sides.train, []
-        parts = parts_of(sides.train, plan.settings.seed) if plan.settings.is_contest else []
+            split = replace(split, train=in_content_order(split.train))
+        self.plan, self.split, self._workers = plan, split, workers
+        self.tuning, self.ranking = split.train, []
+        parts = parts_of(split.train, plan.settings.seed) if plan.settings.compares_all else []
         if len(parts) > 1:
             *others, self.ranking = parts
             self.tuning = [item for part in others for item in part]
-        self.learned = learn(plan, sides.train, workers) if plan.start else None
+        self.learned = learn(plan, split.train, workers) if plan.start else None
         if self.learned and stored:
             self.learned = self.learned._replace(matrix=stored)
         searches = plan.searches(self.tuning)
@@ -70,40 +72,40 @@ class Round:
         return Aligner(own, own.complete())
 
     def standing(self, model: str) -> Standing:
-        """A search flatters its own figure, and the more so the more it may try.
+        """A search flatters its own accuracy, and the more so the more it may try.
 
-        So a contest takes the untuned figure, which nothing was fitted to, and adds what the
-        tuned values gain on the items that the search did not see. More than the search itself
-        gained would be luck again.
+        So a model comparison takes the untuned accuracy, which nothing was fitted to, and adds
+        what the tuned values gain on the items that the search did not see. More than the search
+        itself gained would be luck again.
         """
         best = finished_winner(self.own(model))
-        if not self.plan.settings.is_contest:
+        if not self.plan.settings.compares_all:
             # An export warns of values that do worse than a program's defaults.
             if isinstance(self.searches[model].space.model, Outside):
                 with suppress(AlignerFailed):
-                    return Standing(best.value, best.raw, self._untuned_figure(model))
+                    return Standing(best.value, best.raw, self._untuned_accuracy(model))
             return Standing(best.value, best.raw)
         defaults, values = self.untuned(model).values, self.tuned(model).values
-        searched = self._untuned_figure(model)
+        searched = self._untuned_accuracy(model)
         total, gain = searched * len(self.tuning), 0.0
         if self.ranking:
             batch: list[Values] = [defaults] if values == defaults else [defaults, values]
-            figures = self._figures(model, self.ranking, batch)
-            total += figures[0].sum()
-            gain = min(figures[-1].mean() - figures[0].mean(), best.raw - searched)
+            accuracy = self._accuracy(model, self.ranking, batch)
+            total += accuracy[0].sum()
+            gain = min(accuracy[-1].mean() - accuracy[0].mean(), best.raw - searched)
         untuned = float(total) / len(self.tuning + self.ranking)
         tuned = min(max(untuned + float(gain), 0.0), 1.0)
         return Standing(tuned, tuned, untuned)
 
-    def _untuned_figure(self, model: str) -> float:
+    def _untuned_accuracy(self, model: str) -> float:
         """On the items of the search, which has usually measured it."""
         space, defaults = self.searches[model].space, self.untuned(model).values
         for trial in self.own(model):
             if not trial.pruned and Aligner.of_trial(space, trial).values == defaults:
                 return trial.raw
-        return float(self._figures(model, self.tuning, [defaults]).mean())
+        return float(self._accuracy(model, self.tuning, [defaults]).mean())
 
-    def _figures(self, model: str, items: list[Item], batch: list[Values]) -> Figures:
+    def _accuracy(self, model: str, items: list[Item], batch: list[Values]) -> Accuracy:
         search = self.searches[model]
         return self._workers.measure(search.measure, search.space.model, items, batch)
 
@@ -111,12 +113,12 @@ class Round:
         if not self.learned or not self.plan.learns(search.space):
             return search
         model = with_matrix(search.space.model, self.learned.matrix)
-        measure = CrossFitted(search.measure, model, self.sides.train, self.learned)
+        measure = CrossFitted(search.measure, model, self.split.train, self.learned)
         return replace(search, space=replace(search.space, model=model), measure=measure)
 
 
-class Entrants:
-    """The models that are still in a study. Only a contest goes on without one that fails."""
+class Candidates:
+    """The models that are still in a study. Only `--model all` goes on without one that fails."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self.skipped = plan, dict(plan.skipped)
@@ -130,7 +132,7 @@ class Entrants:
         try:
             yield
         except Exception as error:
-            has_rivals = self._plan.settings.is_contest and self.names != [model]
+            has_rivals = self._plan.settings.compares_all and self.names != [model]
             if not (has_rivals and is_models_fault(error)):
                 raise
             self.skipped[model] = f"it failed: {str(error) or type(error).__name__}"

@@ -1,4 +1,4 @@
-"""The pull toward general values, which keeps a few pairs from leading a study astray."""
+"""Shrinkage toward general values, which keeps a few pairs from leading a study astray."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from paramtune.models.registry import model_class
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.general.presets import Preset, presets
-from paramtune.tuning.search.objectives import Figures, Item
+from paramtune.tuning.search.objectives import Accuracy, Item
 from paramtune.tuning.search.space import Space
 
 GENERAL_PAIRS = 10  # what general experience counts for, beside the study's own pairs
@@ -20,29 +20,29 @@ _BOWL_DEPTH = 0.1
 
 
 @dataclass(frozen=True)
-class Pull:
+class Shrinkage:
     """`loss` is what a parameter set would lose on other families; it counts `weight` times."""
 
     toward: str
     weight: float
-    loss: Callable[[list[Values]], Figures]
+    loss: Callable[[list[Values]], Accuracy]
 
-    def __call__(self, batch: list[Values]) -> Figures:
+    def __call__(self, batch: list[Values]) -> Accuracy:
         # Rounded, so that the last bits of a CPU's arithmetic break no tie.
         return (self.weight * self.loss(batch).clip(min=0)).round(9)
 
 
-def pull_for(space: Space, items: list[Item], objective: str) -> Pull | None:
+def shrinkage_for(space: Space, items: list[Item], objective: str) -> Shrinkage | None:
     """None for a matrix that has no general values, since its scale may be any."""
     model, weight = space.model, GENERAL_PAIRS / len(items)
     if "matrix" in space.dimensions:
         return None
     if objective == "recall" and (own := fitting_presets(space, items)):
-        return Pull(f"the preset {own[0].name}", weight, partial(_preset_loss, own[0], model))
+        return Shrinkage(f"the preset {own[0].name}", weight, partial(_preset_loss, own[0], model))
     defaults = model.complete()
     if str(space.fixed.get("matrix", "")).upper() not in ("", str(defaults.get("matrix")).upper()):
         return None
-    return Pull("the model's defaults", weight, partial(_bowl_loss, model.parameters.values()))
+    return Shrinkage("the model's defaults", weight, partial(_bowl_loss, model.parameters.values()))
 
 
 def fitting_presets(space: Space, items: list[Item]) -> list[Preset]:
@@ -62,13 +62,13 @@ def _extends(model: Model, other: str) -> bool:
     return model.parameters.items() >= model_class(other)(model.setup).parameters.items()
 
 
-def _preset_loss(preset: Preset, model: Model, batch: list[Values]) -> Figures:
+def _preset_loss(preset: Preset, model: Model, batch: list[Values]) -> Accuracy:
     losses = preset.landscape.loss([preset.values, *batch])
     further = [each for each in model.parameters.values() if each.name not in preset.values]
     return losses[1:] - losses[0] + _bowl_loss(further, batch)
 
 
-def _bowl_loss(parameters: Iterable[Parameter], batch: list[Values]) -> Figures:
+def _bowl_loss(parameters: Iterable[Parameter], batch: list[Values]) -> Accuracy:
     losses = np.zeros(len(batch))
     for parameter in parameters:
         if parameter.search:
