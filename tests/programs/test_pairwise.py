@@ -16,6 +16,8 @@ from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS
 from tests.datasets import write_fasta
 from tests.other_aligners import PROGRAMS, require, run_script, scores, write_matrix
 
+pytestmark = pytest.mark.slow
+
 AMINO_ACIDS = STANDARD_LETTERS["protein"]
 FRACTIONS = {"gap_open": 9.5, "gap_extend": 0.7, "bias": 0.4}
 OWN_ENDS = FRACTIONS | {"end_open": 3.5, "end_extend": 0.2}
@@ -136,8 +138,10 @@ def test_mmseqs_finds_optimal_alignments(families, workdir):
     study = fixed_study(families, mode="local", params={"gap_open": 7, "gap_extend": 2})
     made = paramtune.export(study, to="mmseqs2")
     a, others = related(AMINO_ACIDS)
-    run_script("mmseqs2", made.text, a, others, workdir)
-    hits = [line.split("\t") for line in (workdir / "hits.m8").read_text().splitlines()]
+    (workdir / "hits.m8").write_text("an earlier search")
+    printed = run_script("mmseqs2", made.text, a, others, workdir)
+    assert (workdir / "hits.m8").read_text() == "an earlier search"
+    hits = [line.split("\t") for line in printed.splitlines()]
     assert len(hits) == len(others)
     for _, name, raw, *_, top, bottom in hits:
         score = rescored(top, bottom, 7, 2)

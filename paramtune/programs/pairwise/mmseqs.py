@@ -13,11 +13,13 @@ from paramtune.programs.tool import Script, Table, Tool, Transfer
 # so with most other matrices too, which it also rescales.
 _TABLE: Table = {"BLOSUM62": {1: range(9, 31), 2: range(6, 31), 3: range(3, 31)}}
 _CAVEAT = (
-    f"{HEURISTIC} It writes hits.m8, whose raw scores come from rounded bit scores. The command "
+    f"{HEURISTIC} It prints a table of hits, whose raw scores come from rounded bit scores. It "
     "aligns every pair, without the prefilter. For a database search, give easy-search the gap "
     "costs and --comp-bias-corr 0; it will miss most distant pairs."
 )
 _ALL_PAIRS = """awk 'NR==FNR {b[$1]; next} {for (k in b) print $1 "\\t" k}' b.index a.index"""
+# All files lie in a temporary folder, so that none of the user's is replaced.
+_PRINTING = """(t=$(mktemp -d) && trap 'rm -r "$t"' EXIT && ({}) >&2 && cat "$t/hits.m8")"""
 
 
 def _options(tool: Tool, scheme: Scheme) -> str:
@@ -35,17 +37,14 @@ def _steps(gaps: str, columns: str) -> list[str]:
 
 def _script(tool: Tool, transfer: Transfer, folder: Path) -> Script:
     columns = "query,target,raw,evalue,qstart,tstart,qaln,taln"
-    inside = ['cd "$t"', f"{_ALL_PAIRS} > pairs.tsv"]
-    inside += _steps(_options(tool, transfer.scheme), columns)
     steps = [
-        "t=$(mktemp -d)",
         f'mmseqs createdb {FILE_A} "$t/a" --dbtype 1 -v 1',
         f'mmseqs createdb {FILE_B} "$t/b" --dbtype 1 -v 1',
-        f"({' && '.join(inside)})",
-        'mv "$t/hits.m8" .',
-        'rm -r "$t"',
+        'cd "$t"',
+        f"{_ALL_PAIRS} > pairs.tsv",
+        *_steps(_options(tool, transfer.scheme), columns),
     ]
-    return Script(" && ".join(steps), {})
+    return Script(_PRINTING.format(" && ".join(steps)), {})
 
 
 def _search(options: list[str], pairs: list[Residues], folder: Path) -> str:

@@ -16,11 +16,11 @@ def hits(tool, text, a, others, folder):
             int(k[1:]): r
             for k, *r in map(str.split, run_script(tool, text, a, others, folder).splitlines())
         }
-    run_script(tool, text, a, others, folder)
-    lines = map(str.split, (folder / "hits.m8").read_text().splitlines())
+    lines = map(str.split, run_script(tool, text, a, others, folder).splitlines())
     return {int(fields[1][1:]): fields[4:] for fields in lines}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", ["blastp", "mmseqs2"])
 def test_the_stated_recall_is_what_the_exported_command_finds(families, workdir, tool):
     require(tool)
@@ -47,6 +47,7 @@ def test_the_stated_recall_is_what_the_exported_command_finds(families, workdir,
     assert f"running {tool} on 3 held-out pairs" in " ".join(made.notes)
 
 
+@pytest.mark.slow
 def test_an_export_says_when_nothing_was_measured(families, workdir, monkeypatch):
     shutil.copytree(families, "own")
     study = paramtune.study("own", tool="blastp", jobs=1)
