@@ -4,7 +4,7 @@ UV ?= $(BIN)/uv
 LOWEST ?= .venv/lowest
 TESTS ?= -n auto --dist worksteal
 
-.PHONY: study test test-lowest lint
+.PHONY: study test test-quick test-lowest lint
 
 study: .venv/.installed
 	$(BIN)/paramtune study --demo
@@ -12,7 +12,11 @@ study: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest $(TESTS)
 
-# The same tests, with each dependency at its lower bound.
+# For work in progress: without the tests that pyproject.toml describes as slow.
+test-quick: .venv/.installed-dev
+	$(BIN)/pytest $(TESTS) -m "not slow"
+
+# All tests, with each dependency at its lower bound.
 test-lowest: .venv/.installed-dev
 	$(UV) venv --quiet --clear --python $(PYTHON) $(LOWEST)
 	$(UV) pip compile --quiet --python $(LOWEST) --resolution lowest-direct pyproject.toml \

@@ -42,6 +42,7 @@ def test_a_family_comes_out_as_fasta_in_its_own_order(cli, members):
     assert len(result["confidence"]) == len(result["rows"][0])
 
 
+@pytest.mark.slow
 def test_standard_input_strings_and_records_give_the_same_rows(members):
     rows = paramtune.align_family(members).rows
     with members.open() as given:

@@ -53,6 +53,7 @@ def test_json_says_what_the_tool_gets(study, cli):
     assert f"Held-out cost: {100 * other['held_out']['cost']:.2f} points" in other["text"]
 
 
+@pytest.mark.slow
 def test_a_pipe_does_not_hide_that_an_export_is_inexact(study):
     ran = run("export", "small", "--to", "water", "--jobs", 1)
     (notice,) = [line for line in ran.err.splitlines() if not line.startswith(("Wrote", "Compil"))]
@@ -122,6 +123,7 @@ def test_values_that_lost_in_training_come_with_a_warning(families, study, cli):
     assert "Warning" not in cli("export", "small", "--to", "biopython").err
 
 
+@pytest.mark.slow
 def test_a_program_that_lost_to_its_defaults_is_offered_with_them(families):
     require_program("kalign")
     params = {"gpo_factor": 0, "gpe_factor": 0}

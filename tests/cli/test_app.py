@@ -9,6 +9,7 @@ from tests.datasets import write_fasta, write_one_family
 GRID = "--param", "gap_open=6:14:4", "--param", "gap_extend=0.5,1"
 
 
+@pytest.mark.slow
 def test_help_loads_neither_numba_nor_optuna():
     command = sys.executable, "-X", "importtime", "-m", "paramtune", "study", "--help"
     ran = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -213,6 +213,7 @@ def test_a_folder_of_tmalign_reports_is_one_family(tmp_path):
     assert references.notes == ("Left out 1 pair of TM-score below 0.5 (ab.txt).",)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("needle"), reason="EMBOSS is not installed")
 @pytest.mark.parametrize(
     "layout", ["srs", "markx0", "markx1", "markx2", "markx3", "markx10", "mega", "selex"]

@@ -17,7 +17,7 @@ from paramtune.sequences.sequence import Sequence
 from tests.datasets import write_families, write_one_family
 from tests.other_aligners import require_program, write_matrix
 
-pytestmark = pytest.mark.usefixtures("workdir")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("workdir")]
 # Values other than the defaults, and the programs' plainest commands.
 CHANGED = {
     "mafft": {"strategy": "L-INS-i", "op": 2.5, "ep": 0.2, "lop": -1},

@@ -4,6 +4,8 @@ import subprocess
 import sys
 import time
 
+import pytest
+
 from tests.toy_programs import wait_until
 
 # The program ends once the file `go` exists.
@@ -15,6 +17,7 @@ print(run("toy", ["sh", "-c", script], Path.cwd()))
 """
 
 
+@pytest.mark.slow
 def test_a_suspension_does_not_count_against_the_time_limit(tmp_path):
     limited = os.environ | {"PARAMTUNE_TIME_LIMIT": "1.5"}
     arguments = [sys.executable, "-c", CALLER]

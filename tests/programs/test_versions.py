@@ -11,6 +11,8 @@ from paramtune.models.registry import model_class
 from tests.datasets import write_one_family
 from tests.other_aligners import require_program
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"holdout": 0, "jobs": 1, "trials": 1}
 
 

@@ -13,6 +13,8 @@ from paramtune.references.fetch import DownloadError, fetch
 from paramtune.references.reading import read_references
 from tests.formats.writers import NAMES, ROWS, stockholm
 
+pytestmark = pytest.mark.slow
+
 SEED = stockholm(NAMES, ROWS).encode()
 SILENCE = None
 

@@ -43,6 +43,7 @@ def test_the_sample_follows_the_seed_but_not_names_or_order(tmp_path):
     assert contents(one) != contents(read_references(tmp_path / "one", pairs_per_family=5, seed=1))
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_hash_seed(tmp_path):
     for seed in range(3):
         save_family(tmp_path, f"{seed}.fa", 20, seed)

@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from paramtune.sequences import copies
+from paramtune.sequences import duplicates
 from paramtune.sequences.duplicates import are_near_duplicates, duplicates_among, near_duplicates
 from paramtune.sequences.kmers import kmer_sharers
 
@@ -43,8 +43,8 @@ def test_a_short_sequence_does_not_recur_in_a_long_one_by_chance(letters, length
 
 
 @pytest.mark.parametrize("letters", [PROTEIN, DNA])
-def test_words_lead_to_the_copies_that_a_plain_search_finds(letters, monkeypatch):
-    monkeypatch.setattr(copies, "_ALL_WITH_ALL", 0)
+def test_kmers_lead_to_the_duplicates_that_a_plain_search_finds(letters, monkeypatch):
+    monkeypatch.setattr(duplicates, "_ALL_WITH_ALL", 0)
     originals = [drawn(letters, 100, seed) for seed in range(60)]
     twins = [changed(s[:30] + s[45:], 25) for s in originals[:20]]
     everything = originals + twins
@@ -55,7 +55,7 @@ def test_words_lead_to_the_copies_that_a_plain_search_finds(letters, monkeypatch
 
 
 def test_a_sequence_finds_all_of_its_many_copies(monkeypatch):
-    monkeypatch.setattr(copies, "_ALL_WITH_ALL", 0)
+    monkeypatch.setattr(duplicates, "_ALL_WITH_ALL", 0)
     whole = drawn(PROTEIN, 200, 0)
     mutants = {whole[:at] + "X" + whole[at + 1 :] for at in range(200)}
     assert duplicates_among([whole], [*mutants, whole[::-1]]) == {whole: mutants}

@@ -11,6 +11,8 @@ import paramtune
 from tests.stored.answers import FREE, JUDGED, assert_holds
 from tests.stored.version_1 import HALF, STUDIES
 
+pytestmark = pytest.mark.slow
+
 STORED = Path(__file__).parent
 ANSWERS = json.loads((STORED / "v1/answers.json").read_text("utf-8"))
 PUBLIC = """Alignment Counts Ensemble Evaluation Export InputError Model Pair Parameter

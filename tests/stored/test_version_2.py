@@ -12,6 +12,8 @@ from paramtune.programs.registry import PROGRAM_NAMES
 from tests.stored.answers import FREE, JUDGED, assert_holds
 from tests.stored.version_2 import HALF, STUDIES
 
+pytestmark = pytest.mark.slow
+
 STORED = Path(__file__).with_name("v2")
 ANSWERS = json.loads((STORED / "answers.json").read_text("utf-8"))
 ROWS_OF_A_FAMILY = {"rows", "confidence", "method"}  # which may improve

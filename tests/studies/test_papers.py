@@ -11,6 +11,8 @@ from studies.papers.run import p_value
 from tests.families import msa_of
 from tests.hmmstr_files import random_matrices, write_folder
 
+pytestmark = pytest.mark.slow
+
 TABLES = {
     "fold-recognition": 1,
     "planted": 1,

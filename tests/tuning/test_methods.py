@@ -108,6 +108,7 @@ def test_a_family_model_is_judged_on_whole_families(tmp_path):
     assert "aligned by padder" in paramtune.report(study).write().read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("kalign"), reason="needs kalign")
 def test_the_last_lines_are_commands(families, monkeypatch):
     monkeypatch.setattr(methods, "MODEL_NAMES", ("affine", "kalign"))

@@ -91,6 +91,7 @@ def test_the_files_columns_come_back_among_any_new_ones(columns):
     )
 
 
+@pytest.mark.slow
 def test_stockholms_annotation_stays_and_hmmbuild_reads_it():
     added(HAIRPIN, "GGCGCAUUAAACGUGCGCCAAUA", "known.sto").write("out.sto")
     written = AlignIO.read("out.sto", "stockholm")
@@ -112,6 +113,7 @@ def test_a_base_pair_that_loses_a_column_is_unpaired():
     assert " <<<<<....>>>>>........\n" in family.drop_below(0.5).to_text("stockholm")
 
 
+@pytest.mark.slow
 def test_a3m_has_the_first_rows_columns():
     known = [*KNOWN, QUERY[:20] + "gsgk" + QUERY[20:]]
     added(fasta(known), INSERTED, "query.a3m").write("out.a3m")
@@ -141,6 +143,7 @@ def test_what_stops_a_tree_program_is_named(names, last, format, message):
         family_of(names, last).to_text(format)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

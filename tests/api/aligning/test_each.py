@@ -119,6 +119,7 @@ def test_a_family_is_like_a_list_of_its_rows(files):
     assert family[-1] == family["four.v2_3"] == family.rows[3]
 
 
+@pytest.mark.slow
 def test_a_small_family_loads_nothing_that_it_does_not_need(files, monkeypatch):
     paramtune.align_family(files[2])  # compiling needs more
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")

@@ -23,6 +23,7 @@ pickle.dump((VECTOR_BYTES, counts, scores), sys.stdout.buffer)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cpu", "features", "vector_bytes"), [("generic", "", 16), ("haswell", "+avx2", 32)]
 )

@@ -138,6 +138,7 @@ def test_faults_are_named(source, message):
         sequences_from(source)
 
 
+@pytest.mark.slow
 def test_no_library_is_imported_to_recognise_its_objects():
     script = (
         "import sys, paramtune; paramtune.read_references({'a': 'MK-V', 'b': 'MKLV'});"

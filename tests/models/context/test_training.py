@@ -12,6 +12,8 @@ from paramtune.models.context.validation import Metrics
 from paramtune.references.splitting.splits import holdout_split
 from tests.datasets import AMINO_ACIDS, write_fasta, write_one_family
 
+pytestmark = pytest.mark.slow
+
 
 def write_code(path, seed, members=40):
     """A family whose columns each allow three unlike letters: only adapting can align it."""

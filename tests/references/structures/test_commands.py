@@ -2,6 +2,8 @@ import pytest
 
 from tests.structures import letters, write_family
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("tmtools")
 
 

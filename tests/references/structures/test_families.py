@@ -9,6 +9,8 @@ from paramtune.references.structures import families, tmalign
 from paramtune.references.structures.families import structure_families
 from tests.structures import atoms, fold, letters, seqres, write_family
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("tmtools")
 
 

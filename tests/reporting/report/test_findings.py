@@ -91,6 +91,7 @@ def test_importance_finds_the_parameter_that_matters_in_a_large_study(grid_study
     assert len(report.plot_history()._repr_svg_()) < 300_000
 
 
+@pytest.mark.slow
 def test_plots_show_in_jupyter_without_pyplot(grid_study):
     script = (
         "import sys, matplotlib, paramtune\n"

@@ -14,6 +14,8 @@ from paramtune.formats.matrix import read_matrix_file
 from tests.datasets import write_fasta, write_fold_recognition, write_one_family
 from tests.reports import AWKWARD_NAMES, GRID, run_study
 
+pytestmark = pytest.mark.slow
+
 OFFLINE = [
     "--disable-gpu",
     "--disable-quic",

@@ -51,6 +51,7 @@ def words_of(command):
     return printed.decode().split("\0")[:-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [awkward_paths, sampled, demo, read_in_python, fold_recognition, for_a_tool]
 )

@@ -16,6 +16,8 @@ from paramtune.tuning.search.evaluator import Load
 from paramtune.tuning.search.parallel import open_workers
 from tests.toy_programs import Centring, Moody, hanging, wait_until
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 

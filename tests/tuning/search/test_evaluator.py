@@ -99,6 +99,7 @@ def test_a_failed_family_counts_as_not_aligned(families, workdir):
     assert list(picky) == [*fine[:3], *[0] * 6]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stop", "jobs"), [(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGKILL, 2)]
 )

@@ -38,6 +38,7 @@ def test_evolution_finds_the_peak_and_then_goes_on_without_repeats():
     assert dict(points)[tuple(PEAK)] == 0
 
 
+@pytest.mark.slow
 def test_evolution_takes_the_same_points_under_another_cpus_arithmetic():
     code = "from tests.tuning.search.test_strategies import search; print(search('cmaes', 8))"
     printed = subprocess.check_output(

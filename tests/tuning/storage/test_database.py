@@ -14,6 +14,8 @@ import paramtune
 from paramtune.tuning.storage.database import without_password
 from paramtune.tuning.storage.opening import open_storage
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("psycopg")
 
 PASSWORD = "s3cret-word"

@@ -57,6 +57,7 @@ def comparable(result):
     return {key: value for key, value in result.items() if key != "storage"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("storage", "options", "kills"),
     [
@@ -85,6 +86,7 @@ def test_kills_lose_no_trial_and_double_none(families, cli, storage, options, ki
     assert stored_trials(storage) == stored_trials("unbroken.journal")
 
 
+@pytest.mark.slow
 def test_kills_during_cross_validation_change_nothing(families, cli):
     command = "study", families, "--folds", 3, "--trials", 384, "--name", "s", "--json", "--storage"
     unbroken = cli(*command, "unbroken.journal").json
@@ -130,6 +132,7 @@ def test_a_running_trial_and_a_stale_lock_are_no_obstacle(families):
     assert states == {"COMPLETE", "FAIL"}
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_the_best_so_far(families):
     process = start("study", families, "--trials", 1_000_000, "--sampler", "random", "--name", "s")
     wait_for(lambda: size_of(JOURNAL) > 60_000, process)
@@ -142,6 +145,7 @@ def test_ctrl_c_prints_the_best_so_far(families):
     assert len(stored_trials(JOURNAL)) >= 64
 
 
+@pytest.mark.slow
 def test_a_full_disk_keeps_every_finished_batch(families, cli):
     command = "study", families, *NO_FOLDS, "--trials", 320, "--name", "s", "--json"
     unbroken = cli(*command, "--storage", "unbroken.journal").json
@@ -155,6 +159,7 @@ def test_a_full_disk_keeps_every_finished_batch(families, cli):
     assert comparable(cli(*command).json) == comparable(unbroken)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("storage", [JOURNAL, "s.db"])
 def test_two_commands_share_a_storage(families, storage):
     command = (
@@ -190,6 +195,7 @@ def test_a_database_is_read_where_no_lock_can_be_made(families):
     assert len(paramtune.load_study("s", storage="s.db").trials) == 2
 
 
+@pytest.mark.slow
 def test_a_second_writer_of_one_study_is_refused(families):
     with open_storage(None, create=True) as storage, storage.writing("s"):
         ran = run("study", families, "--name", "s")
@@ -211,6 +217,7 @@ def test_another_programs_study_is_refused(families):
         paramtune.study(families, storage="s.db", name="s")
 
 
+@pytest.mark.slow
 def test_a_read_only_install_without_a_home_runs(workdir):
     # Root ignores permissions, so files stand where the cache folders would be made.
     package = workdir / "site" / "paramtune"
