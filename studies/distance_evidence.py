@@ -15,7 +15,7 @@ from scipy.special import expit, log_expit
 from paramtune.models.base import Setup
 from paramtune.models.consistency.sources.estimation import evidence, fitted_to, sample_of
 from paramtune.models.distance.model import Distance
-from studies.tuning_families import families, real, simulated
+from studies.tuning_families import families, real, simulated, uneven
 
 REAL_WEIGHT = 4  # users' families are real, and lose most when they are misjudged
 RIDGE = 0.002
@@ -39,7 +39,10 @@ def loss(curve, folded, independent):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        sets = terms(real()), terms([simulated("protein", Path(folder), seeds=(1, 2, 3, 4))])
+        sets = (
+            terms([*real(), uneven()]),
+            terms([simulated("protein", Path(folder), seeds=(1, 2, 3, 4))]),
+        )
     curve = minimize(loss, np.zeros(sets[0].shape[1]), sets).x
     print(curve.round(1))
     for name, each in zip(("real", "simulated"), sets, strict=True):

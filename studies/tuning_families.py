@@ -45,6 +45,12 @@ def real():
         yield paramtune.read_references(paths[::2], pairs_per_family=100)
 
 
+def uneven():
+    """BAliBASE's families with orphans, subfamilies, overhangs and insertions; all in part."""
+    paths = sorted(data_folder().glob("balibase3/all-fasta/BB[2-5]*"))
+    return paramtune.read_references(paths[::2], pairs_per_family=10)
+
+
 def rfam():
     paths = [data_folder() / f"rfam/{name}.sto" for name in RFAM]
     seeds = paramtune.read_references(paths, pairs_per_family=100)

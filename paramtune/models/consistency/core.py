@@ -65,7 +65,11 @@ class Core:
         weights = sequence_weights(alike.similarity, values["redundancy"])
         fitted = self.source.fitted_share(alike.identity)
         if column is None:
-            discounts = fragment_discounts(links) if chains_first else np.ones_like(fitted)
+            discounts = (
+                fragment_discounts(links, alike.similarity)
+                if chains_first
+                else np.ones_like(fitted)
+            )
             merger = self._merger(links, alike.similarity, weights, discounts, fitted, values, work)
             # Refining helps where the probabilities are learnt, and adds errors where they are not.
             learnt = np.triu(1 - fitted, 1).sum() / max(math.comb(len(fitted), 2), 1)

@@ -15,6 +15,7 @@ from paramtune.sequences.sequence import GAP_CODE, Sequence
 _KEPT, _FAINTEST = 0.02, 0.05  # the least probability that a round keeps, and that it passes on
 _LIKELY = 0.4
 _FRAGMENT = 0.6  # of a length; a little more than one of two repeats
+_MOSTLY = 0.8
 _SCATTERED = (0.55, 0.8), (0.01, 1)  # agreements of fragments, and the weight that they keep
 
 
@@ -33,7 +34,7 @@ class Resemblance(NamedTuple):
         return cls(shares.clip(1e-3, 1), same / every.clip(1e-9))
 
 
-def fragment_discounts(links: Links) -> Floats:
+def fragment_discounts(links: Links, similarity: Floats) -> Floats:
     """What remains of a fragment's weight with a longer sequence: little if it fits several places.
 
     Let c be the share of a sequence's fragments that pair with one of its residues. Then Σc² / Σc
@@ -41,6 +42,11 @@ def fragment_discounts(links: Links) -> Floats:
     """
     lengths = np.diff(links.first)
     is_fragment = lengths < _FRAGMENT * lengths[:, None]
+    # Only a chain that aligns with another over more than a fragment can be dragged out of step,
+    # and only by fragments that far outnumber the chains.
+    extents = ((similarity - np.eye(len(lengths))) * np.minimum.outer(lengths, lengths)).max(axis=1)
+    is_fragment &= lengths < extents[:, None]
+    is_fragment &= is_fragment.mean(axis=1, keepdims=True) > _MOSTLY
     if not is_fragment.any():
         return np.ones(is_fragment.shape)
     shares = coverage(links, is_fragment / is_fragment.sum(axis=1, keepdims=True).clip(1))

@@ -52,6 +52,7 @@ class Distance(DecodingModel):
         if self.setup.alphabet != "protein":
             return [
                 *parameters,
+                Parameter("distant_rate", 0.01, search=(0.005, 0.1, 0.005), allowed=(1e-5, 10)),
                 Parameter("transitions", 2.5, search=(1, 8, 0.5), allowed=(0.1, 100)),
             ]
         return [

@@ -93,7 +93,7 @@ class Scores:
         """How far these scores hold. Distant RNAs keep their structure, and not their bases."""
         if "context_share" in self.values:
             return 1 - self.context_share(identities)
-        return ((identities - self.levels.least) / _RAMP).clip(0, 1)
+        return ((identities - self.levels.banded) / _RAMP).clip(0, 1)
 
     def fitted(self, firsts: list[Letters], others: list[Letters]) -> Fitted:
         """The log-odds of a pair HMM against unrelated sequences.
@@ -104,7 +104,11 @@ class Scores:
         values, (identities, bands) = self.values, self.related(firsts, others)
         context = self.context_share(identities)
         steps = self.substitution.steps(identities.clip(self.levels.least))
-        delta = -_MOST_GAPS * np.expm1(-values["indel_rate"] * DISTANCES[steps] / _MOST_GAPS)
+        rates = values["indel_rate"]
+        if "distant_rate" in values:
+            closeness = np.interp(identities, (self.levels.least, self.levels.banded), (0, 1))
+            rates = rates**closeness * values["distant_rate"] ** (1 - closeness)
+        delta = -_MOST_GAPS * np.expm1(-rates * DISTANCES[steps] / _MOST_GAPS)
         ends_short, ends_long = 1 / values["gap_length"], 1 / values["long_length"]
         short, long = ends_short * (1 - values["long_share"]), ends_long * values["long_share"]
         extend = -np.log1p(-ends_short)

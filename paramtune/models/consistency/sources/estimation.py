@@ -20,8 +20,8 @@ _LAGS = 1, 2, 3, 4, 7  # neighbours in a strand and in a helix
 _USUAL_LENGTH, _LONGEST, _USUAL_RATE = 250, 400, 0.01
 _TWILIGHT = 0.35  # the identity under which the sample's alignments are too poor to tell
 _LONGEST_READ = 2000  # residues of a sampled sequence, to bound the cost
-_CURVE = np.array([5.7, -6.9, 33.9, 45.3, -2.7, 64.4])  # from studies/distance_evidence.py
-_UNDECIDED = 0.2, 0.8  # the chances between which `context` gains its share
+_CURVE = np.array([5.4, -6.7, 33.8, 44.5, -3.2, 57.6, 7.2])  # from studies/distance_evidence.py
+_UNDECIDED = 0.2, 0.6  # the chances between which `context` gains its share
 
 
 def fitted_to(model: Distance, values: Values, family: list[Sequence]) -> ByDistance:
@@ -85,7 +85,7 @@ def evidence(model: Distance, values: Values, sample: list[Sequence]) -> Floats:
     """The terms of the log-odds that the family evolves as the proteins that taught `context`.
 
     In those, the networks foresee which residues are conserved, conserved residues come in runs,
-    and indels are rare. Where sites evolve independently, the networks have nothing to read.
+    indels are rare, and whole domains come and go. Where sites evolve independently, the networks have nothing to read.
     """
     sample = [Sequence("", each.residues[:_LONGEST_READ]) for each in sample]
     source = ByDistance(model, {**values, "context_share": 0}, sample)
@@ -104,7 +104,8 @@ def evidence(model: Distance, values: Values, sample: list[Sequence]) -> Floats:
     gappiness = max(np.log(values["indel_rate"] / _USUAL_RATE), 0)
     foreseen, runs, identity = np.array(measures).mean(axis=0)
     twilight = max(_TWILIGHT - identity, 0)
-    return np.array([1, size, size * foreseen, size * runs, gappiness, twilight])
+    unevenness = np.log(np.diff(first)).std()
+    return np.array([1, size, size * foreseen, size * runs, gappiness, twilight, unevenness])
 
 
 def _beyond_letters(numbers: Floats, letters: Letters) -> Floats:
