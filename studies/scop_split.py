@@ -24,7 +24,7 @@ def data_folder() -> Path:
 
 
 def write_split(folder: Path, data: Path | None = None) -> tuple[Path, Path]:
-    """Write both pair tables into `folder`, and return their paths, the training side first."""
+    """Write both pair tables into `folder`, and return their paths, the training set first."""
     with gzip.open((data or data_folder()) / "scop40" / "pairs.tsv.gz", "rt") as table:
         header, *rows = table
     fold = header.split("\t").index("family")

@@ -3,7 +3,7 @@
 from itertools import accumulate, chain, islice, pairwise
 
 from paramtune.sequences.alphabet import guess_alphabet
-from paramtune.sequences.sequence import LETTERS, Msa, Row
+from paramtune.sequences.sequence import LETTERS, Msa
 
 _COMPARED_PAIRS = 7
 _COMPARED_COLUMNS = 1000
@@ -22,9 +22,9 @@ def is_out_of_register(alignments: list[Msa]) -> bool:
     """Whether neighbouring rows are clearly related, but not in the columns where they stand."""
     from Bio.Align import PairwiseAligner
 
-    neighbours = (pair for msa in alignments for pair in pairwise(msa.rows))
-    different = (p for p in neighbours if len(alignments) == 1 or not _are_equal(*p))
-    sides = [(a.sequence, b.sequence) for a, b in islice(different, _COMPARED_PAIRS)]
+    neighbours = ((a.sequence, b.sequence) for msa in alignments for a, b in pairwise(msa.rows))
+    different = ((a, b) for a, b in neighbours if len(alignments) == 1 or a.residues != b.residues)
+    sides = list(islice(different, _COMPARED_PAIRS))
     is_protein = guess_alphabet(chain(*sides)) == "protein"
     aligner = PairwiseAligner(scoring="blastp" if is_protein else "blastn", mode="local")
     matrix = aligner.substitution_matrix
@@ -36,10 +36,6 @@ def is_out_of_register(alignments: list[Msa]) -> bool:
         _best_stretch([matrix[pair] for pair in zip(a, b, strict=True)]) for a, b in pairs
     )
     return bool(free - as_given > max(_CLEAR_GAIN * len(pairs), _CLEAR_SHARE * as_given))
-
-
-def _are_equal(a: Row, b: Row) -> bool:
-    return a.sequence.residues == b.sequence.residues
 
 
 def _best_stretch(scores: list[float]) -> float:

@@ -10,7 +10,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from paramtune.errors import InputError
-from paramtune.formats.text import StrPath
+from paramtune.formats.text import StrPath, expanded
 
 _LONGEST_STEM = 50  # characters of up to four bytes; file systems allow 255 bytes
 _SCRATCH = ".paramtune-"
@@ -22,7 +22,7 @@ def cache_folder(chosen: StrPath | None = None) -> Path:
     from platformdirs import user_cache_path
 
     folder = chosen or os.environ.get("PARAMTUNE_CACHE") or user_cache_path("paramtune")
-    return Path(folder).expanduser()
+    return expanded(folder)
 
 
 def file_stem(name: str) -> str:
@@ -41,7 +41,12 @@ def write_all(
     check_places(contents, is_ours=is_ours, force=force)
     for path, content in contents.items():
         with _blaming(path):
-            _replace(Path(os.path.realpath(path)), content)
+            target = Path(os.path.realpath(path))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(target) as scratch:
+                scratch.write_bytes(content)
+                if target.exists():
+                    shutil.copymode(target, scratch)
 
 
 def check_places(
@@ -53,7 +58,7 @@ def check_places(
             if not path.exists():
                 nearest = next(folder for folder in path.absolute().parents if folder.exists())
                 if not nearest.is_dir():
-                    raise InputError(f"cannot write here: {nearest} is no folder", path)
+                    raise InputError(f"cannot write here: {nearest} is not a folder", path)
                 continue
             if not path.is_file():
                 kind = "a folder" if path.is_dir() else "not a regular file"
@@ -68,20 +73,12 @@ def check_places(
             )
 
 
-def _replace(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
-        if path.exists():
-            shutil.copymode(path, scratch)
-
-
 @contextmanager
 def _blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except FileExistsError as error:
-        raise InputError(f"cannot write here: {error.filename} is no folder", path) from None
+        raise InputError(f"cannot write here: {error.filename} is not a folder", path) from None
     except OSError as error:
         raise InputError(f"cannot write here: {error.strerror}", path) from None
 

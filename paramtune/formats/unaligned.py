@@ -151,6 +151,6 @@ def _of_records(
         if ("*" in row or "?" in row) and _WITHIN.search(row.lstrip("-.~*?")):
             broken.append(label)
     if broken:
-        message = f"{signs} are no residues, and were dropped from within {listed(broken)}"
+        message = f"{signs} are not residues, and were dropped from within {listed(broken)}"
         warnings.warn(message, ParamtuneWarning, stacklevel=2)
     return sequences

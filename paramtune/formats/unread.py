@@ -30,13 +30,12 @@ OTHERS = (
     (r"!!RICH_SEQUENCE", "GCG's RSF", _SEQRET),
     (r"LOCUS {2}", "GenBank", _SEQRET),
     (r"ID {3}\S", "EMBL or UniProt text", _SEQRET),
-    (r"@(?:HD|SQ|PG)\t", "SAM", "it holds mapped reads, which are no reference alignments"),
+    (r"@(?:HD|SQ|PG)\t", "SAM", "it holds mapped reads, which are not reference alignments"),
     (r"@.*\n[A-Za-z.]+\s*\n\+", "FASTQ", "convert it with: seqtk seq -A FILE"),
     (
         rf"{_LINES}(?:ATOM  |HETATM)[ \d]{{5}} |HEADER {{4}}|data_\S*\s+(?:#|_|loop_)",
         "a structure (PDB or mmCIF)",
-        "give its path to study or evaluate, with others of its family; to align it, "
-        "save its sequence as FASTA",
+        "give its path, with those of other structures of its family",
     ),
     (
         rf"T?BLAST[NPX] \d|PSIBLAST \d|{_LINES}.*<Blast(?:Output|XML2)",

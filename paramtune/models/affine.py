@@ -10,7 +10,7 @@ from paramtune.sequences.sequence import Sequence
 
 
 class Affine(OptimalModel):
-    """A gap of k spaces costs `gap_open + k·gap_extend`."""
+    """A gap of length k costs `gap_open + k·gap_extend`."""
 
     name = "affine"
     accepts_profile = True

@@ -72,9 +72,7 @@ class Anchors(Model):
         for key, rows in sharing_anchors.items():
             terms = np.array([_terms(batch[row]) for row in rows])
             for column, pair in enumerate(pairs):
-                counts[:, rows, column] = np.transpose(
-                    [*map(pair.count, _partners(pair, key, terms))]
-                )
+                counts[:, rows, column] = pair.count_each(_partners(pair, key, terms))
         return Counts(counts[0], counts[1] if claimed else None)
 
 
@@ -117,11 +115,8 @@ def _cutoffs(values: Values) -> Cutoffs:
 
 
 def _terms(values: Values) -> list[int]:
-    links, gaps = (
-        _fixed(values, "link_open", "link_extend"),
-        _fixed(values, "gap_open", "gap_extend"),
-    )
-    return [*links, _FEW[values["chainer"]], *gaps]
+    links = _fixed(values, "link_open", "link_extend")
+    return [*links, _FEW[values["chainer"]], *_fixed(values, "gap_open", "gap_extend")]
 
 
 def _fixed(values: Values, *names: str) -> list[int]:

@@ -139,7 +139,7 @@ class Model(ABC):
         return Alignment(a, b, 0.0, trace_of(_partner(columns_a, columns_b), len(b), local=False))
 
     def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
-        """Align many sequences at once: a row for each, in their order, with `-` for a space."""
+        """Align many sequences at once: a row for each, in their order, with `-` for a gap."""
         raise InputError(f"the model {self.name} defines neither align nor align_family")
 
     @classmethod
@@ -219,7 +219,7 @@ def residue_columns(
     rows = model.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
     kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]
     if not kept or len(set(map(len, rows))) > 1:
-        raise AlignerFailed(f"the rows of the model {model.name} are no alignment of its input")
+        raise AlignerFailed(f"the rows of the model {model.name} are not an alignment of its input")
     return [np.flatnonzero(np.frombuffer(row.encode(), np.uint8) != ord("-")) for row in rows]
 
 

@@ -12,7 +12,6 @@ from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.alignment import Alignment, trace_of
-from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 
 
@@ -49,12 +48,6 @@ def check_table_size(
             f"need {needed / 2**30:.1f} GiB, and the limit is {limits.MAX_TABLE_BYTES / 2**30:g} "
             f"GiB; use shorter sequences or {instead}"
         )
-
-
-def counted(pair: Pair, partners: NDArray[np.int32]) -> NDArray[np.intp]:
-    """`Pair.count` of each row of `partners`, of shape (2, rows)."""
-    found, claimed = partners == pair.core_partner, pair.core_a | pair.core_b[partners]
-    return (np.array([found, claimed]) & (partners >= 0)).sum(axis=2)
 
 
 def decoded_alignment(

@@ -6,7 +6,7 @@ from paramtune.scoring.parameter import Parameter
 
 
 class DontCare(OptimalModel):
-    """A region of p pairs and s spaces costs `region_open + p·region_pair + s·region_space`."""
+    """p pairs and s gap positions cost `region_open + p·region_pair + s·region_space`."""
 
     name = "dont-care"
     accepts_profile = True

@@ -16,13 +16,13 @@ from paramtune.sequences.alignment import Mode
 from paramtune.sequences.sequence import Sequence
 
 _WEIGHTS = ("weight_outside", "weight_end", "weight_inside")
-_UNWEIGHTED, _OUTSIDE, _END, _INSIDE = range(4)
+_OUTSIDE, _END, _INSIDE = 1, 2, 3  # places in the weights; 0 is the weight 1
 _ELEMENT = re.compile("H+|E+")
 
 
 def gap_parameters(setup: Setup) -> list[Parameter]:
     """The matrix, the gap terms and the bias. Steps of a tenth keep the lanes at 16 bits."""
-    # EMBOSS needle's 10 and 0.5 for nucleotides, whose opening includes the first space.
+    # EMBOSS needle's 10 and 0.5 for nucleotides, whose opening includes the first position.
     opening, extension = (11.0, 1.0) if setup.alphabet == "protein" else (9.5, 0.5)
     highest_open, highest_extend = (25, 3) if setup.alphabet == "protein" else (40, 5)
     has_ends = setup.mode != "local"

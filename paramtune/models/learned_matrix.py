@@ -26,6 +26,7 @@ from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet, en
 LEARNED = "learned"
 _PARTS = 4
 _STEPS, _PAIRS_A_STEP, _RATE, _DECAY = 32, 5, 0.035, 0.3
+_BETA_1, _BETA_2, _EPSILON = 0.8, 0.95, 0.05  # short memories, since the steps are few
 _REWARD = 2.0  # nats on each core pair
 _SIMILAR, _WHOLE_ROW = 0.5, 0.3  # how far an entry draws those of similar letters, and of all
 _LONGEST = 300  # residues; of a longer pair, each step sees one stretch
@@ -39,7 +40,7 @@ class Learned(NamedTuple):
     Attributes
     ----------
     share
-        How much of the fitted change was kept. At 0 the pull has won, and `matrix` is `start`.
+        How much of the fitted change was kept. At 0, `matrix` has shrunk to `start`.
     unseen
         For each of the pairs, a matrix that was learned in the same way without its sequences.
         At most six are distinct, each with a name of its own.
@@ -124,9 +125,12 @@ class _Learner:
             change = basis @ weights @ basis.T
             gradient = sum(self._gradient(next(stretches), change) for _ in range(_PAIRS_A_STEP))
             gradient = basis.T @ gradient @ basis / _PAIRS_A_STEP - _DECAY * weights
-            mean, square = 0.8 * mean + 0.2 * gradient, 0.95 * square + 0.05 * gradient**2
-            weights += _RATE * mean / (1 - 0.8**step) / (np.sqrt(square / (1 - 0.95**step)) + 0.05)
-            total += weights * (step > _STEPS // 2)
+            mean = _BETA_1 * mean + (1 - _BETA_1) * gradient
+            square = _BETA_2 * square + (1 - _BETA_2) * gradient**2
+            spread = np.sqrt(square / (1 - _BETA_2**step)) + _EPSILON
+            weights += _RATE * mean / (1 - _BETA_1**step) / spread
+            if step > _STEPS // 2:
+                total += weights
         return self._centred(basis @ total @ basis.T / (_STEPS - _STEPS // 2), pairs)
 
     def accuracy(self, cases: list[tuple[Pair, Floats]], share: float) -> float:

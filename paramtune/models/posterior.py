@@ -18,7 +18,7 @@ from paramtune.dp.posterior.partition import (
 from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE
 from paramtune.dp.posterior.weights import LANES, from_logs
 from paramtune.models.base import Counts
-from paramtune.models.confidence import DecodingModel, check_table_size, counted
+from paramtune.models.confidence import DecodingModel, check_table_size
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.pair import Pair
@@ -67,7 +67,7 @@ class Posterior(DecodingModel):
         # The largest pair comes first, so that the decoder's table is allocated once.
         for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
             partners, _ = decoder.run(pair.a, pair.b)
-            found[:, column], claims[:, column] = counted(pair, partners)
+            found[:, column], claims[:, column] = pair.count_each(partners)
         return Counts(found, claims if claimed else None)
 
     def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:

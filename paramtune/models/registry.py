@@ -1,6 +1,6 @@
 """The built-in models by name. A model's module loads when it is first asked for."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from paramtune.errors import unknown
@@ -11,16 +11,16 @@ if TYPE_CHECKING:
     from paramtune.programs.multiple.program import Program
 
 _BUILT_IN = {
-    "affine": ("affine", "Affine"),
-    "dont-care": ("dont_care", "DontCare"),
-    "anchors": ("anchors", "Anchors"),
-    "pair-hmm": ("pair_hmm.model", "PairHmm"),
-    "posterior": ("posterior", "Posterior"),
-    "hmmsum": ("hmmsum.model", "Hmmsum"),
-    "context": ("context.model", "Context"),
-    "distance": ("distance.model", "Distance"),
-    "profile": ("profile.model", "Profile"),
-    "consistency": ("consistency.model", "Consistency"),
+    "affine": "affine:Affine",
+    "dont-care": "dont_care:DontCare",
+    "anchors": "anchors:Anchors",
+    "pair-hmm": "pair_hmm.model:PairHmm",
+    "posterior": "posterior:Posterior",
+    "hmmsum": "hmmsum.model:Hmmsum",
+    "context": "context.model:Context",
+    "distance": "distance.model:Distance",
+    "profile": "profile.model:Profile",
+    "consistency": "consistency.model:Consistency",
 }
 MODEL_NAMES = (*_BUILT_IN, *PROGRAM_NAMES)
 BASELINE_MODEL = "affine"  # with its defaults, what every study is compared with
@@ -40,5 +40,4 @@ def model_class(model: "str | type[Model] | type[Program]") -> "type[Model]":
         return model_of(program_named(model))
     if model.lower() not in _BUILT_IN:
         raise unknown("model", model, MODEL_NAMES)
-    module, name = _BUILT_IN[model.lower()]
-    return getattr(import_module(f"paramtune.models.{module}"), name)
+    return resolve_name(f"paramtune.models.{_BUILT_IN[model.lower()]}")

@@ -1,6 +1,6 @@
 """The outside aligners by name. A module loads when it is first asked for."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from paramtune.errors import InputError, unknown
@@ -10,22 +10,22 @@ if TYPE_CHECKING:
     from paramtune.programs.tool import Tool
 
 _BUILT_IN = {
-    "biopython": ("biopython", "BIOPYTHON"),
-    "parasail": ("parasail", "PARASAIL"),
-    "scikit-bio": ("scikit_bio", "SCIKIT_BIO"),
-    "biotite": ("biotite", "BIOTITE"),
-    "needle": ("emboss", "NEEDLE"),
-    "water": ("emboss", "WATER"),
-    "ssearch36": ("ssearch", "SSEARCH"),
-    "blastp": ("blastp", "BLASTP"),
-    "mmseqs2": ("mmseqs", "MMSEQS"),
+    "biopython": "biopython:BIOPYTHON",
+    "parasail": "parasail:PARASAIL",
+    "scikit-bio": "scikit_bio:SCIKIT_BIO",
+    "biotite": "biotite:BIOTITE",
+    "needle": "emboss:NEEDLE",
+    "water": "emboss:WATER",
+    "ssearch36": "ssearch:SSEARCH",
+    "blastp": "blastp:BLASTP",
+    "mmseqs2": "mmseqs:MMSEQS",
 }
 _MULTIPLE = {
-    "mafft": ("mafft", "Mafft"),
-    "kalign": ("kalign", "Kalign"),
-    "famsa": ("famsa", "Famsa"),
-    "muscle": ("muscle", "Muscle"),
-    "clustalo": ("clustalo", "Clustalo"),
+    "mafft": "mafft:Mafft",
+    "kalign": "kalign:Kalign",
+    "famsa": "famsa:Famsa",
+    "muscle": "muscle:Muscle",
+    "clustalo": "clustalo:Clustalo",
 }
 _SYNONYMS = {"skbio": "scikit-bio", "ssearch": "ssearch36", "mmseqs": "mmseqs2"}
 TOOL_NAMES = tuple(_BUILT_IN)
@@ -34,8 +34,7 @@ JSON = "json"  # no aligner, so it takes any values of any model
 
 
 def program_named(name: str) -> "type[Program]":
-    module, program = _MULTIPLE[name.lower()]
-    return getattr(import_module(f"paramtune.programs.multiple.{module}"), program)
+    return resolve_name(f"paramtune.programs.multiple.{_MULTIPLE[name.lower()]}")
 
 
 def tool_named(name: str | None) -> "Tool | None":
@@ -46,5 +45,4 @@ def tool_named(name: str | None) -> "Tool | None":
         raise InputError(f"{name} is tuned as a model of its own; give --model {name.lower()}")
     if (key := _SYNONYMS.get(name.lower(), name.lower())) not in _BUILT_IN:
         raise unknown("tool", name, [*_BUILT_IN, *_MULTIPLE, JSON])
-    module, tool = _BUILT_IN[key]
-    return getattr(import_module(f"paramtune.programs.pairwise.{module}"), tool)
+    return resolve_name(f"paramtune.programs.pairwise.{_BUILT_IN[key]}")

@@ -20,14 +20,14 @@ class Unfit(Exception):
 
 
 class Gap(NamedTuple):
-    """A gap of k spaces costs `open + k·extend`."""
+    """A gap of length k costs `open + k·extend`."""
 
     open: float
     extend: float
 
     @property
     def first(self) -> float:
-        """The cost of the first space, which most tools call the opening."""
+        """The cost of the first position, which most tools call the opening."""
         return round(self.open + self.extend, _CLEAN_DECIMALS)
 
 

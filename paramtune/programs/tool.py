@@ -52,7 +52,7 @@ class Tool:
         Whether it refuses or truncates fractions.
     largest_score, largest_span, largest_gap
         Bounds on a matrix entry's size, on the entries' range, and on a gap's first and later
-        spaces.
+        positions.
     table
         If it has one, the tool takes nothing else.
     """

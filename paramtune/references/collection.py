@@ -77,7 +77,9 @@ class References:
         """What was skipped, merged or dropped."""
         notes = list(self.reading_notes)
         if coreless := sum(sample.coreless for sample in self._samples.values()):
-            notes.append(f"Dropped {counted(coreless, 'pair')} without a core pair.")
+            notes.append(
+                f"Dropped {counted(coreless, 'pair')} in which no residues are reliably aligned."
+            )
         if barren := len(self._samples) - len(self.families):
             notes.append(f"{counted(barren, 'family')} gave no pair to score.")
         return tuple(notes)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from paramtune.errors import InputError
 from paramtune.phrases import listed
 from paramtune.references.families.folders import plain_family_name
+from paramtune.sequences.identity import as_dna
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa, Row, Sequence
 
@@ -57,7 +58,7 @@ class _Index:
         self._by_letters: dict[str, list[Row]] = defaultdict(list)
         self._by_name: dict[str, list[Row]] = defaultdict(list)
         for row in msa.rows:
-            self._by_letters[_letters(row.sequence)].append(row)
+            self._by_letters[as_dna(row.sequence.residues)].append(row)
             self._by_name[row.sequence.name].append(row)
 
     def closeness(self, reference: Msa) -> tuple[bool, bool, bool]:
@@ -78,18 +79,14 @@ class _Index:
 
     def _columns(self, sequence: Sequence) -> Columns | None:
         """Programs cut names and mask rare letters, and a reference may hold only a domain."""
-        letters, namesakes = _letters(sequence), self._by_name.get(sequence.name, [])
+        letters, namesakes = as_dna(sequence.residues), self._by_name.get(sequence.name, [])
         for row in namesakes:
-            if _differs_only_in_masks(letters, _letters(row.sequence)):
+            if _differs_only_in_masks(letters, as_dna(row.sequence.residues)):
                 return row.columns
         for row in (*namesakes, *self._by_letters.get(letters, ()), *self._rows):
-            if (start := _letters(row.sequence).find(letters)) >= 0:
+            if (start := as_dna(row.sequence.residues).find(letters)) >= 0:
                 return row.columns[start : start + len(letters)]
         return None
-
-
-def _letters(sequence: Sequence) -> str:
-    return sequence.residues.replace("U", "T")
 
 
 def _differs_only_in_masks(ours: str, theirs: str) -> bool:

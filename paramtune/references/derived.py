@@ -12,22 +12,13 @@ from numpy.typing import NDArray
 from paramtune.errors import InputError
 from paramtune.references.collection import References
 from paramtune.references.sampling import Family
-from paramtune.references.secondary_structure import read_structures, with_structures
+from paramtune.references.secondary_structure import with_structures as with_structures
 from paramtune.references.splitting.allocation import Allocation
 from paramtune.references.splitting.clusters import sequences_of, thinned
 from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy
 from paramtune.sequences.identity import identities
 from paramtune.sequences.pair import Pair
-from paramtune.sequences.sequence import GAP_CODE, LETTERS, Msa, Row, Sequence
-
-__all__ = [
-    "cross_fitted",
-    "leave_one_out",
-    "profile_sequence",
-    "read_structures",
-    "with_relatives",
-    "with_structures",
-]
+from paramtune.sequences.sequence import GAP_CODE, LETTERS, Msa, Row, Sequence, letter_counts
 
 
 def profile_sequence(msa: Msa) -> Sequence:
@@ -58,8 +49,8 @@ def leave_one_out(references: References, redundancy: Redundancy = NEAR_DUPLICAT
         pairs += [chosen[number] for number in sorted(chosen)]
     if not pairs:
         raise InputError(
-            "no sequence has a core pair with a profile of the rest of its family, "
-            "once its near copies are left out"
+            "no sequence is reliably aligned to the rest of its family, "
+            "once its near-duplicates are left out"
         )
     return pairs
 
@@ -92,7 +83,7 @@ def with_relatives(
 def cross_fitted(
     references: References, folds: int = 3, redundancy: Redundancy = NEAR_DUPLICATES
 ) -> list[Pair]:
-    """Pairs whose relatives are about as distant as a training side is from a held-out pair.
+    """Pairs whose relatives are about as distant as a training set is from a held-out pair.
 
     Each alignment's identity clusters are dealt into folds. Pairs are drawn within a fold, and
     their relatives are the rows of the other folds.
@@ -115,7 +106,7 @@ def cross_fitted(
     if not pairs:
         raise InputError(
             "no pair has relatives to learn from: that takes an alignment of three or more "
-            "sequences that are no near copies"
+            "sequences that are not near-duplicates"
         )
     return pairs
 
@@ -128,9 +119,10 @@ def _cross_fitted(
     cap = math.ceil(references.pairs_per_family / folds)
     settings = cap, references.min_identity, references.max_identity, references.seed
 
-    def within_folds(sides: NDArray[np.int64]) -> Iterator[Pair]:
+    def within_folds(fold_of: NDArray[np.int64]) -> Iterator[Pair]:
         for fold in range(folds):
-            own, others = (msa.select(np.flatnonzero(w)) for w in (sides == fold, sides != fold))
+            own = msa.select(np.flatnonzero(fold_of == fold))
+            others = msa.select(np.flatnonzero(fold_of != fold))
             if others.rows:
                 pairs = Family(msa.family, (own,)).sample(*settings, redundancy.u_is_t).pairs
                 yield from with_relatives(pairs, others, redundancy)
@@ -174,9 +166,7 @@ class _LeaveOneOut:
 
 def _profile(msa: Msa, rows: NDArray[np.int64]) -> tuple[Sequence, NDArray[np.int32]]:
     """The profile of some rows, and the columns of `msa` that its positions stand for."""
-    cells = msa.codes[rows] + np.arange(msa.width) * (GAP_CODE + 1)
-    counts = np.bincount(cells.ravel(), minlength=msa.width * (GAP_CODE + 1))
-    counts = counts.reshape(msa.width, GAP_CODE + 1)[:, :GAP_CODE]
+    counts = letter_counts(msa.codes[rows], len(LETTERS))
     columns = np.flatnonzero(counts.any(1)).astype(np.int32)
     profile = msa.select(rows.tolist())
     if len(columns) < msa.width:

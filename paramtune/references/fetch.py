@@ -51,7 +51,7 @@ def fetch(accession: str, *, cache: StrPath | None = None, refresh: bool = False
         Download it again. The cached file stays if that fails.
     """
     if not (found := ACCESSION.fullmatch(accession.strip().upper())):
-        raise InputError(f"{accession!r} is no Pfam or Rfam accession, such as PF00069 or RF00005")
+        raise InputError(f"{accession!r} is not a Pfam or Rfam accession like PF00069 or RF00005")
     path = cache_folder(cache) / f"{found[1]}.sto"
     if refresh or not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises without access)
         with stage(f"Downloading {found[1]}"):
@@ -100,7 +100,7 @@ def _get(url: str) -> bytes:
         while chunk := response.read1(1 << 16):
             body.write(chunk)
             if monotonic() > deadline or body.tell() > limits.MAX_FILE_BYTES:
-                raise DownloadError("the answer is too slow or too large")
+                raise DownloadError("the download is too slow or too large")
     return body.getvalue()
 
 
@@ -120,7 +120,7 @@ def _checked(body: bytes, url: str) -> str:
             return text
     except InputError as error:
         raise DownloadError(error.cause) from None
-    raise DownloadError("the answer is no Stockholm alignment")
+    raise DownloadError("the server did not send a Stockholm alignment")
 
 
 def _store(text: str, path: Path) -> None:

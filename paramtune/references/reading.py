@@ -97,7 +97,7 @@ def read_profile_file(source: InputLike, alphabet: Alphabet | None) -> Alignment
     path, files = listed(sources) or None, gather(sources, as_reference=False)[0]
     alignments = [msa for file in files for msa in file.alignments]
     if len(alignments) != 1:
-        raise InputError(f"a profile is one alignment, but here are {len(alignments):,}", path)
+        raise InputError(f"a profile is one alignment, but {len(alignments):,} were given", path)
     own = guess_alphabet(row.sequence for row in alignments[0].rows)
     if alphabet not in (None, own):
         raise InputError(
@@ -147,4 +147,4 @@ def _why_no_pairs(references: References) -> str:
         none = f"none of {MAX_FAMILY_PAIRS:,} drawn at random" if huge else "none"
         low, high = references.min_identity, references.max_identity
         return f"{none} has an identity from {low:g} to {high:g}"
-    return f"no two sequences have a core pair (upper-case residues in one column); {_CASE_ADVICE}"
+    return f"no two sequences are reliably aligned (in upper case, in one column); {_CASE_ADVICE}"

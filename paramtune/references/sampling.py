@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
 
 MAX_FAMILY_PAIRS = 1_000_000  # kept, or looked at in the search for a sample
-_BATCH = 1024
+_BATCH = 1024  # pairs whose identity is found at once
 
 
 def digest(msa: Msa) -> bytes:
@@ -51,7 +52,7 @@ class Family:
 
     @cached_property
     def possible_pairs(self) -> int:
-        return sum(map(_pair_count, self.alignments))
+        return sum(comb(len(msa.rows), 2) for msa in self.alignments)
 
     @property
     def in_canonical_order(self) -> list[Msa]:
@@ -95,7 +96,7 @@ class Family:
             order, batches = self._canonical_order(), _shuffled(total, self.random(seed))
         else:
             order, batches = list(range(len(self.alignments))), _in_batches(np.arange(total))
-        starts = np.cumsum([0, *(_pair_count(self.alignments[index]) for index in order)])
+        starts = np.cumsum([0, *(comb(len(self.alignments[k].rows), 2) for k in order)])
         for numbers in batches:
             ranks = np.searchsorted(starts, numbers, "right") - 1
             places = np.column_stack([np.take(order, ranks), *_two_rows(numbers - starts[ranks])])
@@ -110,10 +111,6 @@ class Family:
             here, codes = places[:, 0] == index, self.alignments[index].codes
             found[here] = identities(codes[places[here, 1]], codes[places[here, 2]], u_is_t=u_is_t)
         return found
-
-
-def _pair_count(msa: Msa) -> int:
-    return len(msa.rows) * (len(msa.rows) - 1) // 2
 
 
 def _two_rows(numbers: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -78,7 +78,7 @@ def with_structures(
 def _sequence(name: str, states: str, row: str = "", line: int | None = None) -> Sequence:
     if foreign := _NOT_A_STATE.search(states):
         raise InputError(
-            f"the structure of {name!r} has {foreign[0]!r}, which is no DSSP state", line=line
+            f"the structure of {name!r} has {foreign[0]!r}, which is not a DSSP state", line=line
         )
     residues = residues_of(name, row or _UNKNOWN * len(states), line)
     if len(residues) != len(states):

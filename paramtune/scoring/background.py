@@ -81,7 +81,7 @@ def _implied(table: NDArray[np.float64], near: float) -> tuple[float, NDArray[np
         high = low
         if high < near / 8:
             return None
-    for _ in range(40):
+    for _ in range(40):  # bisection to 13 digits; importing scipy.optimize would take longer
         middle = (low + high) / 2
         low, high = (low, middle) if frequencies(middle).sum() < 1 else (middle, high)
     found = frequencies(low)

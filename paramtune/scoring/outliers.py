@@ -4,6 +4,7 @@ A distant member has a low confidence too. So each doubtful row is also compared
 the others, and is spared as far as it fits better than its own residues do when shuffled.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,9 +14,9 @@ from paramtune.dp.local_odds import local_odds
 from paramtune.phrases import listed
 from paramtune.scoring.background import background
 from paramtune.scoring.matrix import DEFAULT_MATRIX, load_matrix
-from paramtune.scoring.psic import letter_counts, shares, smoothed
+from paramtune.scoring.psic import shares, smoothed
 from paramtune.sequences.alphabet import evident_alphabet
-from paramtune.sequences.sequence import GAP_CODE, Alphabet, Sequence, encode
+from paramtune.sequences.sequence import GAP_CODE, Alphabet, Sequence, encode, letter_counts
 from paramtune.sequences.strands import on_other_strand, reverse_complement
 
 UNRELATED, REVERSED, OTHER_ALPHABET = "unrelated", "reversed", "other alphabet"
@@ -26,10 +27,10 @@ _DOUBTFUL, _NATS = 0.7, 10.0
 _DOUBTFUL_IF_WORST = 0.9  # among few rows, one stranger lowers the median too
 _CLEARLY_BETTER = 6.0  # nats, of the other direction
 _SHORTEST: dict[Alphabet, int] = {"protein": 20, "nucleotide": 40}  # to be judged
-_GAP_OPEN, _GAP_EXTEND = 0.02, 0.5
-_DECOYS = 15
-_PROFILE_ROWS = 300
-_LEAST_OCCUPANCY = 0.3
+_GAP_OPEN, _GAP_EXTEND = 0.02, 0.5  # factors on the odds
+_DECOYS = 15  # shuffles of a row, whose median stands for chance
+_PROFILE_ROWS = 300  # a sample of the rows, which bounds the time
+_LEAST_OCCUPANCY = 0.3  # of the fullest column; emptier ones are insertions
 
 
 def outliers(
@@ -59,7 +60,7 @@ def notes_on(reasons: dict[str, str], alphabet: Alphabet) -> Iterator[str]:
     """A warning for each reason, given the reason for each name."""
     is_protein = alphabet == "protein"
     backwards = "written backwards"
-    other_strand = "on the other strand, which --adjust-direction mends"
+    other_strand = "on the other strand, which --adjust-direction corrects"
     for reason, phrase in {
         UNRELATED: "unrelated to the others, or too distant to align",
         REVERSED: f"reversed: {backwards if is_protein else other_strand}",
@@ -76,7 +77,7 @@ class _Profile:
         self._alphabet = alphabet
         self._model = model = background(load_matrix(DEFAULT_MATRIX[alphabet], alphabet))
         distinct = sorted(set(rows))
-        sample = distinct[:: -(-len(distinct) // _PROFILE_ROWS)]
+        sample = distinct[:: math.ceil(len(distinct) / _PROFILE_ROWS)]
         places = model.places[np.minimum([*map(encode, sample)], GAP_CODE)]
         letters = len(model.letters)
         # Henikoff's weights, for each residue of a row, so that a fragment counts where it lies.
@@ -84,7 +85,7 @@ class _Profile:
         rarity = 1 / (counts * np.count_nonzero(counts, axis=1)[:, None]).clip(1)
         own = np.pad(rarity, ((0, 0), (0, 1)))[np.arange(len(counts)), places]
         weights = own.sum(axis=1) / np.count_nonzero(own, axis=1).clip(1)
-        observed = np.stack([weights @ (places == letter) for letter in range(letters)], axis=1)
+        observed = letter_counts(places, letters, weights)
         occupancy = observed.sum(axis=1)
         observed = observed[occupancy >= _LEAST_OCCUPANCY * occupancy.max()]
         diversity = np.count_nonzero(observed, axis=1).mean()

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from paramtune.dp.agreement import agreement
 from paramtune.scoring.background import Background, background
 from paramtune.scoring.matrix import Matrix
-from paramtune.sequences.sequence import GAP_CODE, Msa
+from paramtune.sequences.sequence import GAP_CODE, Msa, letter_counts
 
-PSEUDOCOUNTS = 5.0
+PSEUDOCOUNTS = 5.0  # the weight of the matrix against the independent rows of a column
 _COUNT_GRID = np.geomspace(1, 1000, 512)
 _SCORES: WeakKeyDictionary[Msa, WeakKeyDictionary[Matrix, NDArray[np.float64]]]
 _SCORES = WeakKeyDictionary()
@@ -38,7 +38,7 @@ def effective_counts(
     """How many independent rows have each letter in each column; shape (columns, letters).
 
     That is how many random sequences agree as often as those rows do in the other columns.
-    `places` has shape (rows, columns) and holds `len(frequencies)` for a space.
+    `places` has shape (rows, columns) and holds `len(frequencies)` for a gap.
     """
     letters = len(frequencies)
     rows = letter_counts(places, letters)
@@ -46,11 +46,6 @@ def effective_counts(
     surprise = -np.logaddexp.reduce(np.log(frequencies)[:, None] * _COUNT_GRID, axis=0)
     with np.errstate(divide="ignore"):
         return np.minimum(rows, np.interp(-np.log(share), surprise, _COUNT_GRID, right=np.inf))
-
-
-def letter_counts(codes: NDArray[np.uint8], letters: int) -> NDArray[np.float64]:
-    """How often each code below `letters` stands in each column; shape (columns, letters)."""
-    return np.stack([(codes == code).sum(axis=0, dtype=float) for code in range(letters)], axis=1)
 
 
 def smoothed(

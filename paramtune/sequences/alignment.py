@@ -19,7 +19,7 @@ class Alignment:
     Attributes
     ----------
     trace
-        Shape (columns, 2): each column's position in `a` and in `b`, from 0, with -1 for a space.
+        Shape (columns, 2): each column's position in `a` and in `b`, from 0, with -1 for a gap.
         A local alignment holds its own stretch alone; the other modes hold both sequences whole.
     dont_care
         Whether each column lies in a don't-care region, for models that have them.

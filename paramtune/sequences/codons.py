@@ -1,5 +1,6 @@
 """Read coding DNA as protein, and put its codons back into the protein's alignment."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
@@ -15,7 +16,7 @@ GAP = "---"
 _STOP = "*"
 _STANDARD_STOPS = {"TAA", "TAG", "TGA"}
 _SHORTEST_TELLING = 150  # bases; a tenth of random sequences so long have no stop
-_SAMPLE = 50
+_SAMPLE = 50  # sequences, which are enough to tell
 
 
 def genetic_code(number: int) -> dict[str, str]:
@@ -51,7 +52,8 @@ class Gene:
         first = next(frames)
         # One stop in whole codons is more likely real, as in a pseudogene or a selenoprotein.
         stops = sum(code.get(as_dna(codon)) == _STOP for codon in first.codons)
-        if stops <= (len(sequence) % 3 == 0):
+        tolerated = 1 if len(sequence) % 3 == 0 else 0
+        if stops <= tolerated:
             return first
         return next((gene for gene in frames if not gene.has_inner_stop), first)
 
@@ -86,9 +88,9 @@ def flaws(genes: list[Gene]) -> Iterator[str]:
             "check for a frameshift, or set --genetic-code"
         )
     if names := [gene.protein.name for gene in genes if gene.codons[0].startswith("-")]:
-        yield f"the first codon of {listed(names)} is partial, and was filled up with gaps"
+        yield f"the first codon of {listed(names)} is partial, and was padded with gaps"
     if names := [g.protein.name for g in genes if "".join(g.codons).count("-") % 3]:
-        yield f"the length of {listed(names)} is no multiple of three; gaps fill up the codon"
+        yield f"the length of {listed(names)} is not a multiple of three; its codon is padded"
 
 
 def looks_coding(sequences: list[Sequence]) -> bool:
@@ -100,7 +102,7 @@ def looks_coding(sequences: list[Sequence]) -> bool:
         is_telling = is_whole or len(residues) - residues.count("N") >= _SHORTEST_TELLING
         return is_telling and _STANDARD_STOPS.isdisjoint(inner)
 
-    sample = sequences[:: -(-len(sequences) // _SAMPLE)]
+    sample = sequences[:: math.ceil(len(sequences) / _SAMPLE)]
     return sum(is_open(sequence.residues) for sequence in sample) >= 0.75 * len(sample)
 
 

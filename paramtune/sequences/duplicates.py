@@ -1,6 +1,6 @@
-"""Find near copies among unaligned sequences: trimmed, cut short or slightly mutated ones.
+"""Find near-duplicates among unaligned sequences: trimmed, cut short or slightly mutated ones.
 
-Two sequences are near copies if 90% of the shorter one's residues recur in the other, in their
+Two sequences are near-duplicates if 90% of the shorter one's residues recur in the other, in their
 order. Removed columns therefore cost nothing. Large sets are not compared all with all: only
 sequences that have k-mers in common are.
 """
@@ -40,7 +40,7 @@ def are_near_duplicates(a: str, b: str) -> bool:
 
 
 def near_duplicates(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Enough pairs of near copies to connect them, in about linear time."""
+    """Enough pairs of near-duplicates to connect them, in about linear time."""
     distinct = sorted(set(sequences))
     yield from shared_pairs(distinct)
     first, second = _candidates(distinct, distinct).T
@@ -49,7 +49,7 @@ def near_duplicates(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def duplicates_among(sequences: Iterable[str], others: Iterable[str]) -> dict[str, set[str]]:
-    """The near copies that each sequence has among the others, itself included."""
+    """The near-duplicates that each sequence has among the others, itself included."""
     left, right = sorted(set(sequences)), sorted(set(others))
     found = shared_among(left, right)
     inexact = defaultdict(set)

@@ -11,8 +11,8 @@ from paramtune.sequences.sequence import GAP_CODE, LETTERS
 
 _ANCHOR = 16  # letters: two machine words
 _MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
-_HASH_BITS = 22
-_CHUNK = 1 << 18
+_HASH_BITS = 22  # a table of 4 MiB
+_CHUNK = 1 << 18  # letters hashed at a time, which bounds memory
 _T, _U = LETTERS.index("T"), LETTERS.index("U")
 
 

@@ -9,9 +9,9 @@ from paramtune.sequences.identity import as_dna
 
 _LOOKED_AT = 3  # of the sequences that hold a k-mer; this keeps a large family linear
 _BATCH = 2_000  # sequences at a time, which bounds memory
-_OWNER_BITS = np.uint64(24)
+_OWNER_BITS = np.uint64(24)  # room for 16 million sequences
 _OWNER = np.uint64((1 << 24) - 1)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, which scatters hashes well
 
 
 def kmer_sharers(left: list[str], right: list[str], most: int) -> NDArray[np.int64]:
@@ -44,6 +44,7 @@ def _kmer_size(sequences: list[str]) -> int:
     """Long enough that most k-mers do not recur by chance, whatever the alphabet."""
     counts = np.bincount(_letters(sequences), minlength=256)[ord("A") :]
     total = max(int(counts.sum()), 2)
+    # The chance that two letters are equal; k solves  total · agreement^k = 1.
     agreement = min(max(((counts / total) ** 2).sum(), 0.05), 0.4)
     return max(3, math.ceil(math.log(total) / -math.log(agreement)))
 

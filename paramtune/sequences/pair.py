@@ -63,10 +63,13 @@ class Pair:
 
     def count(self, partner: NDArray[np.int32]) -> tuple[int, int]:
         """An alignment's core pairs found, and its pairs in which either residue is reliable."""
-        paired = partner >= 0
-        found = paired & (partner == self.core_partner)
-        claimed = paired & (self.core_a | self.core_b[partner])
-        return int(np.count_nonzero(found)), int(np.count_nonzero(claimed))
+        found, claimed = self.count_each(partner).tolist()
+        return found, claimed
+
+    def count_each(self, partners: NDArray[np.int32]) -> NDArray[np.intp]:
+        """`count` of each row of `partners`, of shape (2, rows)."""
+        found, claimed = partners == self.core_partner, self.core_a | self.core_b[partners]
+        return (np.array([found, claimed]) & (partners >= 0)).sum(axis=-1)
 
     def __repr__(self) -> str:
         return (

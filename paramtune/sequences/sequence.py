@@ -23,6 +23,17 @@ def encode(residues: str) -> NDArray[np.uint8]:
     return np.frombuffer(residues.encode("ascii"), np.uint8) - np.uint8(ord("A"))
 
 
+def letter_counts(
+    codes: NDArray[np.integer], letters: int, weights: NDArray[np.float64] | None = None
+) -> NDArray[np.float64]:
+    """The rows, or their weight, with each code below `letters`; shape (columns, letters)."""
+    width, slots = codes.shape[1], letters + 1  # the spare slot takes all other codes
+    cells = np.minimum(codes, letters) + slots * np.arange(width)
+    by_cell = None if weights is None else weights.repeat(width)
+    totals = np.bincount(cells.ravel(), by_cell, width * slots).reshape(width, slots)
+    return totals[:, :letters].astype(np.float64)
+
+
 @dataclass(frozen=True, eq=False)
 class Sequence:
     """One side of a pairwise alignment.

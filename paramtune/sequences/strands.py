@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.sequences.sequence import LETTERS, Sequence
+from paramtune.sequences.sequence import LETTERS, Sequence, encode
 
-_K = 9
+_K = 9  # long enough to be rare by chance in a gene, and short enough to survive mutations
 _NO_BASE = 4
-_BASES = np.array(["ACGT".find(x.replace("U", "T")) % (_NO_BASE + 1) for x in LETTERS], np.int32)
+_BASES = np.full(len(LETTERS), _NO_BASE, np.int32)
+_BASES[encode("ACGTU")] = 0, 1, 2, 3, 3  # so that a base and its complement sum to 3
 _COMPLEMENTS = str.maketrans("ACGTURYKMBDHV", "TGCAAYRMKVHDB")
 _MOST_PASSES = 10
 # In standard deviations. Neighbouring k-mers overlap, so chance alone reaches 3.
@@ -50,7 +51,7 @@ def on_other_strand(sequences: list[Sequence], known: list[Sequence]) -> list[in
         return by_others
 
     given = range(len(sequences))
-    for index in range(len(sequences), len(kmers)) or given:
+    for index in range(len(sequences), len(kmers)) if known else given:
         count(index, 1)
     if known:
         return [index for index in given if support(index) <= -_CLEAR_AGREEMENT]
@@ -63,7 +64,9 @@ def on_other_strand(sequences: list[Sequence], known: list[Sequence]) -> list[in
         if not opposed:
             break
     clear = [index for index in given if agreement(index) >= _CLEAR_AGREEMENT]
-    usual = clear and (np.sign(strands[clear].sum()) or strands[clear[0]])
+    if not clear:
+        return []
+    usual = np.sign(strands[clear].sum()) or strands[clear[0]]
     return [index for index in clear if strands[index] != usual]
 
 

@@ -125,7 +125,7 @@ def test_files_are_not_taken_for_proteins(workdir):
     ("arguments", "cause"),
     [
         (["new.fa", "-o", "new.fa"], "this is an input"),
-        (["new.fa", "-o", "new.fa/x.fa"], "is no folder"),
+        (["new.fa", "-o", "new.fa/x.fa"], "is not a folder"),
         (["new.fa", "--format", "nexus"], "unknown format"),
         (["new.fa", "seqs"], "seqs: no such file"),
         (["new.fa", "--add-to", "new.fa"], "unaligned"),

@@ -43,7 +43,7 @@ def test_one_file_in_the_way_stops_all_unless_forced(tmp_path):
 def test_folders_and_pipes_are_never_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     (tmp_path / "file").write_text("notes")
-    causes = {"": "a folder", "pipe": "not a regular file", "file/page": "is no folder"}
+    causes = {"": "a folder", "pipe": "not a regular file", "file/page": "is not a folder"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             write({tmp_path / name: b"new"}, force=True)

@@ -39,7 +39,7 @@ def test_a_planted_substitution_is_the_one_that_gains_most(tmp_path, alphabet, s
         assert (scores[encode("U"), codes] == scores[encode("T"), codes]).all()
 
 
-def test_the_slope_is_that_of_the_loss(tmp_path):
+def test_the_gradient_is_that_of_the_loss(tmp_path):
     pair = swapping_pairs(tmp_path, "protein", "WD")[0]
     learner = learned_matrix._Learner(Setup(), 0)
     stretch = learned_matrix._stretch(pair, np.random.default_rng(0))
@@ -50,8 +50,8 @@ def test_the_slope_is_that_of_the_loss(tmp_path):
         rewarded, free = (learner._sums(stretch, step * direction, r) for r in (2.0, 0))
         return rewarded.log_z - free.log_z
 
-    slope = (learner._slope(stretch, 0 * direction) * direction).sum()
-    assert slope == pytest.approx((gain(1e-5) - gain(-1e-5)) / 2e-5, rel=1e-5)
+    derivative = (learner._gradient(stretch, 0 * direction) * direction).sum()
+    assert derivative == pytest.approx((gain(1e-5) - gain(-1e-5)) / 2e-5, rel=1e-5)
 
 
 def test_a_pair_is_judged_by_a_fit_without_its_sequences(tmp_path, monkeypatch):

@@ -66,5 +66,5 @@ def test_three_sequences_are_enough_to_cross_fit():
 
 @pytest.mark.parametrize("derive", [leave_one_out, cross_fitted])
 def test_copies_of_one_sequence_give_no_pairs(derive):
-    with pytest.raises(InputError, match=r"no (pair|sequence) has"):
+    with pytest.raises(InputError, match=r"no (pair has|sequence is reliably)"):
         derive(References((msa_of(["MKVL"] * 4),)))

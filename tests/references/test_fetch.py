@@ -100,7 +100,7 @@ def test_an_unknown_family_is_not_retried(mock, accession, status, message):
     [
         ((500, b"", {}), "HTTP 500"),
         ((404, b"", {}), "HTTP 404.*try again later"),
-        ((200, b"<html>Down for maintenance</html>", {}), "no Stockholm"),
+        ((200, b"<html>Down for maintenance</html>", {}), "not send a Stockholm"),
         ((200, SEED[:-20], {"Content-Length": len(SEED)}), "truncated"),
         ((200, gzip.compress(SEED)[:-20], {}), "truncated"),
         (SILENCE, "timed out"),
@@ -121,7 +121,7 @@ def test_a_failed_refresh_ends_and_leaves_the_cache_alone(
 
 @pytest.mark.parametrize("accession", ["Pkinase", "PF69", "PF00069/x", ""])
 def test_a_malformed_accession_asks_no_server(mock, accession):
-    with pytest.raises(InputError, match="no Pfam or Rfam accession"):
+    with pytest.raises(InputError, match="not a Pfam or Rfam accession"):
         fetch(accession)
     assert not mock.requests
 

@@ -152,7 +152,7 @@ def test_the_alphabet_is_guessed_or_set_and_never_mixed(tmp_path):
     [
         ("", {}, "the file is empty"),
         (">a\nMK-V\n", {}, "at least two sequences"),
-        (">a\nMK-v\n>b\nmkLV\n", {}, "no two sequences have a core pair"),
+        (">a\nMK-v\n>b\nmkLV\n", {}, "no two sequences are reliably aligned"),
         (fasta(NAMES, ROWS), {"max_identity": 0.1}, "none has an identity from 0 to 0.1"),
         (fasta(NAMES, ROWS), {"max_identity": 30}, "identities are fractions"),
         (fasta(NAMES, ROWS), {"pairs_per_family": -1}, "pairs_per_family must be"),

@@ -35,7 +35,7 @@ def test_structures_are_found_by_name_by_residues_and_within_a_chain(tmp_path):
     [
         (">a\nHHH\n", "'a' has 4 residues, but 3 states"),
         (">b\nHHHH\n", "none of its 1 entries"),
-        (">a\nMKVL\n", "'M', which is no DSSP state"),
+        (">a\nMKVL\n", "'M', which is not a DSSP state"),
         (TABLE + "a\tMKVL\tHH\n", "line 2: 'a' has 4 residues, but 2 states"),
         (TABLE + "a\tWYFP\tHHHH\n", "other residues"),
         ("id\tsequence\n", "no column named secondary_structure"),

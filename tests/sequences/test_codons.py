@@ -20,8 +20,8 @@ def test_no_base_is_lost(bases):
         ("AUGGCNUGGUAA", 1, "MXW", "UAA", []),
         ("ATGTGAAAA", 1, "MXK", None, ["stop codon lies within g"]),
         ("ATGTGAAGA", 2, "MW", "AGA", []),
-        ("ATGAAAGC", 1, "MKX", None, ["length of g is no multiple"]),
-        ("CATGCTAACTAAATAG", 1, "XMLTK", "TAG", ["first codon of g", "no multiple"]),
+        ("ATGAAAGC", 1, "MKX", None, ["length of g is not a multiple"]),
+        ("CATGCTAACTAAATAG", 1, "XMLTK", "TAG", ["first codon of g", "not a multiple"]),
     ],
 )
 def test_a_gene_is_translated_and_its_flaws_are_named(bases, code, protein, stop, notes):

@@ -53,5 +53,5 @@ def _columns(label: str, members: str, sets: dict[str, tuple[str, str]], width: 
             others = {key: value for key, value in sets.items() if key != name}
             columns |= _columns(*sets[name], others, width)
         elif word not in ("gapped", "constant", "uninf", "missambig"):  # PAUP's, for trees only
-            raise InputError(f"the excluded columns {word[:20]!r} are no range and no CHARSET")
+            raise InputError(f"the excluded columns {word[:20]!r} are not a range or a CHARSET")
     return columns

@@ -17,7 +17,7 @@ _NAME = re.compile(
 )
 _ROWS = re.compile(r"denotes.*\n\s*(\S+)[ \t]*\n(?:[ \t]*\n)*?([ :.*]*)\n\s*([-A-Za-z*]+)")
 _SCORE = re.compile(r"TM-score= *(\d\.\d+)")
-_SAME_FOLD = 0.5  # Xu and Zhang 2010
+SAME_FOLD = 0.5  # the TM-score by the shorter chain (Xu and Zhang 2010)
 
 
 def parse(text: str, suffix: str = "") -> list[Draft]:
@@ -27,12 +27,12 @@ def parse(text: str, suffix: str = "") -> list[Draft]:
         reports = [report for report in text.split("$$$$") if re.search(_FASTA_HEADER, report)]
         drafts = [_from_fasta(report) for report in reports]
     scores = [max(map(float, _SCORE.findall(report)), default=1.0) for report in reports]
-    alike = [draft for draft, score in zip(drafts, scores, strict=True) if score >= _SAME_FOLD]
+    alike = [draft for draft, score in zip(drafts, scores, strict=True) if score >= SAME_FOLD]
     if len(alike) == len(drafts):
         return drafts
     if not alike:
-        return [d.noting(f"No pair superposes with a TM-score of {_SAME_FOLD}") for d in drafts]
-    note = f"Left out {counted(len(drafts) - len(alike), 'pair')} of TM-score below {_SAME_FOLD}"
+        return [d.noting(f"No pair superposes with a TM-score of {SAME_FOLD}") for d in drafts]
+    note = f"Left out {counted(len(drafts) - len(alike), 'pair')} of TM-score below {SAME_FOLD}"
     return [draft.noting(note) for draft in alike]
 
 

@@ -20,7 +20,7 @@ from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH, from_logs
 from paramtune.models.context.terms import Terms
 from paramtune.scoring.parameter import Values
 
-_FEWEST_IN_LANES = 4  # so the few sets whose figures a study reports go as in `align`
+_FEWEST_IN_LANES = 4  # so the few sets whose accuracy a study reports go as in `align`
 _MAX_CELLS = MAX_CELLS // 3  # there are two tables of each kind
 
 
@@ -67,7 +67,9 @@ class BatchDecoder:
             fits = (largest + self._largest_offsets) * self._factors <= MAX_EXPONENT
             for workspace in self._workspaces:
                 rows = np.flatnonzero(is_open & fits)
-                for start in range(0, len(rows) if len(rows) >= _FEWEST_IN_LANES else 0, WIDTH):
+                if len(rows) < _FEWEST_IN_LANES:
+                    break
+                for start in range(0, len(rows), WIDTH):
                     block = np.resize(rows[start : start + WIDTH], WIDTH)
                     decoded = self._on_lanes(scores, sides, block, workspace)
                     partners[block], is_open[block] = decoded.partners, ~decoded.is_exact

@@ -46,7 +46,7 @@ def learn(
     training: Training,
     checkpoints: int,
 ) -> Iterator[tuple[int, NetworkEnsemble]]:
-    """The steps taken and the networks so far, at the end of each round."""
+    """The steps taken and the networks so far, at each checkpoint."""
     optimisers = [
         Optimiser(weights, hidden(start.blocks), schedule.decay) for weights in start.networks
     ]

@@ -3,8 +3,8 @@
 A pair's loss is ln Z less ln Z with a reward on each reference pair. With an infinite reward that
 is the reference's negative log-probability; a finite one lets the model overrule a reference that
 is wrong here and there, and asks nothing of the residues that the reference leaves open. Pairs in
-flanks that are known to be unrelated are fined instead. Two side losses teach the network more than
-alignments alone can: the partner's letter, and the secondary structure.
+flanks that are known to be unrelated are fined instead. Two auxiliary losses teach the network more
+than alignments alone can: the partner's letter, and the secondary structure.
 """
 
 from typing import Any
@@ -29,9 +29,9 @@ from paramtune.scoring.tape import Rows, Tape, Weights
 
 _REWARD, _FINE = 4.0, 1.0  # nats
 _PARTNER_WEIGHT, _STRUCTURE_WEIGHT = 0.5, 0.5
-_USUAL_PAIRS = 130
+_USUAL_PAIRS = 130  # aligned in an example; it keeps the loss of a usual one per aligned pair
 _MASKED = 0.07  # the share of letters that the network sees as X
-_DROPPED = 32  # of 256 units
+_DROPPED = 32  # of 256 units: dropout draws one random byte for each
 
 
 def loss_and_gradient(

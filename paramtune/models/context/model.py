@@ -7,7 +7,7 @@ import numpy as np
 from paramtune.dp.posterior.partition import Floats, Posteriors
 from paramtune.errors import InputError
 from paramtune.models.base import Counts, Setup, Training
-from paramtune.models.confidence import DecodingModel, check_table_size, counted
+from paramtune.models.confidence import DecodingModel, check_table_size
 from paramtune.models.context.batch import BatchDecoder, sums
 from paramtune.models.context.ensemble import NetworkEnsemble, bundled
 from paramtune.models.context.terms import Terms
@@ -62,7 +62,7 @@ class Context(DecodingModel):
         decoder = BatchDecoder(batch, self.setup.mode, singles=self.setup.choices.single_precision)
         # The largest pair comes first, so that the decoder's tables are allocated once.
         for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
-            counts[:, :, column] = counted(pair, decoder.partners(self.terms(pair.a, pair.b)))
+            counts[:, :, column] = pair.count_each(decoder.partners(self.terms(pair.a, pair.b)))
         return Counts(counts[0], counts[1] if claimed else None)
 
     def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:

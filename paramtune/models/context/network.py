@@ -17,8 +17,9 @@ Letters = NDArray[np.intp]
 ALPHABET = STANDARD_LETTERS["protein"] + "X"
 UNKNOWN, OUTSIDE = len(ALPHABET) - 1, len(ALPHABET)
 STATES = "HEC"
-_STAND_INS = {"U": "C", "O": "K"}  # selenocysteine and pyrrolysine; B, J and Z count as X
-_PLACES = np.array([ALPHABET.find(_STAND_INS.get(x, x)) % len(ALPHABET) for x in LETTERS], np.intp)
+_PLACES = np.full(len(LETTERS), UNKNOWN, np.intp)
+_PLACES[encode(ALPHABET)] = range(len(ALPHABET))
+_PLACES[encode("UO")] = _PLACES[encode("CK")]  # selenocysteine and pyrrolysine
 
 # The columns of the output. The last two predictions serve only to guide the training.
 VECTOR = slice(0, 24)
@@ -93,11 +94,10 @@ def untrained(random: np.random.Generator, blocks: int = BLOCKS) -> dict[str, ND
     }
     # The units start with memories from 2 to 40 residues long.
     for prefix in _prefixes(blocks):
-        weights[f"{prefix}gates_bias"].reshape(2, GATES, _UNITS)[:, 1] = np.linspace(
-            -3, 0.5, _UNITS
-        )
+        update_gates = weights[f"{prefix}gates_bias"].reshape(2, GATES, _UNITS)[:, 1]
+        update_gates[:] = np.linspace(-3, 0.5, _UNITS)
     codes = encode(ALPHABET)
-    weights["matrix"] = load_matrix("PFASUM43").scores[np.ix_(codes, codes)] / 5.3
+    weights["matrix"] = load_matrix("PFASUM43").scores[np.ix_(codes, codes)] / 5.3  # into nats
     return {name: array.astype(np.float32) for name, array in weights.items()}
 
 

@@ -1,6 +1,6 @@
 """From the networks' outputs for two sequences to pair scores and gap costs, and back.
 
-All are in nats. Several networks give the mean of their terms. A space at an end costs nothing, so
+All are in nats. Several networks give the mean of their terms. An end gap extends for free, so
 that the same terms serve local alignment; the biases make up for it.
 """
 

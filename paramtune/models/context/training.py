@@ -46,7 +46,7 @@ class _Checkpoint(NamedTuple):
 
 
 def train(training: Training) -> dict[str, Any]:
-    """Train from random weights, and keep those that did best on the held-out side."""
+    """Train from random weights, and keep those that did best on the test set."""
     output = _output(training)
     networks = Parameter("networks", 3, allowed=(1, MAX_NETWORKS))
     blocks = Parameter("blocks", BLOCKS, allowed=(1, MAX_BLOCKS))
@@ -80,7 +80,7 @@ def train(training: Training) -> dict[str, Any]:
 
 
 def adapt(before: NetworkEnsemble, training: Training) -> dict[str, Any]:
-    """Train on for a fixed number of steps, so that the held-out side steers nothing."""
+    """Train on for a fixed number of steps, so that the test set steers nothing."""
     output = _output(training)
     options = _options(training, steps=60, rate=0.006, decay=0, flanked=0, holdout=0.25)
     data = _data(training, options)
@@ -149,7 +149,7 @@ def _verdict(
     before: NetworkEnsemble, after: NetworkEnsemble, data: _Data, jobs: int
 ) -> tuple[str, dict[str, Any]]:
     if not (pairs := data.held_out):
-        return "So there is no telling whether it helped.", {"helped": None}
+        return "So there is no telling whether adapting helped.", {"helped": None}
     old, new = (measure(ensemble, pairs, jobs).recall for ensemble in (before, after))
     (low, high), _ = student(new - old, data.split.groups(pairs))
     if low > 0:

@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 
 from paramtune.dp.states import state_probabilities
 from paramtune.errors import InputError
-from paramtune.sequences.sequence import GAP_CODE, STANDARD_LETTERS, Msa, Sequence, encode
+from paramtune.scoring.psic import shares
+from paramtune.sequences.sequence import (
+    GAP_CODE,
+    STANDARD_LETTERS,
+    Msa,
+    Sequence,
+    encode,
+    letter_counts,
+)
 
 Floats = NDArray[np.float64]
 
@@ -103,8 +111,4 @@ def sequence_weights(msa: Msa) -> Floats:
 
 def column_frequencies(msa: Msa, weights: Floats) -> Floats:
     """Shape (width, 20). A column without amino acids is all 0."""
-    slots = PLACES[msa.codes] + np.arange(msa.width) * (AMINO_ACIDS + 1)
-    counts = np.bincount(slots.ravel(), weights.repeat(msa.width), msa.width * (AMINO_ACIDS + 1))
-    counts = counts.reshape(msa.width, AMINO_ACIDS + 1)[:, :AMINO_ACIDS]
-    totals = counts.sum(axis=1, keepdims=True)
-    return counts / np.where(totals > 0, totals, 1)
+    return shares(letter_counts(PLACES[msa.codes], AMINO_ACIDS, weights))

@@ -31,7 +31,9 @@ def read_hmmstr(folder: Path) -> Hmmstr:
     def find(keyword: str) -> list[int]:
         if found := [index for index, (_, words) in enumerate(lines) if words[0] == keyword]:
             return found
-        raise InputError(f"no line starts with {keyword}: this is no complete HMMSTR model", path)
+        raise InputError(
+            f"no line starts with {keyword}: this is not a complete HMMSTR model", path
+        )
 
     def after(index: int, rows: int, width: int) -> Floats:
         if index + rows >= len(lines):

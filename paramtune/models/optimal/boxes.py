@@ -4,7 +4,7 @@ A *box* is a run of similar sets. Its cheapest costs score every path at least a
 its sets does, and its costliest at most as high. So a path that, under the cheapest costs, still
 falls short of the optimum under the costliest is optimal for no set in the box, and the cells that
 only such paths cross can be skipped (`dp.lanes.bands`). The *allowance* is how far short it must
-fall. *Surcharges* tighten that: the spaces that no path can avoid widen the gap between the two
+fall. *Surcharges* tighten that: the gap positions that no path can avoid part the two
 bounds for all paths alike, so they are left out of it.
 """
 
@@ -22,7 +22,7 @@ _USES = np.zeros(kinds.KINDS)
 _USES[[kinds.INNER_GAP, kinds.INNER_GAP + 1]] = 8, 40
 _USES[[kinds.END_RIGHT_GAP, kinds.END_RIGHT_GAP + 1]] = 1, 20
 _USES[[kinds.REGION_OPEN, kinds.REGION_SPACE, kinds.REGION_PAIR]] = 4, 40, 100
-_OTHER_MATRIX = 1e12
+_OTHER_MATRIX = 1e12  # further apart than any costs, so that sets are sorted by matrix first
 
 
 class Boxes(NamedTuple):
@@ -33,8 +33,8 @@ class Boxes(NamedTuple):
     bounds
         One vector of sets: the cheapest costs in each box, and from its middle on the costliest.
     surcharge
-        Shape (2, boxes): for spaces in b and in a, the least that the way from the cheapest costs
-        to a set, and on to the costliest, adds to the cost of one.
+        Shape (2, boxes): for gaps in b and in a, the least that the way from the cheapest costs
+        to a set, and on to the costliest, adds to the cost of one position.
     """
 
     groups: int
@@ -50,7 +50,7 @@ class Boxes(NamedTuple):
         cheapest, costliest = self.bounds.shift.reshape(2, -1)[:, : self.number]
         # A gap or region that crosses a cut is opened on both sides of it.
         reopening = self.bounds.costs[: self.number, 0, kinds.OPENINGS].max(axis=1)
-        # Every path has as many spaces as the lengths differ, so those tell no path from another.
+        # Every path has a gap position for each residue by which the lengths differ.
         unavoidable = self.surcharge[(m < n).astype(np.intp)] * np.abs(m - n)[:, None]
         return reopening - unavoidable - np.outer(m + n, cheapest - costliest)
 
@@ -91,9 +91,9 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
     bounds = Sets.in_one_unit(sets.variant, extremes, table, step, by_cell=False)
     surcharges = []
     for end_gap in kinds.END_DOWN_GAP, kinds.END_RIGHT_GAP:
-        extensions = [kinds.INNER_GAP + 1, end_gap + 1] + [
-            kinds.REGION_SPACE
-        ] * sets.variant.regions
+        extensions = [kinds.INNER_GAP + 1, end_gap + 1]
+        if sets.variant.regions:
+            extensions.append(kinds.REGION_SPACE)
         above, below = (
             (costs - cheapest[box])[:, extensions],
             (costliest[box] - costs)[:, extensions],
@@ -103,7 +103,7 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
 
 
 def _unbiased_costs(sets: Sets) -> Integers:
-    """Fixed-point costs with the bias moved into the spaces, which a path has fewer of."""
+    """Fixed-point costs with the bias moved into the gap positions, which a path has fewer of."""
     costs = sets.costs * sets.unit[:, None, None]
     return shifted(sets.variant, costs, -(costs[:, 0, kinds.BIAS] // 2))[:, 0]
 

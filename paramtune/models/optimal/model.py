@@ -70,7 +70,7 @@ class OptimalModel(Model):
         return Alignment(a, b, score / UNIT, path[:, :2].copy(), dont_care)
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
-        return Counts(*self._sweep(pairs, batch, tallies=1 + claimed)[1:].astype(np.int32))
+        return Counts(*self._sweep(pairs, batch, tallies=2 if claimed else 1)[1:].astype(np.int32))
 
     def score(
         self, a: Sequence, others: list[Sequence], batch: list[Values]

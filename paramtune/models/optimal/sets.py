@@ -24,9 +24,9 @@ class Variant(NamedTuple):
 
     @property
     def has_free_extension(self) -> bool:
-        """Whether every path uses every residue, and all inner spaces cost the same.
+        """Whether every path uses every residue, and all inner gap positions cost the same.
 
-        Paying each residue the cost of a space then changes no choice, and makes spaces free.
+        Paying each residue that cost then changes no choice, and makes gaps extend for free.
         """
         return not (self.local or self.weighted)
 
@@ -37,7 +37,7 @@ class Reach(NamedTuple):
     They lie at most `margin + fall·side` below it, since two gaps lead from the corner to any
     cell. They lie at most `margin + rise·side + drift·L` above it: a path to the cell, cut off
     where it leaves the corner's rectangle and completed by one gap or region, is a path to the
-    corner. `drift` arises where spaces at the ends are priced unlike inner ones.
+    corner. `drift` arises where gaps at the ends are priced unlike inner ones.
     """
 
     margin: Any
@@ -127,7 +127,7 @@ class Sets:
 
 
 def shifted(variant: Variant, costs: Integers, shift: Integers) -> Integers:
-    """The costs if each residue earns `shift` more, which changes no choice with free spaces."""
+    """The costs if each residue earns `shift` more, which `has_free_extension` allows."""
     costs = costs.copy()
     costs[:, 0, kinds.EXTENSIONS] -= shift[:, None]
     costs[:, 0, kinds.REGION_PAIR] -= 2 * shift
@@ -138,7 +138,7 @@ def shifted(variant: Variant, costs: Integers, shift: Integers) -> Integers:
 
 
 def _reduced(variant: Variant, costs: Integers, unit: Integers) -> tuple[Integers, Integers]:
-    """The costs in each set's unit, with free spaces where that is possible, and the shift."""
+    """The costs in each set's unit, with free extension where that is possible, and the shift."""
     costs = costs // unit[:, None, None]
     shift = costs[:, 0, kinds.INNER_GAP + 1] * variant.has_free_extension
     return shifted(variant, costs, shift), shift

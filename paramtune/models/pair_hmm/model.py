@@ -38,11 +38,11 @@ _EM_OPTIONS = (
 )
 _CONVERGED = 10.0**-DECIMALS / 2
 
-Estimate = tuple[PairProcess, str, dict[str, Any]]  # with its method in words, and its figures
+Estimate = tuple[PairProcess, str, dict[str, Any]]  # with its method in words, and its counts
 
 
 class PairHmm(OptimalModel):
-    """One score for a match, one for a mismatch and one for each space."""
+    """One score for a match, one for a mismatch and one for each gap position."""
 
     name = "pair-hmm"
     cell_parameters = ("p_gap", "p_substitution", "form")
@@ -81,7 +81,7 @@ class PairHmm(OptimalModel):
         if training.start or training.structures:
             raise InputError("pair-hmm has no weights to adapt, and learns nothing from structures")
         estimate = _by_counting if training.references is not None else _by_em
-        process, method, figures = estimate(training, setup.alphabet)
+        process, method, counts = estimate(training, setup.alphabet)
         p_gap, p_substitution = (round(p, DECIMALS) for p in process.probabilities)
         if training.output:
             _write_study_file(training.output, p_gap, p_substitution)
@@ -90,7 +90,7 @@ class PairHmm(OptimalModel):
             "p_gap": p_gap,
             "p_substitution": p_substitution,
             "eta": process.eta_prime,
-            **figures,
+            **counts,
         }
 
 

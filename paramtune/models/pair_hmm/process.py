@@ -1,4 +1,4 @@
-"""Match, mismatch and space scores from two probabilities (Elnour et al., after Holmes).
+"""Match, mismatch and gap scores from two probabilities (Elnour et al., after Holmes).
 
 Before each pair, each sequence inserts uniform letters, one more with probability P_G each time.
 A pair is two copies of a uniform letter, each redrawn uniformly with probability P_S.

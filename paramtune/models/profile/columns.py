@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.scoring.background import Background
-from paramtune.scoring.psic import effective_counts, letter_counts, shares
-from paramtune.sequences.sequence import GAP_CODE, Msa
+from paramtune.scoring.psic import effective_counts, shares
+from paramtune.sequences.sequence import GAP_CODE, Msa, letter_counts
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.uint8]
@@ -101,14 +101,14 @@ class Columns:
 
     def frequencies(self, weights: Floats) -> Floats:
         """Each letter's share among the weighted rows that have one, of shape (W, letters)."""
-        return shares(_tally(self.places, weights, len(self.background.letters) + 1)[:, :-1])
+        return shares(letter_counts(self.places, len(self.background.letters), weights))
 
     def rates(self, weights: Floats) -> Rates:
         """Each of W + 1 values; the last is for the place after all columns."""
-        return Rates(*(_tally(self.steps, weights, len(_RATES_OF_STEP)) @ _RATES_OF_STEP).T)
+        return Rates(*(letter_counts(self.steps, len(_RATES_OF_STEP), weights) @ _RATES_OF_STEP).T)
 
     def row_sums(self, scores: Floats) -> Floats:
-        """Each row's total under scores of shape (W, letters); a space adds nothing."""
+        """Each row's total under scores of shape (W, letters); a gap adds nothing."""
         return np.pad(scores, ((0, 0), (0, 1)))[np.arange(len(self)), self.places].sum(axis=1)
 
 
@@ -124,14 +124,6 @@ def row_weights(places: Codes, letters: int) -> Floats:
     rarity = np.pad(rarity, ((0, 0), (0, 1)))[np.arange(len(rows)), places].sum(axis=1)
     weights = rarity / np.maximum((places < letters) @ rows[:, 0], 1)
     return weights / weights.sum()
-
-
-def _tally(codes: Codes, weights: Floats, kinds: int) -> Floats:
-    """The weight of each code in each column, of shape (columns, kinds)."""
-    width = codes.shape[1]
-    cells = codes + kinds * np.arange(width)
-    totals = np.bincount(cells.ravel(), weights.repeat(width), width * kinds)
-    return np.asarray(totals, np.float64).reshape(width, kinds)
 
 
 def _inserts(msa: Msa, index: NDArray[np.int64]) -> NDArray[np.bool_]:

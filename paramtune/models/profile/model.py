@@ -17,7 +17,7 @@ from paramtune.models.posterior import Posterior
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background
 from paramtune.models.profile.network import ProfileNetworks, bundled_networks
-from paramtune.models.profile.placement import Adjustment, place, place_again
+from paramtune.models.profile.placement import Adjustment, place
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.scoring.psic import PSEUDOCOUNTS
@@ -111,7 +111,7 @@ class Profile(Model):
                 views = _views(columns, pseudocounts)
                 return banded(*place(self.networks, views, sequence, adjustment))
             views = _views(columns, PSEUDOCOUNTS)
-            return banded(*place_again(self.networks, views, sequence, adjustment, pseudocounts))
+            return banded(*place(self.networks, views, sequence, adjustment, pseudocounts))
 
         return self._placements.get((sequence.residues, msa, pseudocounts, adjustment), compute)
 

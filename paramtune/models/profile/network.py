@@ -89,7 +89,7 @@ def bundled_networks(alphabet: Alphabet) -> ProfileNetworks:
 
 def _shapes(alphabet: Alphabet) -> dict[str, tuple[int, ...]]:
     letters = len(STANDARD_LETTERS[alphabet])
-    sizes = {
+    sizes = {  # inputs and outputs; the inputs are those that `features` makes
         "columns": (letters + 169, GAP_TERMS + TABLES + letters + DIRECT_EXTRAS + VECTOR),
         "residues": (5 * letters + 24, GAP_TERMS + VECTOR),
     }

@@ -61,24 +61,27 @@ class _Half(NamedTuple):
 
 
 def place(
-    networks: ProfileNetworks, views: Views, sequence: Sequence, adjustment: Adjustment
-) -> Placed:
-    """A first pass finds the rows that resemble the sequence, and the second favours them."""
-    focus = _focus(networks, views, sequence.residues, adjustment)
-    return _second_pass(networks, views, sequence, *focus, adjustment)
-
-
-def place_again(
     networks: ProfileNetworks,
     views: Views,
     sequence: Sequence,
     adjustment: Adjustment,
-    pseudocounts: float,
+    pseudocounts: float | None = None,
 ) -> Placed:
-    """`place` with a first pass under the defaults, which all trials of a study then share."""
-    view, outputs = _focus(networks, views, sequence.residues, Adjustment())
-    view = view.resmoothed(views.columns.background, pseudocounts)
-    return _second_pass(networks, views, sequence, view, outputs, adjustment)
+    """A first pass finds the rows that resemble the sequence, and the second favours them.
+
+    Given `pseudocounts`, the first runs under the defaults, so that all trials of a study share it.
+    """
+    background, letters = views.columns.background, sequence.residues
+    if pseudocounts is None:
+        view, outputs = _focus(networks, views, letters, adjustment)
+    else:
+        view, outputs = _focus(networks, views, letters, Adjustment())
+        view = view.resmoothed(background, pseudocounts)
+    residues, own = _reading(networks, background, letters)
+    posteriors = _posteriors(_half_of(view, outputs), own, adjustment)
+    evidence = (posteriors @ residues.letters * view.tables[NEAR_PSIC]).sum()
+    membership = (1 + np.tanh((evidence - _STRANGER_SCORE) / _STRANGER_SPREAD)) / 2
+    return Placed(posteriors, membership * views.depth / (views.depth + _SHALLOW))
 
 
 @lru_cache(maxsize=16)
@@ -88,21 +91,6 @@ def _focus(
     residues, own = _reading(networks, views.columns.background, letters)
     view = views.focused(residues, _posteriors(_general_half(networks, views), own, adjustment))
     return view, networks.outputs("columns", view.features)
-
-
-def _second_pass(
-    networks: ProfileNetworks,
-    views: Views,
-    sequence: Sequence,
-    view: View,
-    outputs: Floats,
-    adjustment: Adjustment,
-) -> Placed:
-    residues, own = _reading(networks, views.columns.background, sequence.residues)
-    posteriors = _posteriors(_half_of(view, outputs), own, adjustment)
-    evidence = (posteriors @ residues.letters * view.tables[NEAR_PSIC]).sum()
-    membership = (1 + np.tanh((evidence - _STRANGER_SCORE) / _STRANGER_SPREAD)) / 2
-    return Placed(posteriors, membership * views.depth / (views.depth + _SHALLOW))
 
 
 class Placement:

@@ -89,6 +89,7 @@ def examples(
     alignments: list[Msa], background: Background, random: np.random.Generator
 ) -> Iterator[Example]:
     """Endless examples, with profiles of all depths, and half of them without close relatives."""
+    # Large families are drawn more often, up to a point, and a single row never.
     odds = np.array([min(len(msa.rows), 30) - 1.7 for msa in alignments]).clip(0) ** 0.5
     lengths = [np.median([len(row.sequence) for row in msa.rows]) for msa in alignments]
     chance = float(background.frequencies @ background.frequencies)  # identity of unrelated rows

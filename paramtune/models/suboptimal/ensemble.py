@@ -179,7 +179,7 @@ class Ensemble:
         )
 
     def diversity(self, alignments: Iterable[Alignment]) -> float:
-        """Σ f·(1 - f) over the frequencies of all residue pairs and all places of spaces."""
+        """Σ f·(1 - f) over the frequencies of all residue pairs and all gap positions."""
         return self._variability(alignments).diversity()
 
     def core_correlation(

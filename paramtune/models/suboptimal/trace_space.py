@@ -117,7 +117,7 @@ class TraceSpace:
 
     @cached_property
     def _mirror(self) -> Grid:
-        """Both sequences reversed, and swapped so that the spaces keep their order.
+        """Both sequences reversed, and swapped so that the gaps keep their order.
 
         A step into a cell becomes one out of it, which keeps its score if gaps are not weighted.
         """

@@ -148,7 +148,7 @@ class Program(ABC):
         return f"{line} > {target}" if target else line
 
     def _rows(self, fasta: str, sequences: list[str]) -> list[str]:
-        """Programs reorder rows and rewrite letters, so only their spaces are taken."""
+        """Programs reorder rows and rewrite letters, so only their gaps are taken."""
         records = (record.partition("\n") for record in f"\n{fasta}".split("\n>")[1:])
         found = {name.strip(): "".join(row.split()).replace(".", "-") for name, _, row in records}
         rows = [found.get(_label(k), "") for k in range(len(sequences))]

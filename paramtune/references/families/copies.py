@@ -18,7 +18,7 @@ _TRIMMER = re.compile(
     r"trim|gblocks|[-._]gb\b|clip|bmge|reduced|masked|filtered|clean", re.IGNORECASE
 )
 _MOST_CUTS_OF_A_DOMAIN = 2
-_LARGEST_DOMAIN = 0.9, 0.75  # of the columns without gaps: in one piece, and in several
+_LARGEST_DOMAIN, _LARGEST_CUT_DOMAIN = 0.9, 0.75  # shares of the columns without gaps
 _MOST_NAMESAKES = 100  # past this, the rows' names are mere numbers, and tell nothing
 # D, P and V are a sixth of a protein, and half of Foldseek's 3Di letters.
 _LEAST_SHARE_IN_3DI, _USUAL_SHARE_IN_3DI = 0.3, 0.45
@@ -65,7 +65,7 @@ def _equal(files: list[AlignmentFile]) -> list[AlignmentFile]:
 
 def _merit(file: AlignmentFile) -> tuple[bool, bool, bool]:
     rows = file.alignments[0].rows
-    has_marks = any(b"\0" in row.core.tobytes() for row in rows)
+    has_marks = not all(row.core.all() for row in rows)
     return has_marks, any(row.sequence.structure for row in rows), not file.notes
 
 
@@ -122,7 +122,8 @@ def _is_trimmed(file: AlignmentFile, other: AlignmentFile) -> bool:
         return True
     cuts = len(set(pairwise(own)) - set(pairwise(whole)))
     kept, full = (int((c != GAP_CODE).all(0).sum()) for c in (copy.codes, codes))
-    return cuts > _MOST_CUTS_OF_A_DOMAIN or kept >= _LARGEST_DOMAIN[cuts > 0] * full
+    largest = _LARGEST_CUT_DOMAIN if cuts else _LARGEST_DOMAIN
+    return cuts > _MOST_CUTS_OF_A_DOMAIN or kept >= largest * full
 
 
 def _is_in_3di(file: AlignmentFile, other: AlignmentFile) -> bool:

@@ -6,6 +6,7 @@ from unicodedata import normalize
 
 from paramtune.formats.files import AlignmentFile
 from paramtune.phrases import counted
+from paramtune.references.splitting.clusters import Components
 from paramtune.sequences.sequence import Msa
 
 
@@ -37,17 +38,10 @@ def hits_as_families(files: list[AlignmentFile], notes: list[str]) -> list[Align
 
 
 def _linked(pairs: list[frozenset[str]]) -> list[list[frozenset[str]]]:
-    parents: dict[str, str] = {}
-
-    def root(key: str) -> str:
-        while (parent := parents.setdefault(key, key)) != key:
-            parents[key] = parents[parent]
-            key = parent
-        return key
-
-    for one, other in pairs:
-        parents[root(one)] = root(other)
-    groups = defaultdict(list)
+    components = Components(key for ends in pairs for key in ends)
     for ends in pairs:
-        groups[root(min(ends))].append(ends)
+        components.join(*ends)
+    labels, groups = components.labels(), defaultdict(list)
+    for ends in pairs:
+        groups[labels[min(ends)]].append(ends)
     return list(groups.values())

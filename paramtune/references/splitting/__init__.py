@@ -1,1 +1,1 @@
-"""Training and held-out sides that share no sequence."""
+"""Training and test sets that share no sequence."""

@@ -1,4 +1,4 @@
-"""Deal groups of different sizes into the sides of a split."""
+"""Deal groups of different sizes into the folds of a split."""
 
 import math
 from collections import Counter, defaultdict
@@ -14,14 +14,14 @@ from paramtune.sequences.sequence import Msa
 FEWEST_HELD_OUT = 3
 ENOUGH_CLUSTERS = 8  # held out; a signed-rank test needs 6 to reach p < 0.05
 TRAINING_ONLY = -1
-_FULL_ENOUGH = 0.6  # of a held-out side's share of the sequences
+_FULL_ENOUGH = 0.6  # of a test set's share of the sequences
 
 
 @dataclass(frozen=True)
 class ClusterFolds:
-    """Each sequence's cluster and side, at one level of identity.
+    """Each sequence's cluster and fold, at one level of identity.
 
-    `merit` is 1 if every held-out side has enough clusters and sequences, and 0 if one is too
+    `merit` is 1 if every test set has enough clusters and sequences, and 0 if one is too
     small for any test.
     """
 
@@ -33,7 +33,7 @@ class ClusterFolds:
 
 @dataclass(frozen=True)
 class Allocation:
-    """`folds` sides are held out in turn, each with `share` of the members."""
+    """The `folds` are held out in turn, each with `share` of the members."""
 
     folds: int
     share: float
@@ -43,7 +43,7 @@ class Allocation:
     def assign(self, members: Iterable[tuple[int, str]]) -> dict[int, int]:
         """The fold of each group, or `TRAINING_ONLY`, given each member's group and stratum.
 
-        Each stratum is dealt by itself, so that every side has its share of each.
+        Each stratum is dealt by itself, so that every fold has its share of each.
         """
         sizes: Counter[int] = Counter()
         stratum_of: dict[int, str] = {}
@@ -87,8 +87,8 @@ class Allocation:
     def _hold_out(self, sizes: dict[int, int]) -> dict[int, int]:
         total = sum(sizes.values())
         room = max(round(self.share * total), min(FEWEST_HELD_OUT, total // 2))
-        room = room if total >= 4 else 0  # a pair for each side takes four
-        # One large group would fill the held-out side and leave nothing to test over.
+        room = room if total >= 4 else 0  # a pair for training and one for testing take four
+        # One large group would fill the test set and leave nothing to test over.
         largest = max(room // 2, min(sizes.values()))
         assigned = dict.fromkeys(sizes, TRAINING_ONLY)
         for group, size in sizes.items():
@@ -106,10 +106,9 @@ class Allocation:
 
 
 def _paired(alignments: list[set[str]], fold_of: dict[str, int]) -> set[str]:
-    """The sequences that some alignment holds together with another of their side."""
+    """The sequences that some alignment holds together with another of their fold."""
     paired: set[str] = set()
     for members in alignments:
-        assigned = [fold_of[residues] for residues in members]
-        shared = {one for one in set(assigned) if assigned.count(one) > 1}
-        paired.update(residues for residues in members if fold_of[residues] in shared)
+        sizes = Counter(fold_of[residues] for residues in members)
+        paired.update(residues for residues in members if sizes[fold_of[residues]] > 1)
     return paired

@@ -1,4 +1,4 @@
-"""How close the two sides of a split come."""
+"""How close the test set comes to the training set."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

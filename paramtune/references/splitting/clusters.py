@@ -1,4 +1,4 @@
-"""Group families that hold copies of a sequence, and cluster sequences by identity."""
+"""Group families that hold duplicates of a sequence, and cluster sequences by identity."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Generic, TypeVar
@@ -19,7 +19,7 @@ LEAST_OVERLAP = 10  # columns; fragments that barely meet would chain clusters b
 
 
 class Components(Generic[T]):
-    """Disjoint sets."""
+    """Disjoint sets. Those of scipy would make every reader of alignments import it."""
 
     def __init__(self, items: Iterable[T]) -> None:
         self._parent = {item: item for item in items}
@@ -43,7 +43,7 @@ class Components(Generic[T]):
 def family_groups(
     references: References, redundancy: Redundancy = NEAR_DUPLICATES
 ) -> dict[str, int]:
-    """A number for each family, equal for families that hold copies of a sequence."""
+    """A number for each family, equal for families that hold duplicates of a sequence."""
     families = references.by_family
     names = sorted(references.families, key=lambda name: families[name].digest)
     groups = Components(names)

@@ -1,4 +1,4 @@
-"""The 95% interval of a mean gain over the independent groups of a held-out side.
+"""The 95% interval of a mean gain over the independent groups of a test set.
 
 The interval is Student's, with the jackknife's standard error. Real gains are skewed, and their
 groups differ in size, so that alone covers far less than 95%. It is widened in the ways that
@@ -14,7 +14,7 @@ FEWEST_GROUPS = 6  # with fewer, not even a gain in every group reaches p < 0.05
 SIGNIFICANCE = 0.05
 NO_INTERVAL = [-1.0, 1.0]
 _UNSEEN_GROUP = 0.04  # how far from the mean a group may lie that the sample happens to lack
-_PER_SKEW = 1.5
+_PER_SKEW = 1.5  # how much the side of the longer tail widens for each unit of skewness
 # Below and above. Folds share training data, and their winners, tuned on less, trail the result.
 _FOLD_FACTORS = 1.05, 1.4
 

@@ -1,4 +1,4 @@
-"""Which sequences are too alike to stand on opposite sides of a split."""
+"""Which sequences are too alike for one to be trained on and the other tested."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from paramtune.sequences.identity import shared_among, shared_pairs
 
 @dataclass(frozen=True)
 class Redundancy:
-    """A rule for copies.
+    """A rule for duplicates.
 
     Attributes
     ----------
     pairs
-        Links the copies within one set of sequences.
+        Links the duplicates within one set of sequences.
     among
-        Finds the copies that each sequence of one set has in another.
+        Finds the duplicates that each sequence of one set has in another.
     u_is_t
         Whether identities within an alignment count the two letters as equal.
     shared
@@ -33,7 +33,7 @@ NEAR_DUPLICATES = Redundancy(
     near_duplicates,
     duplicates_among,
     True,
-    f"a sequence or a near copy ({LEAST_IDENTITY:.0%} identical)",
+    f"a sequence or a near-duplicate ({LEAST_IDENTITY:.0%} identical)",
 )
 # The first rule, by which older stored studies and the bundled weights were split.
 EXACT_DUPLICATES = Redundancy(shared_pairs, shared_among, False, "a sequence")

@@ -1,4 +1,4 @@
-"""Split references so that no held-out sequence has a copy on the training side."""
+"""Split references so that no held-out sequence has a near-duplicate in the training set."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -24,13 +24,12 @@ from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa
 
 ENOUGH_FAMILIES = 10  # independent ones, to split by family
-_TOO_FEW = "there are too few independent families or sequences"
-_COPIES = "near copies count as one"
+_TOO_FEW = "there are too few independent families or sequences {}; near-duplicates count as one"
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """A training side and a held-out side, which is None where no honest split is possible."""
+    """A training set and a test set, which is None where no honest split is possible."""
 
     train: References
     test: References | None
@@ -66,26 +65,26 @@ def holdout_split(
         return Split(references, None, "none", "Nothing is held out, as asked.")
     if splits := _splits(references, Allocation(1, fraction, seed, redundancy)):
         return splits[0]
-    return Split(references, None, "none", f"Nothing is held out: {_TOO_FEW} to split; {_COPIES}.")
+    return Split(references, None, "none", f"Nothing is held out: {_TOO_FEW.format('to split')}.")
 
 
 def fold_splits(
     references: References, k: int, seed: int = 0, redundancy: Redundancy = NEAR_DUPLICATES
 ) -> list[Split]:
-    """`k` splits whose held-out sides are disjoint, with one numbering of the groups."""
+    """`k` splits whose test sets are disjoint, with one numbering of the groups."""
     if k < 2:
         raise InputError(f"cross-validation needs at least 2 folds, not {k}")
     if k <= sum(len(msa.rows) for msa in references.alignments) and (
         splits := _splits(references, Allocation(k, 1 / k, seed, redundancy))
     ):
         return splits
-    raise InputError(f"{_TOO_FEW} for {k} folds; {_COPIES}")
+    raise InputError(_TOO_FEW.format(f"for {k} folds"))
 
 
 def given_split(
     train: References, test: References, redundancy: Redundancy = NEAR_DUPLICATES
 ) -> Split:
-    """Hold out `test`, less what has a copy in `train`."""
+    """Hold out `test`, less what has a near-duplicate in `train`."""
     if train.alphabet != test.alphabet:
         raise InputError(
             f"the training references are {train.alphabet} sequences, "
@@ -93,7 +92,7 @@ def given_split(
         )
     rest, dropped = _without_seen(test, set(sequences_of(train.alignments)), redundancy)
     if not rest.pairs:
-        reason = f"every test pair shares {redundancy.shared} with the training side"
+        reason = f"every test pair shares {redundancy.shared} with the training set"
         return Split(train, None, "none", f"Nothing is held out: {reason}.")
     description = f"Held out the {counted(len(rest.families), 'family')} given{dropped}."
     groups = family_groups(rest, redundancy)
@@ -112,7 +111,7 @@ def given_split(
 def _without_seen(
     test: References, seen: set[str], redundancy: Redundancy
 ) -> tuple[References, str]:
-    """What remains of the test side, and a clause on what was dropped."""
+    """What remains of the test set, and a clause on what was dropped."""
     tested = set(sequences_of(test.alignments))
     leaked = {residues for residues, copies in redundancy.among(tested, seen).items() if copies}
     tainted = {m.family for m in test.alignments if not leaked.isdisjoint(sequences_of([m]))}
@@ -120,10 +119,11 @@ def _without_seen(
     if not (lost := len(test.families) - len(clean)):
         return test.only(clean), ""
     if len(clean) >= ENOUGH_FAMILIES:
-        why = f"with {redundancy.shared} of the training side"
+        why = f"with {redundancy.shared} of the training set"
         return test.only(clean), f", after dropping {lost:,} {why}"
     rest = _with_only(test, test.alignments, tested - leaked)
-    return rest, f", after dropping {counted(len(leaked), 'sequence')} with a copy in training"
+    sequences = counted(len(leaked), "sequence")
+    return rest, f", after dropping {sequences} with a near-duplicate in the training set"
 
 
 def _splits(references: References, allocation: Allocation) -> list[Split]:
@@ -164,7 +164,7 @@ def _by_cluster(references: References, allocation: Allocation) -> list[Split]:
             break
         splits = []
         for fold in range(allocation.folds):
-            held = {residues for residues, side in dealt.fold_of.items() if side == fold}
+            held = {residues for residues, own in dealt.fold_of.items() if own == fold}
             test = _with_only(references, alignments, held)
             train = _with_only(references, alignments, dealt.fold_of.keys() - held)
             description = _describe(dealt, held, sampled=alignments != whole)
@@ -176,11 +176,11 @@ def _by_cluster(references: References, allocation: Allocation) -> list[Split]:
 
 def _describe(dealt: ClusterFolds, held: set[str], sampled: bool) -> str:
     if dealt.level == SHARED_ONLY:
-        apart = "none is a copy of a training sequence, though some are very close"
+        apart = "none is a near-duplicate of a training sequence, though some are very close"
     elif dealt.level == 0:
         apart = "no reference aligns one to a training sequence"
     else:
-        apart = f"each is under {dealt.level:.0%} identical to its relatives on the training side"
+        apart = f"each is under {dealt.level:.0%} identical to its relatives in the training set"
     clusters = counted(len({dealt.cluster[residues] for residues in held}), "cluster")
     return (
         f"Too few families to split, so held out {len(held):,} of {len(dealt.fold_of):,} "

@@ -29,11 +29,11 @@ _SEGMENT_NAME = re.compile(r" *\d*[A-Za-z]\w* *")  # some programs have a number
 
 
 def is_structure_file(path: Path) -> bool:
-    return _stem_and_suffix(path)[1] or bool(_START.match(_head(path)))
+    return bool(_SUFFIX.search(path.name) or _START.match(_head(path)))
 
 
 def stem(path: Path) -> str:
-    return _stem_and_suffix(path)[0].removesuffix(".gz")
+    return _SUFFIX.sub("", path.name).removesuffix(".gz")
 
 
 def parse(text: str) -> gemmi.Structure:
@@ -90,11 +90,6 @@ def _refuse_if_truncated(text: str) -> None:
     )
     if is_cut and not _CIF.match(text):
         raise InputError("the file is truncated: it ends within an atom", line=text.count("\n") + 1)
-
-
-def _stem_and_suffix(path: Path) -> tuple[str, bool]:
-    name, found = _SUFFIX.subn("", path.name)
-    return name, bool(found)
 
 
 def _head(path: Path) -> bytes:

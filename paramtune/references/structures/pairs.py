@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.formats.pairwise.tmalign import SAME_FOLD
 from paramtune.references.structures.chains import Chain
 from paramtune.references.structures.tmalign import Superposition
 from paramtune.sequences.alignment import trace_of
 from paramtune.sequences.sequence import Msa, Row
 
-SAME_FOLD = 0.5  # by the shorter chain (Xu & Zhang 2010)
 _LEAST_MEAN = 0.4  # of both scores, since a small chain finds some fit in any large one
 
 

@@ -2,11 +2,11 @@
 
 import os
 import warnings
-from pathlib import Path
 
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats import unaligned
 from paramtune.formats.objects.sources import InputLike
+from paramtune.formats.text import expanded
 from paramtune.phrases import listed
 from paramtune.references.structures.chains import LACK_OF_A_CHAIN, read_chains, told_apart
 from paramtune.references.structures.files import is_structure_file
@@ -24,7 +24,7 @@ def _of_structures(source: InputLike) -> list[Sequence]:
     """They are the sequences that references from the same files have."""
     if not isinstance(source, str | os.PathLike) or not source:
         return []
-    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
+    path = expanded(source)
     if not os.path.exists(path):  # noqa: PTH110 (Path's raises for a long string of residues)
         return []
     inside = sorted(path.glob("[!.]*")) if path.is_dir() else [path]

@@ -87,10 +87,8 @@ def _as_pdb(coordinates: Coordinates) -> str:
 
 
 def _columns(row_a: str, marks: str, row_b: str) -> str:
-    return "".join(
-        "b" if a == "-" else "a" if b == "-" else ":" if mark == ":" else "."
-        for a, mark, b in zip(row_a, marks.ljust(len(row_a)), row_b, strict=True)
-    )
+    a, between, b = (np.array(list(row)) for row in (row_a, marks.ljust(len(row_a)), row_b))
+    return "".join(np.select([a == "-", b == "-", between == ":"], ["b", "a", ":"], "."))
 
 
 PACKAGE = Aligner("tmtools", _by_package, holds_the_gil=True)

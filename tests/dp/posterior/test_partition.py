@@ -50,9 +50,9 @@ def test_gap_uses_are_the_gradient(ends, max_error, shape, monkeypatch):
     for costs, uses in zip([*gaps[0], *gaps[1]], [*result.uses_a, *result.uses_b], strict=True):
         for index in range(len(costs)):
             costs[index] += 1e-6
-            slope = (forward_backward(scores, *gaps, **ends).log_z - result.log_z) / 1e-6
+            derivative = (forward_backward(scores, *gaps, **ends).log_z - result.log_z) / 1e-6
             costs[index] -= 1e-6
-            assert uses[index] == pytest.approx(-slope, abs=1e-5)
+            assert uses[index] == pytest.approx(-derivative, abs=1e-5)
 
 
 def test_free_alignments_are_counted_once_each():

@@ -222,7 +222,7 @@ def test_case_in_a_table_is_judged_over_the_whole_file(tmp_path):
     assert len(read_references(save(tmp_path, header + "mk-,mkv\nwy-,wyf\n")).pairs) == 2
     mixed = read_references(save(tmp_path, header + "mk-,mkv\nWY-,WYf\n"))
     assert len(mixed.pairs) == 1
-    assert "Dropped 1 pair without a core pair." in mixed.notes
+    assert "Dropped 1 pair in which no residues are reliably aligned." in mixed.notes
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_counts_are_read_plain_or_packed(folder):
     [
         ("model_R.hmm", lambda text: text[: len(text) // 2], "ends too early|expected 10 numbers"),
         ("model_R.hmm", lambda text: text[: text.rindex("\n", 0, -1)], "ends too early"),
-        ("model_R.hmm", lambda text: ">a\nACDEF\n", "no complete HMMSTR model"),
+        ("model_R.hmm", lambda text: ">a\nACDEF\n", "not a complete HMMSTR model"),
         ("model_R.hmm", lambda text: text.replace("num_nodes 3", "num_nodes 4"), "has 3 nodes"),
         ("model_R.hmm", lambda text: text.replace("ACDE", "ARND"), "line 1: the alphabet"),
         ("model_R.hmm", lambda text: text.replace("freqs 0.", "freqs 1."), "sum to 1"),

@@ -71,8 +71,8 @@ def test_residues_beyond_the_profile_keep_their_confidence(model):
 
 def test_a_sequence_is_placed_once_for_all_its_pairs_and_mixtures(monkeypatch):
     model, placed = Profile(Setup()), []
-    again = profile.place_again
-    monkeypatch.setattr(profile, "place_again", lambda *given: placed.append(1) or again(*given))
+    place = profile.place
+    monkeypatch.setattr(profile, "place", lambda *given: placed.append(1) or place(*given))
     rows = msa_of("WCHYMFAIVC", "WCAYMFWIVC", "DEGKASNRTD").rows
     pairs = with_relatives([Pair.from_rows("f", rows[i - 1], rows[i]) for i in range(3)], FAMILY)
     model.evaluate(pairs, [model.complete(), model.complete({"pair_weight": 0.1})])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background, residue_features
 from paramtune.models.profile.network import ProfileNetworks, bundled_networks
-from paramtune.models.profile.placement import Adjustment, Placement, place, place_again
+from paramtune.models.profile.placement import Adjustment, Placement, place
 from paramtune.sequences.sequence import Sequence
 from tests.families import msa_of
 
@@ -62,10 +62,10 @@ def test_the_gradient_is_that_of_finite_differences():
     placement = placement_of(networks, views, "GMKWFLSPVLH")
     gradient = placement.gradient(placement.expectations(), placement.expectations(bonus))
     assert gradient.keys() == networks.weights.keys()
-    for name, slopes in gradient.items():
-        step = 1e-6 * random.normal(size=slopes.shape)
+    for name, part in gradient.items():
+        step = 1e-6 * random.normal(size=part.shape)
         difference = (loss(name, step) - loss(name, -step)) / 2
-        assert (slopes * step).sum() == pytest.approx(difference, rel=1e-4), name
+        assert (part * step).sum() == pytest.approx(difference, rel=1e-4), name
 
 
 def test_the_focused_view_follows_the_rows_that_resemble_the_sequence():
@@ -104,6 +104,6 @@ def test_a_residue_takes_one_column_at_most(lines, residues, temperature):
 def test_a_shared_first_pass_changes_nothing_under_the_defaults():
     views, networks = views_of(*FAMILY), bundled_networks("protein")
     given = networks, views, Sequence("", "MKWITFLSLL"), Adjustment()
-    assert (place_again(*given, 5).posteriors == place(*given).posteriors).all()
+    assert (place(*given, 5).posteriors == place(*given).posteriors).all()
     expected = Views(views.columns, 9).general.tables
     assert (views.general.resmoothed(PROTEIN, 9).tables == expected).all()
