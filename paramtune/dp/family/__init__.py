@@ -1,1 +1,1 @@
-"""Kernels that align a family: pair probabilities on lanes, votes, and merging."""
+"""Kernels that align a family: pair probabilities on lanes, consistency, and merging."""

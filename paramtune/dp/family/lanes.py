@@ -23,13 +23,13 @@ WIDTH = lane_count(np.float32)
 
 # A position's own costs: to open a gap with its residue, and to open and extend one after it.
 OWN_OPEN, OPEN_AFTER, EXTEND_AFTER = range(GAP_TERMS := 3)
-# What a pair adds on each side: to every score, and to the costs of the inner and the end places.
+# What a pair adds for each sequence: to every score, and to the costs of inner and end gaps.
 BIAS, OPEN, EXTEND, FIRST_OPEN, LAST_OPEN, END_EXTEND = range(PAIR_TERMS := 6)
 # Of a lane: its length, its share of the scores by position, and the weights of a gap's long form,
 # beside its first residue and for each later one.
 LENGTH, SHARE, LONG_FIRST, LONG_LATER = range(SHARED_TERMS := 4)
 
-# A position's weights: its residue as a gap's first space, the first and a later space opposite the
+# A position's weights: its residue as a gap's first, a gap's first and later residue opposite the
 # place after it, and what it adds to a score.
 _OWN, _FIRST, _LATER, _SHIFT = range(WEIGHTS := 4)
 _TOP, _FLOOR, _FORWARD_FLOOR, _NEVER = 1e15, 1e-25, 1e-24, 60.0
@@ -163,23 +163,23 @@ def _backward(
     rows: Singles,
     table: Singles,
 ) -> Any:
-    """Leave scaled weights in `scores` and the sums of A in `table`, and return the total."""
+    """Leave scaled weights in `scores` and the sums of M in `table`, and return the total."""
     m, n = len(letters), len(b) // (WEIGHTS * WIDTH) - 1
     ends, share = load(shared, LENGTH), load(shared, SHARE)
     has_scores = any_lane(share > 0)
     zero, floor = splat(ends, 0), splat(ends, _FLOOR)
     long_first, long_later = load(shared, LONG_FIRST), load(shared, LONG_LATER)
     rows[:] = 0  # outside the band
-    total, in_b, long_b, b_first = zero, zero, zero, zero
+    total, in_y, long_y, y_first = zero, zero, zero, zero
     first, later = load(a, WEIGHTS * m + _FIRST), load(a, WEIGHTS * m + _LATER)
     for j in range(band[m, 1], band[m, 0] - 1, -1):
         done = select(ends == j, splat(ends, _TOP), floor)
-        in_a, in_b, long_b = done + b_first, fma(later, in_b, done), fma(long_later, long_b, done)
-        b_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_b, in_b)
-        store(rows, 2 * j, in_a)
-        store(rows, 2 * j + 1, in_a)
-        store(table, starts[m] + j, in_a)
-        total += in_a
+        in_m, in_y, long_y = done + y_first, fma(later, in_y, done), fma(long_later, long_y, done)
+        y_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_y, in_y)
+        store(rows, 2 * j, in_m)
+        store(rows, 2 * j + 1, in_m)
+        store(table, starts[m] + j, in_m)
+        total += in_m
     for i in range(m - 1, -1, -1):
         scale = _TOP / total
         store(scales, i, scale)
@@ -187,18 +187,18 @@ def _backward(
         own, long_down = load(a, WEIGHTS * (i + 1) + _OWN) * scale, long_later * scale
         row, below, line = starts[i], starts[i + 1], letters[i] * (n + 1)
         low, low_below = band[i, 0], band[i + 1, 0]
-        total, in_b, long_b, b_first, paired = zero, zero, zero, zero, floor
+        total, in_y, long_y, y_first, paired = zero, zero, zero, zero, floor
         for j in range(band[i, 1], low - 1, -1):
-            c_below, long_below, either = load(rows, 2 * j), load(rows, 2 * j + 1), paired + b_first
-            in_b, long_b = fma(later, in_b, paired), fma(long_later, long_b, paired)
-            opened = fma(long_first, long_below, c_below)
-            in_a = fma(load(b, WEIGHTS * j + _FIRST) * own, opened, either)
-            store(rows, 2 * j, fma(load(b, WEIGHTS * j + _LATER), c_below * scale, either))
+            x_below, long_below, either = load(rows, 2 * j), load(rows, 2 * j + 1), paired + y_first
+            in_y, long_y = fma(later, in_y, paired), fma(long_later, long_y, paired)
+            opened = fma(long_first, long_below, x_below)
+            in_m = fma(load(b, WEIGHTS * j + _FIRST) * own, opened, either)
+            store(rows, 2 * j, fma(load(b, WEIGHTS * j + _LATER), x_below * scale, either))
             store(rows, 2 * j + 1, fma(long_down, long_below, either))
-            store(table, row + j, in_a)
-            total += in_a
+            store(table, row + j, in_m)
+            total += in_m
             if j > low:
-                b_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_b, in_b)
+                y_first = load(b, WEIGHTS * j + _OWN) * first * fma(long_first, long_y, in_y)
                 weight = load(profile, line + j)
                 if has_scores:
                     weight = exp(fma(share, load(scores, row - i + j - 1), weight))
@@ -226,42 +226,42 @@ def _forward(
     values: Singles,
     arrived: Singles,
 ) -> int:
-    """`rows` holds A, C, the long C and the sum of all states for each cell of the last row."""
+    """`rows` holds M, X, the long X and the sum of all states for each cell of the last row."""
     ends = load(shared, LENGTH)
     zero, floor, least = splat(ends, 0), splat(ends, _FORWARD_FLOOR), splat(ends, smallest)
     long_first, long_later = load(shared, LONG_FIRST), load(shared, LONG_LATER)
     rows[:] = 0  # outside the band
-    in_b, long_b, count = zero, zero, 0
+    in_y, long_y, count = zero, zero, 0
     for j in range(band[0, 1] + 1):
-        b_first = start * load(b, WEIGHTS + _OWN) * load(a, _FIRST) if j == 1 else floor
-        in_b, long_b = fma(load(a, _LATER), in_b, b_first), fma(long_later, long_b, b_first)
+        y_first = start * load(b, WEIGHTS + _OWN) * load(a, _FIRST) if j == 1 else floor
+        in_y, long_y = fma(load(a, _LATER), in_y, y_first), fma(long_later, long_y, y_first)
         store(rows, 4 * j, zero if j else start)
         store(rows, 4 * j + 1, zero)
         store(rows, 4 * j + 2, zero)
-        store(rows, 4 * j + 3, fma(long_first, long_b, in_b) if j else start)
+        store(rows, 4 * j + 3, fma(long_first, long_y, in_y) if j else start)
     for i in range(1, len(band)):
         scale = load(scales, i - 1)
         own, long_down = load(a, WEIGHTS * i + _OWN) * scale, long_later * scale
         first, later = load(a, WEIGHTS * i + _FIRST), load(a, WEIGHTS * i + _LATER)
-        in_a, in_b, long_b, a_or_c, found = zero, zero, zero, zero, 0
+        in_m, in_y, long_y, m_or_x, found = zero, zero, zero, zero, 0
         low, high_above, above = band[i, 0], band[i - 1, 1], starts[i - 1] - (i - 1)
         if low > band[i - 1, 0]:
-            in_a = fma(load(weights, above + low - 1), load(rows, 4 * low - 1), floor)
+            in_m = fma(load(weights, above + low - 1), load(rows, 4 * low - 1), floor)
         for j in range(low, band[i, 1] + 1):
-            b_first = load(b, WEIGHTS * j + _OWN) * first * a_or_c
-            c_first = load(b, WEIGHTS * j + _FIRST) * own * load(rows, 4 * j)
-            in_b, long_b = fma(later, in_b, b_first), fma(long_later, long_b, b_first)
-            in_c = fma(load(b, WEIGHTS * j + _LATER) * scale, load(rows, 4 * j + 1), c_first)
-            long_c = fma(long_down, load(rows, 4 * j + 2), c_first)
-            a_or_c, corner = fma(long_first, long_c, in_a + in_c), load(rows, 4 * j + 3)
-            store(rows, 4 * j, in_a)
-            store(rows, 4 * j + 1, in_c)
-            store(rows, 4 * j + 2, long_c)
-            store(rows, 4 * j + 3, fma(long_first, long_b, a_or_c + in_b))
+            y_first = load(b, WEIGHTS * j + _OWN) * first * m_or_x
+            x_first = load(b, WEIGHTS * j + _FIRST) * own * load(rows, 4 * j)
+            in_y, long_y = fma(later, in_y, y_first), fma(long_later, long_y, y_first)
+            in_x = fma(load(b, WEIGHTS * j + _LATER) * scale, load(rows, 4 * j + 1), x_first)
+            long_x = fma(long_down, load(rows, 4 * j + 2), x_first)
+            m_or_x, corner = fma(long_first, long_x, in_m + in_x), load(rows, 4 * j + 3)
+            store(rows, 4 * j, in_m)
+            store(rows, 4 * j + 1, in_x)
+            store(rows, 4 * j + 2, long_x)
+            store(rows, 4 * j + 3, fma(long_first, long_y, m_or_x + in_y))
             # A product could be subnormal, which some processors take a hundred cycles over.
             hits[found] = j
-            found += any_lane(in_a > least / load(table, starts[i] + j))
-            in_a = fma(load(weights, above + j), corner, floor) if j < high_above else floor
+            found += any_lane(in_m > least / load(table, starts[i] + j))
+            in_m = fma(load(weights, above + j), corner, floor) if j < high_above else floor
         for j in hits[:found]:
             if count + WIDTH > len(values):
                 return -1

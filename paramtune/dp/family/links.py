@@ -1,4 +1,4 @@
-"""The probable pairs of residues in a family, and the votes of third sequences on them.
+"""The probable pairs of residues in a family, and their consistency transformation.
 
 Residues are numbered through the whole family, one sequence after the other.
 """
@@ -49,7 +49,7 @@ def joined(parts: list[Entries]) -> Entries:
 
 
 def linked(first: NDArray[np.int64], entries: Entries) -> Links:
-    """`entries` has the lower residue left. `vote` needs those of a right one to ascend."""
+    """`entries` has the lower residue left. `transform` needs those of a right one to ascend."""
     owner = np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
     return Links(first, owner, *_both_ways(len(owner), *entries))
 
@@ -105,26 +105,26 @@ def coverage(links: Links, weights: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 @kernel
-def vote(
+def transform(
     links: Links,
     a: int,
-    say: Singles,
-    heard: Singles,
+    third: Singles,
+    scale: Singles,
     own: Singles,
     smallest: float,
     faintest: float,
 ) -> tuple[Numbers, Numbers, Singles]:
-    """The entries of sequence `a` with all later ones, after a round of votes.
+    """The entries of sequence `a` with all later ones, after a round of the transformation.
 
-    A pair (r, s), with s in sequence b, gets `own[b] * P(r, s)`, and `say[z] * P(r, t) * P(t, s) *
-    heard[b]` through each residue t of each other sequence z, if P(r, t) exceeds `faintest`.
+    A pair (r, s), with s in sequence b, gets `own[b] * P(r, s)`. Through each residue t of each
+    other sequence z it gets `third[z] * P(r, t) * P(t, s) * scale[b]`, if P(r, t) > `faintest`.
     """
     first, owner, starts, partners, values = links
     bound, residues = first[a + 1], len(owner)
     sums = np.zeros(residues + _WIDTH, np.float32)
     factors = np.zeros(residues + _WIDTH, np.float32)
     for s in range(bound, residues):
-        factors[s] = heard[owner[s]]
+        factors[s] = scale[owner[s]]
     later = np.full(residues, -1)  # where each residue's partners after `a` start
     room = 2 * (starts[bound] - starts[first[a]]) + residues
     left, right = np.empty(room, np.int32), np.empty(room, np.int32)
@@ -134,7 +134,7 @@ def vote(
             t = partners[p]
             if t >= bound:
                 sums[t] += values[p] * own[owner[t]] / factors[t]
-            share = values[p] * say[owner[t]]
+            share = values[p] * third[owner[t]]
             if share > 0 and values[p] > faintest:
                 if later[t] < 0:
                     at = starts[t + 1]

@@ -64,22 +64,22 @@ def summed(
 @kernel
 def merge(
     links: Links,
-    sides: NDArray[np.int8],
+    groups: NDArray[np.int8],
     worth: Singles,
     threshold: float,
     stakes: Singles,
     column: Numbers,
 ) -> None:
-    """Align the sequences of side 0 with those of side 1, and renumber their residues' `column`.
+    """Align the sequences of group 0 with those of group 1, and renumber their residues' `column`.
 
     A pair gains what its probability has over `threshold`, times its sequences' `worth`.
     Two columns that are joined lose the product of their residues' summed `stakes`.
-    Columns that a side does not use vanish. The time is that of reading the links of side 0.
+    Columns that a group does not use vanish. The time is that of reading the links of group 0.
     """
     first, owner, starts, partners, values = links
-    own, height = _compacted(first, sides, 0, column)
-    others, width = _compacted(first, sides, 1, column)
-    target = np.full(len(owner), width, np.uint32)  # past the end for all but side 1
+    own, height = _compacted(first, groups, 0, column)
+    others, width = _compacted(first, groups, 1, column)
+    target = np.full(len(owner), width, np.uint32)  # past the end for all but group 1
     at_stake = np.zeros(width, np.float32)
     for s in others:
         target[s] = column[s]
@@ -144,13 +144,13 @@ def support(links: Links, weights: NDArray[np.float64], column: Numbers) -> NDAr
 
 @kernel(no_cpython_wrapper=True)
 def _compacted(
-    first: NDArray[np.int64], sides: NDArray[np.int8], side: int, column: Numbers
+    first: NDArray[np.int64], groups: NDArray[np.int8], group: int, column: Numbers
 ) -> tuple[Numbers, int]:
-    """Number the columns of a side without holes, and return its residues and its width."""
+    """Number the columns of a group without holes, and return its residues and its width."""
     residues, count, width = np.empty(len(column), np.int32), 0, 0
     numbers = np.zeros(len(column) + 1, np.int32)
-    for k in range(len(sides)):
-        if sides[k] == side:
+    for k in range(len(groups)):
+        if groups[k] == group:
             for r in range(first[k], first[k + 1]):
                 residues[count], numbers[column[r] + 1] = r, 1
                 count, width = count + 1, max(width, column[r] + 1)

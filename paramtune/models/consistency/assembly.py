@@ -12,9 +12,9 @@ from paramtune.models.base import Setup
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.layout import Layout, Member, with_insertions
-from paramtune.models.consistency.placing import outskirts
+from paramtune.models.consistency.placing import remaining
+from paramtune.models.consistency.placing.kmers import covering
 from paramtune.models.consistency.placing.known import Known, core_with
-from paramtune.models.consistency.placing.words import covering
 from paramtune.models.consistency.sources.base import Source
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
@@ -98,15 +98,15 @@ class Assembly:
         inner, rest = self._split(new)
         old: list[Member] = []
         if known:
-            voters = known.voters(new, alphabet)
-            work.total += 2 * sum(map(len, inner)) * sum(len(voter.sequence) for voter in voters)
-            pairs = core_with(source, inner, voters, known, work)
+            guides = known.guides(new, alphabet)
+            work.total += 2 * sum(map(len, inner)) * sum(len(guide.sequence) for guide in guides)
+            pairs = core_with(source, inner, guides, known, work)
         else:
             pairs = Core(inner, source.all_pairs(inner, work), source)
         core, moved = pairs.aligned(self.values, work, self.setup.choices.fits_family, given)
         if known:
             old = [each._replace(columns=moved[each.columns]) for each in known.layout.members]
-        placed = outskirts.placed(source, core, rest, alphabet, work) if rest else []
+        placed = remaining.placed(source, core, rest, alphabet, work) if rest else []
         everyone = Layout(old + core.members[: len(inner)] + placed, core.width)
         return with_insertions(everyone, self.setup) if rest else everyone
 
@@ -118,9 +118,9 @@ class Assembly:
             return new, []
         size, misfits = sizes.core_sizes(new, with_misfits=self.setup.choices.fits_family)
         mean = residues / len(new)
-        self.work.total = ((size + misfits) * mean) ** 2 + outskirts.NEAREST * mean * residues
+        self.work.total = ((size + misfits) * mean) ** 2 + remaining.NEAREST * mean * residues
         chosen = {new[k] for k in covering(new, new, size, alphabet)}
         if misfits:
-            anchors = outskirts.Anchors(self.source, [s for s in new if s in chosen], alphabet)
+            anchors = remaining.Anchors(self.source, [s for s in new if s in chosen], alphabet)
             chosen.update(anchors.misfits([s for s in new if s not in chosen], misfits, self.work))
         return [s for s in new if s in chosen], [s for s in new if s not in chosen]

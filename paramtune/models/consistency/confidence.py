@@ -18,7 +18,7 @@ from paramtune.dp.family.merging import support
 from paramtune.dp.posterior.partition import Floats
 
 _CURVE = np.array([-0.23, 1.25, 0.89, -0.05, 0.59, 0.14])  # from studies/consistency_confidence.py
-_STRANGER, _MEMBER = 0.2, 0.4  # a sequence's best similarity, over that of the median sequence
+_STRANGER, _MEMBER = 0.4, 0.6  # a sequence's best similarity, over that of the median sequence
 
 
 def belonging(similarity: Floats) -> Floats:

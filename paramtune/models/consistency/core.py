@@ -10,13 +10,13 @@ from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.confidence import belonging, chances, column_evidence
 from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.progressive import Merger
-from paramtune.models.consistency.sources.base import Source, offsets
-from paramtune.models.consistency.votes import (
+from paramtune.models.consistency.resemblance import (
     Resemblance,
     fragment_discounts,
     sequence_weights,
-    voted,
 )
+from paramtune.models.consistency.sources.base import Source, offsets
+from paramtune.models.consistency.transformation import transformed
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
@@ -65,11 +65,9 @@ class Core:
         weights = sequence_weights(alike.similarity, values["redundancy"])
         fitted = self.source.fitted_share(alike.identity)
         if column is None:
-            discounts = (
-                fragment_discounts(links, alike.similarity)
-                if chains_first
-                else np.ones_like(fitted)
-            )
+            discounts = np.ones_like(fitted)
+            if chains_first:
+                discounts = fragment_discounts(links, alike.similarity)
             merger = self._merger(links, alike.similarity, weights, discounts, fitted, values, work)
             # Refining helps where the probabilities are learnt, and adds errors where they are not.
             learnt = np.triu(1 - fitted, 1).sum() / max(math.comb(len(fitted), 2), 1)
@@ -89,19 +87,19 @@ class Core:
         values: Values,
         work: Work,
     ) -> Merger:
-        say, merging = weights.copy(), weights.copy()
+        thirds, merging = weights.copy(), weights.copy()
         if self.fixed and not self.is_rough:
-            say[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
+            thirds[-1] = values["profile_weight"] * weights[:-1].sum() + 1e-6
             # In a merge the known alignment is one opinion, however many rows repeat it, so that
             # a doubtful column cannot part new members that agree with each other.
             known = slice(-len(self.fixed), None)
-            merging[known] = say[known] / say[known].sum() * weights[: known.start].min()
+            merging[known] = thirds[known] / thirds[known].sum() * weights[: known.start].min()
         # What a residue and its copy would have after the transformation: Σ trusted × P².
-        trusted = say * similarity ** values["trust"]
+        trusted = thirds * similarity ** values["trust"]
         trusted /= trusted.sum(axis=1, keepdims=True)
         squares = links._replace(values=links.values**2)
         return Merger(
-            voted(links, similarity, say, discounts, values, work),
+            transformed(links, similarity, thirds, discounts, values, work),
             weights=merging,
             closeness=similarity ** values["closeness"],
             threshold=values["threshold"],

@@ -1,4 +1,4 @@
-"""Align a whole family: third sequences vote on the pairs of every two."""
+"""Align a whole family: third sequences lend support to the pairs of every two."""
 
 from dataclasses import replace
 
@@ -70,7 +70,7 @@ class Consistency(Model):
         return source
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
-        """Two sequences have no third to vote."""
+        """Two sequences have no third to consult."""
         return self._pairwise.align(a, b, self._pair_values(values))
 
     def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:

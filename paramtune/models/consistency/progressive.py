@@ -64,14 +64,14 @@ class Merger:
         return column
 
     def _join(self, one: list[int], other: list[int], column: Numbers) -> None:
-        sides, shares = np.full(len(self._worth), -1, np.int8), np.zeros(len(self._worth))
-        sides[one], sides[other] = (0, 1) if len(one) <= len(other) else (1, 0)
+        groups, shares = np.full(len(self._worth), -1, np.int8), np.zeros(len(self._worth))
+        groups[one], groups[other] = (0, 1) if len(one) <= len(other) else (1, 0)
         # The costs between the two groups are taken as the product of their margins.
         costs = self._costs[np.ix_(one, other)]
         shares[one], shares[other] = costs.sum(axis=1), costs.sum(axis=0)
         shares /= np.sqrt(costs.sum() + 1e-30)
         stakes = self._roots * shares.astype(np.float32)[self._links.owner]
-        merge(self._links, sides, self._worth, self._threshold, stakes, column)
+        merge(self._links, groups, self._worth, self._threshold, stakes, column)
 
 
 def _guide_tree(

@@ -11,7 +11,7 @@ WHOLE_SEQUENCES, WHOLE_RESIDUES = 160, 80_000
 # Past them a core of this size is, and the other sequences are placed on it.
 CORE_SEQUENCES, CORE_RESIDUES, SMALLEST_CORE = 80, 32_000, 8
 COVERING, MISFITS = 0.8, 0.4  # of that size: chosen to cover the family, and for fitting it worst
-KNOWN_VOTERS = 30  # rows of a known alignment
+KNOWN_GUIDES = 30  # rows of a known alignment that are compared with the new ones
 
 
 def check_size(sequences: list[Sequence]) -> None:

@@ -15,7 +15,7 @@ def test_a_stranger_is_named_and_spares_the_confidence_of_the_others(cli, workdi
     assert "s_7 seems to be unrelated" in ran.err
     alone = paramtune.align_family(MEMBERS)
     assert alone.outliers == []
-    assert np.sum(np.array(ran.json["confidence"]) >= 0.9) >= 0.7 * np.sum(alone.confidence >= 0.9)
+    assert np.sum(np.array(ran.json["confidence"]) >= 0.9) >= 0.9 * np.sum(alone.confidence >= 0.9)
 
 
 @pytest.mark.parametrize(

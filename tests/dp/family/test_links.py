@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paramtune.dp.family.links import coverage, expectations, vote
+from paramtune.dp.family.links import coverage, expectations, transform
 from tests.links import dense, random_links
 
 LENGTHS = st.lists(st.integers(1, 12), min_size=2, max_size=5)
@@ -32,13 +32,13 @@ def test_sums_over_links_are_those_of_the_table(lengths, seed):
 
 
 @given(LENGTHS, st.integers(0, 99))
-def test_votes_are_a_weighted_product_of_the_tables(lengths, seed):
+def test_the_transformation_is_a_weighted_product_of_the_tables(lengths, seed):
     links, table = random_links(lengths, seed)
     owner, a = links.owner, seed % (len(lengths) - 1)
-    say, heard, own = np.random.default_rng(seed).uniform(0.1, 1, (3, len(lengths))).astype("f4")
-    expected = (table * say[owner]) @ table * heard[owner] + table * own[owner]
+    third, scale, own = np.random.default_rng(seed).uniform(0.1, 1, (3, len(lengths))).astype("f4")
+    expected = (table * third[owner]) @ table * scale[owner] + table * own[owner]
     expected *= np.outer(owner == a, owner > a)
-    left, right, values = vote(links, a, say, heard, own, 0.0, 0.0)
+    left, right, values = transform(links, a, third, scale, own, 0.0, 0.0)
     found = np.zeros_like(expected)
     found[left, right] = values
     assert found == pytest.approx(expected, abs=1e-5)

@@ -24,11 +24,11 @@ def test_the_column_that_both_opinions_allow_wins():
     assert both.sum(axis=1) == pytest.approx([0.9, 0.5, 0])
 
 
-def test_a_sure_voter_outweighs_an_unsure_one():
-    # One new residue, and two voters of two residues each in the columns 0 1 and 1 2.
+def test_a_sure_guide_outweighs_an_unsure_one():
+    # One new residue, and two guides of two residues each in the columns 0 1 and 1 2.
     first, column = np.array([0, 1, 3, 5]), np.array([0, 1, 1, 2])
-    votes = entries(np.array([[0, 0.9, 0, 0, 0.3]]))
-    (shares,) = dense(known._by_voters(votes, first, 1, column), (1, 3))
+    pairs = entries(np.array([[0, 0.9, 0, 0, 0.3]]))
+    (shares,) = dense(known._by_guides(pairs, first, 1, column), (1, 3))
     assert shares == pytest.approx([0.9 * 0.9, 0, 0.1 * 0.3])
 
 

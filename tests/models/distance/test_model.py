@@ -31,7 +31,7 @@ def test_protein_scores_are_log_odds_of_one_background():
 def test_the_probabilities_are_those_of_the_pair_hmm():
     """By enumeration. With end gaps out of reach, the first and last residues pair."""
     a, b = Sequence("", "ACGTTA"), Sequence("", "AGTCA")
-    values = DNA.complete({"indel_rate": 0.2, "temperature": 1, "end_open": 25, "end_extend": 25})
+    values = DNA.complete({"distant_rate": 0.2, "temperature": 1, "end_open": 25, "end_extend": 25})
     process = substitution("nucleotide", values["transitions"])
     step = process.steps(0.55)  # too short for k-mers to tell a distance
     odds = np.exp(process.matrices[step][process.places[a.codes]][:, process.places[b.codes]])

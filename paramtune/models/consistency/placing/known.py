@@ -1,4 +1,4 @@
-"""Let a known alignment take part in the votes: by some of its rows, and by its profile."""
+"""Let a known alignment guide new sequences: by some of its rows, and by its profile."""
 
 from dataclasses import replace
 from functools import partial
@@ -11,7 +11,7 @@ from paramtune.models.base import Model
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
 from paramtune.models.consistency.layout import Layout, Member, with_insertions
-from paramtune.models.consistency.placing.words import covering
+from paramtune.models.consistency.placing.kmers import covering
 from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, offsets, probable
 from paramtune.models.consistency.work import Work
 from paramtune.models.profile.columns import Columns
@@ -68,43 +68,43 @@ class Known(NamedTuple):
         layout = with_insertions(Layout(members, msa.width), model.setup)
         return cls(layout, Placer(model, values, layout))
 
-    def voters(self, new: list[Sequence], alphabet: Alphabet) -> list[Member]:
+    def guides(self, new: list[Sequence], alphabet: Alphabet) -> list[Member]:
         """Rows that resemble the new sequences, the longest first."""
         members = self.layout.members
         sequences = [member.sequence for member in members]
-        chosen = covering(sequences, new, sizes.core_size(sequences, sizes.KNOWN_VOTERS), alphabet)
+        chosen = covering(sequences, new, sizes.core_size(sequences, sizes.KNOWN_GUIDES), alphabet)
         return sorted((members[k] for k in chosen), key=lambda member: -len(member.sequence))
 
 
 def core_with(
-    source: Source, new: list[Sequence], voters: list[Member], old: Known, work: Work
+    source: Source, new: list[Sequence], guides: list[Member], old: Known, work: Work
 ) -> Core:
-    """Two voters' residues pair if they share a column, unless the columns look wrong."""
-    sequences, width = [*new, *(voter.sequence for voter in voters)], old.layout.width
+    """Two guides' residues pair if they share a column, unless the columns look wrong."""
+    sequences, width = [*new, *(guide.sequence for guide in guides)], old.layout.width
     first = offsets([*map(len, sequences), width]).astype(np.int32)
     known, profile = first[len(new)], first[-2]
     entries = source.all_pairs(sequences, work)
-    fixed = [*(voter.columns for voter in voters), np.arange(width, dtype=np.int32)]
+    fixed = [*(guide.columns for guide in guides), np.arange(width, dtype=np.int32)]
     column, is_known = np.concatenate(fixed), entries.left >= known
     if _is_rough(Entries(*(each[is_known] for each in entries)), known, column):
         return Core(sequences, entries, source, fixed, is_rough=True)
     costs = _PLACEMENT_COST * width * np.diff(first)[: len(new)]
     placed = work.map(partial(_placed, old.placer), [*zip(new, first, strict=False)], costs)
     own = Entries(*(each[~is_known] for each in entries))
-    by_voters = _by_voters(own, first, len(new), column)
-    both = _product(joined(placed), by_voters, (known, width))
+    by_guides = _by_guides(own, first, len(new), column)
+    both = _product(joined(placed), by_guides, (known, width))
     both = both._replace(right=both.right + profile)
     return Core(sequences, joined([own, both, _sharing(fixed, known)]), source, fixed)
 
 
-def _by_voters(entries: Entries, first: Numbers, new: int, column: Numbers) -> Entries:
-    """The new residues' columns. A voter weighs the pairs that it is expected to get right."""
+def _by_guides(entries: Entries, first: Numbers, new: int, column: Numbers) -> Entries:
+    """The new residues' columns. A guide weighs the pairs that it is expected to get right."""
     left, right, values = (each[entries.right >= first[new]] for each in entries)
     owner = np.repeat(np.arange(len(first) - 1), np.diff(first))
-    sides, weights = (owner[left], owner[right]), np.full((new, len(first)), 1e-9)
-    np.add.at(weights, sides, values**2)
+    owners, weights = (owner[left], owner[right]), np.full((new, len(first)), 1e-9)
+    np.add.at(weights, owners, values**2)
     weights /= weights.sum(axis=1, keepdims=True)
-    return Entries(left, column[right - first[new]], values * weights[sides])
+    return Entries(left, column[right - first[new]], values * weights[owners])
 
 
 def _product(one: Entries, other: Entries, shape: tuple[int, int]) -> Entries:

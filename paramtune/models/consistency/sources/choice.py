@@ -40,7 +40,9 @@ def source_of(model: Model, values: Values, family: list[Sequence]) -> Source:
     if isinstance(model, Anchors) or type(model).align is OptimalModel.align:
         assert isinstance(model, Anchors | OptimalModel)
         return _implied(model, values)
-    return Tables(f"the pairwise alignments of {model.name}", partial(_votes, model, values))
+    return Tables(
+        f"the pairwise alignments of {model.name}", partial(_aligned_pairs, model, values)
+    )
 
 
 def _implied(model: Anchors | OptimalModel, values: Values) -> Source:
@@ -84,7 +86,7 @@ def _scores(model: Anchors | OptimalModel, values: Values, a: Sequence, b: Seque
     return model.cell_scores(a, b, values)
 
 
-def _votes(model: Model, values: Values, a: Sequence, b: Sequence) -> NDArray[np.float32]:
+def _aligned_pairs(model: Model, values: Values, a: Sequence, b: Sequence) -> NDArray[np.float32]:
     partner = model.align(a, b, values).partner
     table = np.zeros((len(a), len(b)), np.float32)
     table[partner >= 0, partner[partner >= 0]] = 1

@@ -85,7 +85,8 @@ def evidence(model: Distance, values: Values, sample: list[Sequence]) -> Floats:
     """The terms of the log-odds that the family evolves as the proteins that taught `context`.
 
     In those, the networks foresee which residues are conserved, conserved residues come in runs,
-    indels are rare, and whole domains come and go. Where sites evolve independently, the networks have nothing to read.
+    indels are rare, and whole domains come and go. Where sites evolve independently, the networks
+    have nothing to read.
     """
     sample = [Sequence("", each.residues[:_LONGEST_READ]) for each in sample]
     source = ByDistance(model, {**values, "context_share": 0}, sample)

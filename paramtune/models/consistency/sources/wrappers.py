@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from paramtune.dp.family.links import Entries, joined, linked
 from paramtune.dp.posterior.partition import Floats
+from paramtune.models.consistency.resemblance import Resemblance
 from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, Track, offsets
-from paramtune.models.consistency.votes import Resemblance
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.cache import ArrayCache
 from paramtune.sequences.sequence import Sequence

@@ -1,4 +1,4 @@
-"""Tell which sequences resemble each other from their short words, without aligning them."""
+"""Tell which sequences resemble each other from their k-mers, without aligning them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from paramtune.dp.family.links import Singles
 from paramtune.sequences.sequence import LETTERS, Alphabet, Sequence
 
-# Letters that count as one, and the positions that make a word.
+# Letters that count as one, and the positions that make a k-mer.
 _CLASSES: dict[Alphabet, list[str]] = {
     "protein": ["A", "C", "D", "EQ", "FY", "G", "H", "IV", "KR", "LM", "N", "P", "ST", "W"],
     "nucleotide": ["A", "C", "G", "TU"],
@@ -15,11 +15,11 @@ _SHAPES: dict[Alphabet, list[tuple[int, ...]]] = {
     "protein": [(0, 1, 2), (0, 3, 4)],
     "nucleotide": [(0, 1, 2, 3, 4, 6)],
 }
-_CANDIDATES = 800
+_CANDIDATES = 800  # bounds the square table of their nearness
 
 
-def words_of(sequences: list[Sequence], alphabet: Alphabet) -> Singles:
-    """A row of length 1 for each sequence, which says which words it has, less their mean."""
+def kmer_profiles(sequences: list[Sequence], alphabet: Alphabet) -> Singles:
+    """A row of length 1 for each sequence, which says which k-mers it has, less their mean."""
     classes, shapes = _CLASSES[alphabet], _SHAPES[alphabet]
     numbers = {letter: k for k, letters in enumerate(classes) for letter in letters}
     places = np.array([numbers.get(letter, 0) for letter in LETTERS])
@@ -39,10 +39,12 @@ def covering(
 ) -> NDArray[np.intp]:
     """Which candidates to take, best first, so that each of `covered` has a near one."""
     chosen, targets = _evenly(len(candidates)), _evenly(len(covered))
-    words = words_of([candidates[k] for k in chosen], alphabet)
-    others = words if covered is candidates else words_of([covered[k] for k in targets], alphabet)
+    kmers = kmer_profiles([candidates[k] for k in chosen], alphabet)
+    others = (
+        kmers if covered is candidates else kmer_profiles([covered[k] for k in targets], alphabet)
+    )
     # The root values a first relative above a closer one.
-    nearness = np.sqrt((words @ others.T).clip(0))
+    nearness = np.sqrt((kmers @ others.T).clip(0))
     best = np.zeros(len(targets), np.float32)
     taken: list[int] = []
     for _ in range(min(count, len(chosen))):

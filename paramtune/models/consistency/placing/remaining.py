@@ -10,7 +10,7 @@ from paramtune.dp.family.links import Singles
 from paramtune.dp.family.merging import best_chain, summed
 from paramtune.models.consistency.confidence import chances, evidence
 from paramtune.models.consistency.layout import Layout, Member
-from paramtune.models.consistency.placing.words import words_of
+from paramtune.models.consistency.placing.kmers import kmer_profiles
 from paramtune.models.consistency.sources.base import Found, Source, offsets
 from paramtune.models.consistency.work import Work
 from paramtune.sequences.sequence import Alphabet, Sequence
@@ -24,7 +24,7 @@ class Anchors:
 
     def __init__(self, source: Source, core: list[Sequence], alphabet: Alphabet) -> None:
         self.source, self._alphabet = source, alphabet
-        self._tracks, self._words = source.read(core), words_of(core, alphabet)
+        self._tracks, self._kmers = source.read(core), kmer_profiles(core, alphabet)
         self._cost = NEAREST * np.mean([*map(len, core)])  # of one residue
 
     def misfits(self, rest: list[Sequence], count: int, work: Work) -> list[Sequence]:
@@ -58,7 +58,7 @@ class Anchors:
             yield near[kept], source.compare([track], [self._tracks[k] for k in near[kept]], [0])[0]
 
     def _nearness(self, batch: list[Sequence]) -> Singles:
-        return words_of(batch, self._alphabet) @ self._words.T
+        return kmer_profiles(batch, self._alphabet) @ self._kmers.T
 
     def _loose_residues(self, batch: list[Sequence]) -> list[float]:
         """Those that even the best neighbour has no partner for."""
