@@ -37,7 +37,7 @@ class Consistency(Model):
         self._entries = ArrayCache(_CACHE_BYTES)
 
     def declare(self) -> list[Parameter]:
-        # The defaults come from studies/consistency.toml and studies/consistency-rna.toml.
+        # The defaults come from studies/consistency.toml.
         is_protein, fits = self.setup.alphabet == "protein", self.setup.choices.fits_family
         parameters = [
             Parameter("rounds", 1, search=(0, 3, 1), allowed=(0, 20)),
