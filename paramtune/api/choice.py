@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
+from paramtune.api.keywords import PairKeywords
 from paramtune.errors import InputError, unknown
 from paramtune.models.base import Model
 from paramtune.references.reading import read_profile
@@ -21,10 +22,10 @@ from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import NOTHING, Inheritance, model_classes, set_up
 
 if TYPE_CHECKING:
-    from paramtune.api.study import Study
     from paramtune.tuning.result import Result
 
-_SETTINGS = ("model", "mode", "matrix", "params", "model_file", "alphabet", "profile", "structure")
+# A pair needs no workers, but takes the same options as a family.
+_ALIGNING = (*PairKeywords.__annotations__, "jobs", "scheduler")
 _LONGEST_AMBIGUOUS = 100  # residues in all
 
 
@@ -38,21 +39,10 @@ class Choice:
     study: Result | None  # unless a profile is given in place of its family
 
     @classmethod
-    def of(
-        cls,
-        options: Mapping[str, Any],
-        study: Study | str | None,
-        preset: str | None,
-        also: tuple[str, ...] = (),
-    ) -> Self:
-        for name in options.keys() - {*_SETTINGS, *also, "storage"}:
-            raise unknown("setting", name, _SETTINGS)
-        result = None
-        if study is not None:
-            from paramtune.api.study import result_of  # which loads Optuna
-
-            result = result_of(study, options.get("storage"))
-        settings, inherited = chosen_settings(options, result, preset)
+    def of(cls, options: Mapping[str, Any], allowed: Collection[str] = _ALIGNING) -> Self:
+        for name in options.keys() - allowed:
+            raise unknown("setting", name, allowed)
+        settings, inherited, result = chosen_settings(options)
         (kind,) = model_classes(settings)
         return cls(kind, settings, inherited, None if "profile" in options else result)
 
@@ -91,31 +81,37 @@ class Choice:
             return self.inherited.alphabet
         if settings.profile:
             return guess_alphabet(row.sequence for row in read_profile(settings.profile).rows)
-        if matrix := settings.matrix[0] if settings.matrix else settings.params.get("matrix"):
+        if matrix := _matrix(settings):
             with suppress(InputError):
                 load_matrix(str(matrix), "protein")
                 return "protein"
         return "nucleotide"
 
 
-def chosen_settings(
-    options: Mapping[str, Any], study: Result | None, preset: str | None
-) -> tuple[Settings, Inheritance]:
-    """The options, with the values of a study or a preset for the parameters that they leave."""
-    settings = Settings.of(options)
+def chosen_settings(options: Mapping[str, Any]) -> tuple[Settings, Inheritance, Result | None]:
+    """The options, with the values of their `study` or `preset` for the parameters left open."""
+    others = dict(options)
+    study, preset = others.pop("study", None), others.pop("preset", None)
+    settings = Settings.of(others)
     if len(settings.model) > 1 or len(settings.matrix) > 1:
         raise InputError("give one model and one matrix here; a study compares several")
     if study is not None and preset is not None:
         raise InputError("give either a study or a preset, not both")
     if study is not None:
-        return _with_study(settings, study), study.inheritance
+        from paramtune.api.study import result_of  # which loads Optuna
+
+        result = result_of(study, settings.storage)
+        return _with_study(settings, result), result.inheritance, result
     if preset is None:
-        return settings, NOTHING
-    matrix = settings.matrix[0] if settings.matrix else settings.params.get("matrix")
-    chosen = preset_named(preset, settings.mode or "global", matrix)
+        return settings, NOTHING, None
+    chosen = preset_named(preset, settings.mode or "global", _matrix(settings))
     source = f"the preset {chosen.name}"
     merged = _merged(settings, source, chosen.model, chosen.mode, chosen.values)
-    return merged, Inheritance("protein")
+    return merged, Inheritance("protein"), None
+
+
+def _matrix(settings: Settings) -> Any:
+    return settings.matrix[0] if settings.matrix else settings.params.get("matrix")
 
 
 def _with_study(settings: Settings, study: Result) -> Settings:

@@ -3,28 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Never
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from paramtune.api.choice import chosen_settings
-from paramtune.api.study import Study, result_of
+from paramtune.api.keywords import EvaluationKeywords, StudyKeywords, given, spelled_out
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.objects.sources import InputLike, alignment_sources
-from paramtune.formats.text import StrPath
-from paramtune.models.base import Model
 from paramtune.phrases import listed
 from paramtune.references.comparison import Comparison
 from paramtune.references.reading import read_alignments
-from paramtune.reporting.summary import (
-    Row,
-    data_rows,
-    ranks_text,
-    rows_as_html,
-    rows_as_text,
-    values_text,
-)
+from paramtune.reporting import summary
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.pairs import facts_of, load_references
@@ -33,17 +24,10 @@ from paramtune.tuning.inputs import load
 from paramtune.tuning.judging.overlap import sequence_digests, warn_of_overlap
 from paramtune.tuning.judging.verdict import objective_noun
 from paramtune.tuning.result import Result
-from paramtune.tuning.search.objectives import (
-    FOLD_RECOGNITION,
-    OBJECTIVES,
-    Accuracy,
-    Item,
-    measures,
-    rank_table,
-    tallies,
-)
+from paramtune.tuning.search import objectives
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION, OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import open_workers
-from paramtune.tuning.settings import Params, Settings, given_settings
+from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import model_classes
 from paramtune.tuning.targets.originals import stored_data
 
@@ -57,23 +41,17 @@ _FOR_MODELS = (
     *("leave_one_out", "profile", "structure"),
 )
 _MOST_PAIRS = 20_000  # of a family, which is all pairs of 200 sequences
-_FOR_STUDIES = (
-    *("sampler", "trials", "pull", "race", "holdout", "test", "folds"),
-    *("name", "tool", "unaligned"),
-)
+_FOR_STUDIES = StudyKeywords.__optional_keys__ - EvaluationKeywords.__optional_keys__
 
 
+@dataclass(eq=False)
 class Evaluation:
     """The accuracy of one parameter set: means over pairs, from 0 to 1."""
 
-    def __init__(
-        self,
-        items: list[Item],
-        accuracy: dict[str, Accuracy],
-        counts: dict[str, Any],
-        facts: dict[str, Any],
-    ) -> None:
-        self._items, self._accuracy, self._counts, self._facts = items, accuracy, counts, facts
+    _items: list[Item]
+    _accuracy: dict[str, Accuracy]
+    _counts: dict[str, Any]
+    _facts: dict[str, Any]
 
     @property
     def recall(self) -> float:
@@ -112,68 +90,47 @@ class Evaluation:
             **{name: self._mean(name) for name in self._accuracy},
         }
         if FOLD_RECOGNITION in self._accuracy:
-            result["ranks"] = rank_table(self._accuracy[FOLD_RECOGNITION])
+            result["ranks"] = objectives.rank_table(self._accuracy[FOLD_RECOGNITION])
         return result | self._facts
 
     def __str__(self) -> str:
-        return rows_as_text(self._rows())
+        return summary.rows_as_text(self._rows())
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name} {self._mean(name):.4f}" for name in self._accuracy)
         return f"<Evaluation: {means}>"
 
     def _repr_html_(self) -> str:
-        return rows_as_html(self._rows())
+        return summary.rows_as_html(self._rows())
 
     def _mean(self, name: str) -> float:
         if name not in self._accuracy:
             raise AttributeError(f"fold recognition has no {name}")
         return float(self._accuracy[name].mean())
 
-    def _rows(self) -> list[Row]:
+    def _rows(self) -> list[summary.Row]:
         result = self.to_dict()
         means = ", ".join(f"{objective_noun(name)} {result[name]:.4f}" for name in self._accuracy)
         if "columns" in result:
             accuracy = f"Q {result['recall']:.4f}, TC {result['columns']:.4f} ({means})"
             return [
-                *data_rows(result["data"]),
+                *summary.data_rows(result["data"]),
                 ("Aligned", result["aligned"]),
                 ("Result", accuracy),
             ]
         return [
-            *data_rows(result["data"]),
-            ("Aligner", f"{result['model']}, {result['mode']}: {values_text(result['params'])}"),
+            *summary.data_rows(result["data"]),
+            (
+                "Aligner",
+                f"{result['model']}, {result['mode']}: {summary.values_text(result['params'])}",
+            ),
             ("Result", means),
-            *([("", ranks_text(result["ranks"]))] if "ranks" in result else []),
+            *([("", summary.ranks_text(result["ranks"]))] if "ranks" in result else []),
         ]
 
 
-def evaluate(
-    *references: Any,
-    aligned: InputLike | None = None,
-    study: Study | str | None = None,
-    preset: str | None = None,
-    demo: bool | None = None,
-    model: str | type[Model] | None = None,
-    mode: str | None = None,
-    matrix: StrPath | None = None,
-    params: Params | None = None,
-    objective: str | None = None,
-    pairs_per_family: int | None = None,
-    min_identity: float | None = None,
-    max_identity: float | None = None,
-    alphabet: str | None = None,
-    all_columns: bool | None = None,
-    leave_one_out: bool | None = None,
-    profile: InputLike | None = None,
-    structure: bool | StrPath | None = None,
-    model_file: StrPath | None = None,
-    seed: int | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    storage: StrPath | None = None,
-    **unknown: Never,
-) -> Evaluation:
+@spelled_out(EvaluationKeywords)
+def evaluate(*references: Any, **settings: Unpack[EvaluationKeywords]) -> Evaluation:
     """Score one parameter set, or a finished alignment, on the pairs of the references.
 
     Parameters
@@ -187,34 +144,30 @@ def evaluate(
 
     The others are the options of `paramtune evaluate`; docs/studies.md describes them.
     """
-    settings = given_settings(locals())
-    if misplaced := [name for name in _FOR_STUDIES if name in settings]:
+    options = given(settings, references)
+    if misplaced := [name for name in options if name in _FOR_STUDIES]:
         raise InputError(f"{misplaced[0]} is a setting of studies, not of an evaluation")
-    if aligned is not None:
-        return _of_aligned(aligned, settings | {"study": study, "preset": preset})
-    source = None if study is None else result_of(study, storage)
-    chosen, inherited = chosen_settings(settings | {"holdout": 0}, source, preset)
-    if source and profile is None and not leave_one_out:
+    if "aligned" in options:
+        return _of_aligned(options.pop("aligned"), options)
+    chosen, inherited, source = chosen_settings(options | {"holdout": 0})
+    if source and "profile" not in options and not chosen.leave_one_out:
         chosen = _with_family_of(source, chosen)
     data, objective, (method,) = load(chosen, inherited)
     aligner, items = Aligner.of(method, chosen), data.main.train
     facts = aligner.describe() | {"data": data.facts, "overlap": warn_of_overlap(method, items)}
     if source and (seen := _tuned_on(source, items, data.facts["fingerprint"])):
-        warnings.warn(
+        message = (
             f"the study {source.name} was tuned on sequences of {seen:,} of these {len(items):,} "
-            "pairs, so their accuracy is not held out",
-            ParamtuneWarning,
-            stacklevel=2,
+            "pairs, so their accuracy is not held out"
         )
+        warnings.warn(message, ParamtuneWarning, stacklevel=2)
     accuracy: dict[str, Accuracy] = {}
     counts: dict[str, Any] = {}
     with open_workers(chosen.jobs, chosen.scheduler) as workers:
         if objective != FOLD_RECOGNITION:
-            counted = workers.measure(tallies, method, items, [aligner.values])[:, 0]
-            accuracy, counts = (
-                measures(*counted),
-                dict(zip(_TALLIES, counted.astype(int), strict=True)),
-            )
+            counted = workers.measure(objectives.tallies, method, items, [aligner.values])[:, 0]
+            accuracy = objectives.measures(*counted)
+            counts = dict(zip(_TALLIES, counted.astype(int), strict=True))
         if objective not in accuracy:
             measure = OBJECTIVES[objective]
             accuracy[objective] = workers.measure(measure, method, items, [aligner.values])[0]
@@ -240,10 +193,9 @@ def _tuned_on(study: Result, items: list[Item], fingerprint: str) -> int:
 
 
 def _of_aligned(aligned: InputLike, options: dict[str, Any]) -> Evaluation:
-    if misplaced := [name for name in _FOR_MODELS if options.get(name) is not None]:
+    if misplaced := [name for name in _FOR_MODELS if name in options]:
         raise InputError(f"an alignment is scored as it is, so {misplaced[0]} has no meaning here")
-    given = {name: value for name, value in options.items() if value is not None}
-    settings = Settings.of({"pairs_per_family": _MOST_PAIRS, **given, "holdout": 0})
+    settings = Settings.of({"pairs_per_family": _MOST_PAIRS, **options, "holdout": 0})
     references = load_references(settings)
     sources = alignment_sources(aligned)
     with blaming(listed(sources)):
@@ -261,4 +213,4 @@ def _of_aligned(aligned: InputLike, options: dict[str, Any]) -> Evaluation:
         "overlap": 0,
     }
     counts = dict(zip(_TALLIES, counted, strict=True))
-    return Evaluation(list(references.pairs), measures(*counted), counts, facts)
+    return Evaluation(list(references.pairs), objectives.measures(*counted), counts, facts)

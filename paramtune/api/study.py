@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Never
+from typing import TYPE_CHECKING, Any, Unpack
 
+from paramtune.api.keywords import StudyKeywords, given, spelled_out
 from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
-from paramtune.models.base import Model, Progress
+from paramtune.models.base import Progress
 from paramtune.reporting.study_summary import summary_html, summary_text
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.result import Result
 from paramtune.tuning.runner import Interrupted, run
-from paramtune.tuning.settings import Params, given_settings
 from paramtune.tuning.storage.opening import Location, open_storage
 from paramtune.tuning.study_file import settings_from
 
@@ -23,10 +23,7 @@ if TYPE_CHECKING:
 class Study:
     """A finished or interrupted study. `study` and `load_study` return one.
 
-    Attributes
-    ----------
-    name, storage
-        What it is called and where it is kept, without any password.
+    `name` and `storage` say what it is called and where it is kept, without any password.
     """
 
     def __init__(self, result: Result) -> None:
@@ -104,40 +101,12 @@ class StudyInterrupted(KeyboardInterrupt):
         self.study = study
 
 
+@spelled_out(StudyKeywords)
 def study(
     *references: Any,
     config: StrPath | None = None,
     progress: Progress | None = None,
-    demo: bool | None = None,
-    unaligned: bool | None = None,
-    model: str | type[Model] | list[str | type[Model]] | None = None,
-    mode: str | None = None,
-    matrix: StrPath | list[StrPath] | None = None,
-    params: Params | None = None,
-    tool: str | None = None,
-    sampler: str | None = None,
-    trials: int | None = None,
-    objective: str | None = None,
-    pull: bool | None = None,
-    race: bool | None = None,
-    holdout: float | None = None,
-    test: Any | None = None,
-    folds: int | None = None,
-    pairs_per_family: int | None = None,
-    min_identity: float | None = None,
-    max_identity: float | None = None,
-    alphabet: str | None = None,
-    all_columns: bool | None = None,
-    leave_one_out: bool | None = None,
-    profile: Any | None = None,
-    structure: bool | StrPath | None = None,
-    model_file: StrPath | None = None,
-    seed: int | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    storage: StrPath | None = None,
-    name: str | None = None,
-    **unknown: Never,
+    **settings: Unpack[StudyKeywords],
 ) -> Study:
     """Tune on the training set, score the winner on the test set, and store it all.
 
@@ -162,7 +131,7 @@ def study(
     The others are the options of `paramtune study`; docs/studies.md describes them.
     """
     try:
-        return Study(run(settings_from(config, given_settings(locals())), progress))
+        return Study(run(settings_from(config, given(settings, references)), progress))
     except Interrupted as interruption:
         raise StudyInterrupted(Study(interruption.result)) from None
 

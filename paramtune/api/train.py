@@ -1,42 +1,34 @@
 """Train a model's weights, or estimate its parameters, from data."""
 
 from pathlib import Path
-from typing import Any, Never
+from typing import Any, Unpack
 
 import joblib
 
+from paramtune.api.keywords import ModelLike, TrainingKeywords, given, spelled_out
 from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
 from paramtune.formats.unaligned import read_sequences
-from paramtune.models.base import Model, Progress, Training
+from paramtune.models.base import Progress, Training
 from paramtune.references.secondary_structure import read_structures
 from paramtune.sequences.alphabet import guess_alphabet
 from paramtune.tuning.data.pairs import load_references
 from paramtune.tuning.search.parallel import open_workers
-from paramtune.tuning.settings import Params, Settings, given_settings
+from paramtune.tuning.settings import Params, Settings
 from paramtune.tuning.setup import model_classes, set_up
 
 
+@spelled_out(TrainingKeywords)
 def train(
     *references: Any,
-    model: str | type[Model] = "context",
+    model: ModelLike = "context",
     output: StrPath | None = None,
     adapt: bool = False,
     unaligned: bool = False,
     structures: StrPath | None = None,
     options: Params | None = None,
     progress: Progress | None = None,
-    demo: bool | None = None,
-    mode: str | None = None,
-    model_file: StrPath | None = None,
-    alphabet: str | None = None,
-    pairs_per_family: int | None = None,
-    min_identity: float | None = None,
-    max_identity: float | None = None,
-    all_columns: bool | None = None,
-    seed: int | None = None,
-    jobs: int | None = None,
-    **unknown: Never,
+    **settings: Unpack[TrainingKeywords],
 ) -> dict[str, Any]:
     """Train a model, and return its account of how that went, with a `summary` sentence.
 
@@ -55,7 +47,7 @@ def train(
 
     The others are as in docs/studies.md.
     """
-    chosen = Settings.of(given_settings(locals()))
+    chosen = Settings.of(given({**settings, "model": model}, references))
     classes = model_classes(chosen)
     if unaligned:
         if not chosen.references:

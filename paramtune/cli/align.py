@@ -2,106 +2,62 @@
 
 from os.path import realpath
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Argument, Option
-
+from paramtune.cli import command
 from paramtune.cli import options as o
 from paramtune.cli.options import option
-from paramtune.cli.output import progress_bar, show_json, tell, working
+from paramtune.cli.output import progress_bar, show, tell, working
 from paramtune.errors import InputError
 from paramtune.phrases import counted, listed
 
 if TYPE_CHECKING:
     from paramtune.api.aligning.aligned import FamilyAlignment
 
-_NO_SETTINGS = {
-    *("add_to", "keep_length", "codons", "genetic_code", "adjust_direction", "study", "preset"),
-    *("output", "format", "drop_below", "mask_below", "force"),
-}
-_SHORTEST_IN_LOWER_CASE = 20
-
-Files = Annotated[
-    list[str],
-    Argument(
-        metavar="FASTA",
-        help="Files of sequences, - for standard input, or the letters themselves.",
-        show_default=False,
-    ),
-]
-Model = Annotated[
-    str | None,
-    option(metavar="NAME", help=f"{o.ALL_MODELS}. Default: consistency, or affine for a pair."),
-]
-Each = Annotated[bool, option("--each", help="Align each file by itself, into the folder -o.")]
-AddTo = Annotated[
-    str | None, option(metavar="FILE", help="Add them to this alignment, and keep its columns.")
-]
-KeepLength = Annotated[
-    bool, option("--keep-length", help="With --add-to: add no column, and drop insertions.")
-]
-Codons = Annotated[bool, option("--codons", help="Align coding DNA as protein; write its codons.")]
-GeneticCode = Annotated[
-    int | None, option(metavar="N", help="NCBI's number, for --codons. Default: 1, the standard.")
-]
-AdjustDirection = Annotated[
-    bool, option("--adjust-direction", help="Reverse-complement those on the other strand.")
-]
-Output = Annotated[
-    str | None, option("--output", "-o", metavar="FILE", help="Default: standard output.")
-]
-Format = Annotated[
-    str | None,
-    option(
-        metavar="NAME", help="fasta, clustal, stockholm, a2m, a3m or phylip. Default: by suffix."
-    ),
-]
-DropBelow = Annotated[
-    float | None, Option(min=0, max=1, metavar="F", help="Drop the columns of lower confidence.")
-]
-MaskBelow = Annotated[
-    float | None, Option(min=0, max=1, metavar="F", help="Write X or N in such columns.")
-]
+_SHORTEST_IN_LOWER_CASE = 20  # letters; a shorter word is taken for a file's name
+_FOR_FAMILIES = ("add_to", "keep_length", "codons", "genetic_code", "adjust_direction")
 
 
-def align(
-    files: Files,
-    each: Each = False,
-    add_to: AddTo = None,
-    keep_length: KeepLength = False,
-    codons: Codons = False,
-    genetic_code: GeneticCode = None,
-    adjust_direction: AdjustDirection = False,
-    output: Output = None,
-    format: Format = None,
-    drop_below: DropBelow = None,
-    mask_below: MaskBelow = None,
-    study: o.FromStudy = None,
-    preset: o.Preset = None,
-    model: Model = None,
-    mode: o.Mode = None,
-    matrix: o.Matrix = None,
-    param: o.Param = None,
-    profile: o.Profile = None,
-    structure: o.Structure = None,
-    structure_file: o.StructureFile = None,
-    model_file: o.ModelFile = None,
-    alphabet: o.Alphabet = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    storage: o.Storage = None,
-    force: o.Force = False,
-    as_json: o.Json = False,
-) -> None:
+@command(
+    o.SEQUENCES,
+    option("--each", "Align each file by itself, into the folder -o."),
+    option("--add-to FILE", "Add them to this alignment, and keep its columns."),
+    option("--keep-length", "With --add-to: add no column, and drop insertions."),
+    option("--codons", "Align coding DNA as protein; write its codons."),
+    option("--genetic-code N", "NCBI's number, for --codons. Default: 1, the standard.", int),
+    option("--adjust-direction", "Reverse-complement those on the other strand."),
+    o.OUTPUT,
+    option("--format NAME", "fasta, clustal, stockholm, a2m, a3m or phylip. Default: by suffix."),
+    option("--drop-below F", "Drop the columns of lower confidence.", float, min=0, max=1),
+    option("--mask-below F", "Write X or N in such columns.", float, min=0, max=1),
+    option("--model NAME", f"{o.ALL_MODELS}. Default: consistency, or affine for a pair."),
+    *o.SCORING,
+    *o.MODEL_INPUTS,
+    o.ALPHABET,
+    *o.RUNNING,
+    o.FORCE,
+)
+def align(files: list[str], as_json: bool, each: bool = False, **options: Any) -> None:
     """Align a family or a pair, or add sequences to an alignment.
 
     Three or more sequences give aligned FASTA. A pair is drawn, unless a file or format is named.
     """
-    options = o.settings(locals())
-    if options.pop("each"):
-        _align_each(files, options, as_json=as_json)
-        return
-    settings = {k: v for k, v in options.items() if k not in _NO_SETTINGS}
+    (_align_each if each else _align_one)(files, as_json, **options)
+
+
+def _align_one(
+    files: list[str],
+    as_json: bool,
+    *,
+    output: str | None = None,
+    format: str | None = None,
+    drop_below: float | None = None,
+    mask_below: float | None = None,
+    force: bool = False,
+    **options: Any,
+) -> None:
+    is_for_family, profile = not options.keys().isdisjoint(_FOR_FAMILIES), options.get("profile")
+    add_to, keep_length = options.pop("add_to", None), options.pop("keep_length", False)
     path = None if output in (None, "-", "/dev/stdout") else Path(str(output)).expanduser()
     with working("Aligning"):
         from paramtune.reporting.alignment_text import alignment_dict, alignment_text
@@ -109,13 +65,10 @@ def align(
         _check_output(path, format, [*files, add_to, profile], force=force)
         sequences = sequences_in(files)
         is_alone = len(sequences) == 1 and not profile and (output or format or as_json)
-        is_for_family = (add_to, genetic_code) != (None, None) or keep_length or codons
-        if is_for_family or adjust_direction or is_alone or len(sequences) > 2:
+        if is_for_family or is_alone or len(sequences) > 2:
             from paramtune.api.aligning.family import FamilyAligner
 
-            chosen = FamilyAligner.of(
-                settings, study, preset, codons, genetic_code, adjust_direction
-            )
+            chosen = FamilyAligner.of(options)
             with progress_bar("Aligning", as_percentage=True) as progress:
                 known = add_to if add_to in (None, "-") else Path(str(add_to))
                 aligner, family, *_ = chosen.run(sequences, known, progress, keep_length)
@@ -124,7 +77,7 @@ def align(
             from paramtune.api.aligning.pair import aligned_pair
 
             check_count(sequences, files, fewest=1 if profile else 2)
-            aligner, pair = aligned_pair(sequences, study, preset, settings)
+            aligner, pair = aligned_pair(sequences, options)
             family = pair.to_family()
     if mask_below is not None:
         family = family.mask_below(mask_below)
@@ -134,7 +87,7 @@ def align(
         family.write(path, format, force=force)
     if as_json:
         rows = {"names": family.names, "rows": family.rows}
-        show_json((alignment_dict(pair) | rows if pair else family.to_dict()) | aligner.describe())
+        show((alignment_dict(pair) | rows if pair else family.to_dict()) | aligner.describe())
     elif pair and (output, format, drop_below, mask_below) == (None,) * 4:
         print(alignment_text(pair, aligner))
     else:
@@ -143,10 +96,10 @@ def align(
         tell(_account(family, aligner.model.name) + (f" Wrote {path}" if path else ""))
 
 
-def _align_each(files: list[str], options: dict[str, Any], *, as_json: bool) -> None:
+def _align_each(files: list[str], as_json: bool, **options: Any) -> None:
     if options.get("output", "-") == "-":
         raise InputError("--each writes many files; name their folder with -o")
-    if options.pop("keep_length") or "add_to" in options:
+    if "keep_length" in options or "add_to" in options:
         raise InputError(
             "--each aligns each file by itself, so it takes no --add-to or --keep-length"
         )
@@ -155,7 +108,7 @@ def _align_each(files: list[str], options: dict[str, Any], *, as_json: bool) -> 
 
         results = align_each(files, progress=progress, **options)
     if as_json:
-        show_json({"families": [*map(vars, results)]})
+        show({"families": [*map(vars, results)]})
     errors = [result.error for result in results if result.error]
     for error in errors:
         tell(f"paramtune: {error}")
@@ -172,9 +125,8 @@ def sequences_in(arguments: list[str]) -> list[Any]:
     from paramtune.references.structures.sequences import sequences_from
 
     def is_word(text: str) -> bool:
-        return len(text) < _SHORTEST_IN_LOWER_CASE and bool(
-            set(text) - set(f"{text.upper()}acgtun")
-        )
+        is_protein_in_lower_case = any(c.islower() and c not in "acgtun" for c in text)
+        return is_protein_in_lower_case and len(text) < _SHORTEST_IN_LOWER_CASE
 
     return sequences_from([Path(each) if is_word(each) else each for each in arguments])
 

@@ -7,18 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from paramtune.cli import (
-    align,
-    evaluate,
-    export,
-    fetch,
-    listing,
-    report,
-    stored,
-    study,
-    subopt,
-    train,
-)
+from paramtune.cli import align, evaluate, export, fetch, report, stored, study, subopt, train
 from paramtune.cli.output import plain_warnings, tell, tolerate_any_encoding
 from paramtune.cli.output.status import status
 from paramtune.errors import InputError
@@ -37,7 +26,7 @@ app.command("study")(study.study)
 app.command("evaluate")(evaluate.evaluate)
 app.command("align")(align.align)
 app.command("subopt")(subopt.subopt)
-app.command("list")(listing.list_studies)
+app.command("list")(stored.list_studies)
 app.command("delete")(stored.delete)
 app.command("repair")(stored.repair)
 app.command("report")(report.report)

@@ -1,27 +1,21 @@
 """`paramtune fetch`"""
 
-from typing import Annotated
+from typing import Any
 
-from typer import Argument
-
-from paramtune.cli import options as o
-from paramtune.cli.options import option
-from paramtune.cli.output import show_json
+import paramtune
+from paramtune.cli.options import argument, command, option
+from paramtune.cli.output import show
 
 
-def fetch(
-    accession: Annotated[str, Argument(help="Such as PF00069 (Pfam) or RF00005 (Rfam).")],
-    cache: Annotated[
-        str | None, option(metavar="FOLDER", help="Default: $PARAMTUNE_CACHE, or the user's cache.")
-    ] = None,
-    refresh: Annotated[bool, option("--refresh", help="Download it again.")] = False,
-    as_json: o.Json = False,
-) -> None:
+@command(
+    argument("accession", "ACCESSION", "Such as PF00069 (Pfam) or RF00005 (Rfam)."),
+    option("--cache FOLDER", "Default: $PARAMTUNE_CACHE, or the user's cache."),
+    option("--refresh", "Download it again."),
+)
+def fetch(accession: str, as_json: bool, **options: Any) -> None:
     """Download a seed alignment and print its path."""
-    from paramtune.references.fetch import fetch
-
-    path = fetch(accession, cache=cache, refresh=refresh)
+    path = str(paramtune.fetch(accession, **options))
     if as_json:
-        show_json({"path": str(path)})
+        show({"path": path})
     else:
-        print(path)
+        print(path)  # as it is, for a shell to use

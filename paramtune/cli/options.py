@@ -1,94 +1,110 @@
-"""The options that several commands share. None means that one was not given."""
+"""How a command declares its options, and those that several commands share."""
 
-from typing import Annotated, Any
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature
+from typing import Any
 
 from typer import Argument, Option
 
 from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES
 
-_NO_SETTINGS = ("references", "files", "as_json")
+Command = Callable[..., None]
 
 
-def option(*flags: str, help: str, metavar: str | None = None) -> Any:
-    return Option(*flags, help=help, metavar=metavar, show_default=False)
+def option(usage: str, help: str, kind: Any = str, *, name: str = "", **more: Any) -> Parameter:
+    """`usage` holds the flags, and then a word for the value unless it is a switch.
+
+    The command receives it as `name`, which is its keyword in Python; by default the first flag's.
+    """
+    flags = [word for word in usage.split() if word.startswith("-")]
+    metavar = next((word for word in usage.split() if word not in flags), None)
+    name = name or flags[0].removeprefix("--").partition("/")[0].replace("-", "_")
+    info = Option(more.pop("default", None), *flags, help=help, metavar=metavar, **more)
+    return _parameter(name, kind if metavar else bool, info)
 
 
-def settings(arguments: dict[str, Any]) -> dict[str, Any]:
-    """A command's given options, under the names that the Python interface has for them."""
-    given = {k: v for k, v in arguments.items() if v is not None and k not in _NO_SETTINGS}
-    if "structure_file" in given:
-        given["structure"] = given.pop("structure_file")
-    return {"params" if name == "param" else name: value for name, value in given.items()}
+def argument(name: str, metavar: str, help: str, kind: Any = str, default: Any = ...) -> Parameter:
+    return _parameter(name, kind, Argument(default, metavar=metavar, help=help))
+
+
+def _parameter(name: str, kind: Any, info: Any) -> Parameter:
+    info.show_default = False
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=info, annotation=kind)
+
+
+def command(*parameters: Parameter) -> Callable[[Command], Command]:
+    """Show Typer these parameters and --json, and pass the function those that were given."""
+
+    def decorate(function: Command) -> Command:
+        @wraps(function)
+        def run(**arguments: Any) -> None:
+            given = {name: value for name, value in arguments.items() if value is not None}
+            if "structure_file" in given:
+                given["structure"] = given.pop("structure_file")
+            function(**{"as_json": False} | given)
+
+        signature = Signature([*parameters, _JSON])
+        run.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+        run.__signature__ = signature  # type: ignore[attr-defined]
+        return run
+
+    return decorate
 
 
 ALL_MODELS = ", ".join(MODEL_NAMES)
 MODELS = ALL_MODELS.replace(BASELINE_MODEL, f"{BASELINE_MODEL} (default)", 1)
+GAP_COST = "A gap of length k costs gap_open + k*gap_extend."
 
-References = Annotated[
-    list[str] | None,
-    Argument(
-        metavar="REFERENCES",
-        help="Alignments or structures, or folders of them.",
-        show_default=False,
+STUDY_NAME = argument("name", "NAME", "As `paramtune list` shows it.")
+SEQUENCES = argument(
+    "files",
+    "FASTA",
+    "Files of sequences, - for standard input, or the letters themselves.",
+    list[str],
+)
+REFERENCES = (
+    argument(
+        "references", "REFERENCES", "Alignments or structures, or folders of them.", list[str], None
     ),
-]
-Demo = Annotated[bool | None, option("--demo", help="Use simulated protein families.")]
-Alphabet = Annotated[
-    str | None, option(metavar="NAME", help="protein or nucleotide; guessed by default.")
-]
-PairsPerFamily = Annotated[
-    int | None,
-    option(metavar="N", help="Sample this many pairs; 0 takes all. Default: 50, or 600 in all."),
-]
-MinIdentity = Annotated[float | None, option(metavar="F", help="Leave out less identical pairs.")]
-MaxIdentity = Annotated[float | None, option(metavar="F", help="Leave out more identical pairs.")]
-AllColumns = Annotated[
-    bool | None, option("--all-columns", help="Score every aligned residue, whatever its case.")
-]
-Seed = Annotated[int | None, option(metavar="N", help="For every random choice. Default: 0.")]
-LeaveOneOut = Annotated[
-    bool | None,
-    option("--leave-one-out", help="Align each sequence to the profile of its family's others."),
-]
-Profile = Annotated[str | None, option(metavar="FILE", help="An alignment of the family.")]
-Structure = Annotated[
-    bool | None,
-    option("--structure", help="Weight gaps by the secondary structure in the input."),
-]
-StructureFile = Annotated[
-    str | None, option(metavar="FILE", help="Weight gaps by the secondary structure in this file.")
-]
-
-Model = Annotated[str | None, option(metavar="NAME", help=f"{MODELS}.")]
-Mode = Annotated[
-    str | None, option(metavar="NAME", help="global (default), local or global-local.")
-]
-Matrix = Annotated[
-    str | None, option(metavar="NAME_OR_FILE", help="Such as BLOSUM62, PFASUM43 or GONNET/4.")
-]
-Param = Annotated[
-    list[str] | None,
-    option(metavar="NAME=VALUE", help="A gap of length k costs gap_open + k*gap_extend."),
-]
-ModelFile = Annotated[
-    str | None, option(metavar="PATH", help="Trained weights, or the folder of HMMSTR's files.")
-]
-FromStudy = Annotated[str | None, option(metavar="NAME", help="Use a stored study's best values.")]
-Preset = Annotated[str | None, option(metavar="NAME", help="close, distant or twilight.")]
-Objective = Annotated[
-    str | None,
+    option("--demo", "Use simulated protein families."),
+)
+ALPHABET = option("--alphabet NAME", "protein or nucleotide; guessed by default.")
+SAMPLING = (
     option(
-        metavar="NAME",
-        help="recall (default), precision, f1, exact, exact-subopt or fold-recognition.",
+        "--pairs-per-family N",
+        "Sample this many pairs; 0 takes all. Default: 50, or 600 in all.",
+        int,
     ),
-]
-
-Jobs = Annotated[int | None, option(metavar="N", help="Cores to use. Default: all.")]
-Scheduler = Annotated[str | None, option(metavar="ADDRESS", help="Run on this dask cluster.")]
-Storage = Annotated[
-    str | None,
-    option(metavar="PATH_OR_URL", help="Default: $PARAMTUNE_STORAGE, or ./paramtune.journal."),
-]
-StudyName = Annotated[str, Argument(metavar="NAME", help="As `paramtune list` shows it.")]
-Force = Annotated[bool, option("--force", help="Replace files that hold something else.")]
-Json = Annotated[bool, option("--json", help="Print one JSON object.")]
+    option("--min-identity F", "Leave out less identical pairs.", float),
+    option("--max-identity F", "Leave out more identical pairs.", float),
+    ALPHABET,
+    option("--all-columns", "Score every aligned residue, whatever its case."),
+)
+MODE = option("--mode NAME", "global (default), local or global-local.")
+SCORING = (
+    MODE,
+    option("--matrix NAME_OR_FILE", "Such as BLOSUM62, PFASUM43 or GONNET/4."),
+    option("--param NAME=VALUE", f"Set a parameter. {GAP_COST}", list[str], name="params"),
+    option("--study NAME", "Use a stored study's best values."),
+    option("--preset NAME", "close, distant or twilight."),
+)
+MODEL_FILE = option("--model-file PATH", "Trained weights, or the folder of HMMSTR's files.")
+MODEL_INPUTS = (
+    option("--profile FILE", "An alignment of the family."),
+    option("--structure", "Weight gaps by the secondary structure in the input."),
+    option("--structure-file FILE", "Weight gaps by the secondary structure in this file."),
+    MODEL_FILE,
+)
+LEAVE_ONE_OUT = option("--leave-one-out", "Align each sequence to the profile of its relatives.")
+OBJECTIVE = option(
+    "--objective NAME", "recall (default), precision, f1, exact, exact-subopt or fold-recognition."
+)
+SEED = option("--seed N", "For every random choice. Default: 0.", int)
+JOBS = option("--jobs N", "Cores to use. Default: all.", int)
+STORAGE = option("--storage PATH_OR_URL", "Default: $PARAMTUNE_STORAGE, or ./paramtune.journal.")
+RUNNING = JOBS, option("--scheduler ADDRESS", "Run on this dask cluster."), STORAGE
+ON_REFERENCES = *SAMPLING, LEAVE_ONE_OUT, *MODEL_INPUTS, SEED, *RUNNING
+OUTPUT = option("--output -o FILE", "Default: standard output.")
+FORCE = option("--force", "Replace files that hold something else.")
+_JSON = option("--json", "Print one JSON object.", name="as_json")

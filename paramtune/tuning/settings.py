@@ -203,11 +203,3 @@ class Settings:
     @property
     def held_out_share(self) -> float:
         return DEFAULT_HOLDOUT if self.holdout is None else self.holdout
-
-
-def given_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings among the `locals()` of a public function, and its `unknown` keywords."""
-    sources = [s for each in arguments.get("references", ()) for s in alignment_sources(each)]
-    named = {**arguments, "references": sources or None}
-    given = {each.name: named.get(each.name) for each in fields(Settings)} | arguments["unknown"]
-    return {name: value for name, value in given.items() if value is not None}

@@ -21,9 +21,8 @@ _PATH_KEYS = ("references", "test", "profile", "structure", "model_file", "stora
 _RIVALS = ({"holdout", "test", "folds"}, {"references", "demo"})
 
 
-def settings_from(config: str | os.PathLike[str] | None, options: Mapping[str, Any]) -> Settings:
-    """The study file's settings, if there is one, overridden by the options that are not None."""
-    given = {name: value for name, value in options.items() if value is not None}
+def settings_from(config: str | os.PathLike[str] | None, given: Mapping[str, Any]) -> Settings:
+    """The study file's settings, if there is one, overridden by those that are given."""
     if config is None:
         return Settings.of(given)
     stored = _read_config(Path(config))

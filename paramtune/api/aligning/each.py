@@ -1,7 +1,5 @@
 """Align many files, each by itself, and take up where an earlier run ended."""
 
-from __future__ import annotations
-
 import os
 import re
 import warnings
@@ -10,10 +8,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Unpack
 
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.aligning.family import FamilyAligner
+from paramtune.api.keywords import FamilyKeywords, given, spelled_out
 from paramtune.digests import digest, digest_of_path
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.output import cache_folder, without_leftovers
@@ -26,9 +25,6 @@ from paramtune.scoring.cache import temporary_caches
 from paramtune.sequences.sequence import Sequence
 from paramtune.tuning.search.parallel import open_workers
 from paramtune.version import __version__
-
-if TYPE_CHECKING:
-    from paramtune.api.study import Study
 
 _FILES_PER_WORKER = 32  # that are in memory at once
 _SUFFIX = re.compile(r"(?<=.)(?:\.[a-z][a-z\d]*)?(?:\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
@@ -45,6 +41,7 @@ class AlignedFile:
     warnings: list[str] = field(default_factory=list)
 
 
+@spelled_out(FamilyKeywords)
 def align_each(
     files: StrPath | Iterable[StrPath],
     output: StrPath,
@@ -53,13 +50,8 @@ def align_each(
     drop_below: float | None = None,
     mask_below: float | None = None,
     force: bool = False,
-    codons: bool = False,
-    genetic_code: int | None = None,
-    adjust_direction: bool = False,
-    study: Study | str | None = None,
-    preset: str | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[FamilyKeywords],
 ) -> list[AlignedFile]:
     """Align each file as `align_family` would, and write it to the folder `output`.
 
@@ -75,8 +67,7 @@ def align_each(
 
     The others are those of `align_family`, and of the methods of its result.
     """
-    settings = {name: value for name, value in settings.items() if value is not None}
-    aligner = FamilyAligner.of(settings, study, preset, codons, genetic_code, adjust_direction)
+    aligner = FamilyAligner.of(given(settings))
     aligner.check()
     recipe = _Recipe(aligner, format_of(None, format), drop_below, mask_below)
     folder, chosen = expanded(output), aligner.choice.settings
@@ -159,8 +150,8 @@ def _aligned(
 
 
 def _planned(files: StrPath | Iterable[StrPath], folder: Path, format: str) -> list[AlignedFile]:
-    given = [files] if isinstance(files, str | os.PathLike) else files
-    paths = dict.fromkeys(path for each in given for path in _families_in(expanded(each)))
+    named = [files] if isinstance(files, str | os.PathLike) else files
+    paths = dict.fromkeys(path for each in named for path in _families_in(expanded(each)))
     if not paths:
         raise InputError("there are no files to align")
     suffix = next(iter(FORMATS[format][1]), ".afa")

@@ -1,71 +1,43 @@
 """Align a whole family, or add sequences to its alignment."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Never, Self
+from typing import Any, NamedTuple, Self, Unpack
 
 import numpy as np
 
 from paramtune.api.aligning.adding import Original
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
+from paramtune.api.keywords import FamilyKeywords, given, spelled_out
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import InputLike
-from paramtune.formats.text import StrPath
-from paramtune.models.base import Model, Progress, Spread
+from paramtune.models.base import Progress, Spread
 from paramtune.models.consistency import family
 from paramtune.models.consistency.work import in_turn
 from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
 from paramtune.phrases import listed
 from paramtune.references.structures.sequences import sequences_from
 from paramtune.scoring.outliers import REVERSED, UNRELATED, notes_on, outliers
+from paramtune.sequences import codons
 from paramtune.sequences.alphabet import check_one_alphabet, evident_alphabet
-from paramtune.sequences.codons import (
-    GAP,
-    STANDARD_CODE,
-    Gene,
-    antisense,
-    flaws,
-    genetic_code,
-    looks_coding,
-)
 from paramtune.sequences.sequence import Alphabet, Msa, Sequence
 from paramtune.sequences.strands import on_other_strand, with_turned
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.parallel import open_workers
-from paramtune.tuning.settings import Params, given_settings
-
-if TYPE_CHECKING:
-    from paramtune.api.study import Study
 
 # With any of these, the user asks for the study's winner on pairs, or for another of its models.
 _NAMING_A_METHOD = ("model", "matrix", "params", "model_file", "profile")
 
 
+@spelled_out(FamilyKeywords)
 def align_family(
     sequences: InputLike,
     *,
     add_to: InputLike | None = None,
     keep_length: bool = False,
-    codons: bool = False,
-    genetic_code: int | None = None,
-    adjust_direction: bool = False,
-    study: Study | str | None = None,
-    jobs: int | None = None,
-    preset: str | None = None,
-    model: str | type[Model] | None = None,
-    mode: str | None = None,
-    matrix: StrPath | None = None,
-    params: Params | None = None,
-    model_file: StrPath | None = None,
-    alphabet: str | None = None,
-    profile: InputLike | None = None,
-    scheduler: str | None = None,
-    storage: StrPath | None = None,
     progress: Progress | None = None,
-    **unknown: Never,
+    **settings: Unpack[FamilyKeywords],
 ) -> FamilyAlignment:
     """Align many sequences at once; by default with the model `consistency`.
 
@@ -89,8 +61,7 @@ def align_family(
 
     The others are as in docs/studies.md.
     """
-    options = given_settings(locals())
-    aligner = FamilyAligner.of(options, study, preset, codons, genetic_code, adjust_direction)
+    aligner = FamilyAligner.of(given(settings))
     return aligner.run(sequences_from(sequences), add_to, progress, keep_length).family
 
 
@@ -116,21 +87,12 @@ class FamilyAligner:
     guide: Msa | None
 
     @classmethod
-    def of(
-        cls,
-        options: dict[str, Any],
-        study: Study | str | None,
-        preset: str | None,
-        codons: bool,
-        code: int | None,
-        adjust_direction: bool,
-    ) -> Self:
-        guide = None
-        if study is None and preset is None:
-            options = {
-                "model": FAMILY_MODEL if "profile" in options else CONSISTENCY_MODEL,
-                **options,
-            }
+    def of(cls, keywords: dict[str, Any]) -> Self:
+        options, study, guide = dict(keywords), keywords.get("study"), None
+        as_codons, code = options.pop("codons", False), options.pop("genetic_code", None)
+        adjust_direction = options.pop("adjust_direction", False)
+        if study is None and "preset" not in options:
+            options.setdefault("model", FAMILY_MODEL if "profile" in options else CONSISTENCY_MODEL)
         elif study is not None and options.keys().isdisjoint(_NAMING_A_METHOD):
             from paramtune.api.study import Study, result_of  # which loads Optuna
 
@@ -142,13 +104,14 @@ class FamilyAligner:
                 )
                 warnings.warn(message, ParamtuneWarning, stacklevel=3)
             recommended, guide = result.family_method
-            study, options = Study(result), recommended | options
-        choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))
+            options = recommended | options | {"study": Study(result)}
+        choice = Choice.of(options)
         if choice.settings.structure:
             raise InputError("secondary structure weights a pair's gaps, not those of a family")
-        if code is not None and not codons:
+        if code is not None and not as_codons:
             raise InputError("a genetic code serves only to align codons; add --codons")
-        table = genetic_code(STANDARD_CODE if code is None else code) if codons else None
+        code = codons.STANDARD_CODE if code is None else code
+        table = codons.genetic_code(code) if as_codons else None
         return cls(choice, table, adjust_direction, guide)
 
     def check(self) -> None:
@@ -213,7 +176,7 @@ class FamilyAligner:
 
     def _opposed(self, sequences: list[Sequence], known: Msa | None) -> set[int]:
         if self.code:
-            return antisense(sequences, self.code)
+            return codons.antisense(sequences, self.code)
         return set(on_other_strand(sequences, [r.sequence for r in known.rows] if known else []))
 
     def _alphabet_and_known(
@@ -280,7 +243,12 @@ class FamilyAligner:
         )
         first = len(everyone) - len(sequences)
         odd = outliers(found.rows, found.row_confidence, alphabet, first)
-        if alphabet == "nucleotide" and not known and sequences[1:] and looks_coding(sequences):
+        if (
+            alphabet == "nucleotide"
+            and not known
+            and sequences[1:]
+            and codons.looks_coding(sequences)
+        ):
             notes.append("these look like coding sequences; --codons keeps their codons whole")
         return Finished(aligner, aligned, notes, {k - first: reason for k, reason in odd.items()})
 
@@ -292,14 +260,16 @@ class FamilyAligner:
         progress: Progress | None,
     ) -> Finished:
         """Final stops share a last codon column, which is easy to cut off for PAML or HyPhy."""
-        genes = [Gene.of(sequence, code) for sequence in sequences]
+        genes = [codons.Gene.of(sequence, code) for sequence in sequences]
         proteins = [gene.protein for gene in genes]
         aligner, aligned, notes, odd = self._as_given(proteins, "protein", None, spread, progress)
-        odd = dict.fromkeys(odd, UNRELATED) | dict.fromkeys(antisense(sequences, code), REVERSED)
-        rows, confidence = [*map(Gene.row, genes, aligned.rows)], aligned.confidence
+        odd = dict.fromkeys(odd, UNRELATED) | dict.fromkeys(
+            codons.antisense(sequences, code), REVERSED
+        )
+        rows, confidence = [*map(codons.Gene.row, genes, aligned.rows)], aligned.confidence
         if stops := sum(gene.stop is not None for gene in genes):
-            rows = [row + (gene.stop or GAP) for row, gene in zip(rows, genes, strict=True)]
+            rows = [row + (gene.stop or codons.GAP) for row, gene in zip(rows, genes, strict=True)]
             confidence = None if confidence is None else np.append(confidence, stops > 1)
         confidence = None if confidence is None else confidence.repeat(3)
         aligned = replace(aligned, rows=rows, confidence=confidence, alphabet="nucleotide")
-        return Finished(aligner, aligned, [*flaws(genes), *notes], odd)
+        return Finished(aligner, aligned, [*codons.flaws(genes), *notes], odd)

@@ -1,17 +1,14 @@
 """Align one pair, with parameters from anywhere."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, Never
+from typing import Any, Unpack
 
 from paramtune.api.aligning.aligned import PairAlignment
 from paramtune.api.choice import Choice
+from paramtune.api.keywords import PairKeywords, given, spelled_out
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.objects.sources import InputLike
-from paramtune.formats.text import StrPath
-from paramtune.models.base import Model
 from paramtune.references.derived import profile_sequence
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.structures.sequences import sequences_from
@@ -20,28 +17,11 @@ from paramtune.sequences.alphabet import check_one_alphabet
 from paramtune.sequences.sequence import Msa, Sequence
 from paramtune.sequences.strands import on_other_strand
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.settings import Params, given_settings
-
-if TYPE_CHECKING:
-    from paramtune.api.study import Study
 
 
+@spelled_out(PairKeywords)
 def align(
-    a: InputLike,
-    b: InputLike | None = None,
-    *,
-    study: Study | str | None = None,
-    preset: str | None = None,
-    model: str | type[Model] | None = None,
-    mode: str | None = None,
-    matrix: StrPath | None = None,
-    params: Params | None = None,
-    model_file: StrPath | None = None,
-    alphabet: str | None = None,
-    profile: InputLike | None = None,
-    structure: bool | StrPath | None = None,
-    storage: StrPath | None = None,
-    **unknown: Never,
+    a: InputLike, b: InputLike | None = None, **settings: Unpack[PairKeywords]
 ) -> PairAlignment:
     """Align two sequences, or one sequence to the alignment in the file `profile`.
 
@@ -54,8 +34,7 @@ def align(
 
     The others are as in docs/studies.md.
     """
-    options = given_settings(locals())
-    return aligned_pair(pair_from(a, b), study, preset, options)[1]
+    return aligned_pair(pair_from(a, b), given(settings))[1]
 
 
 def pair_from(a: InputLike, b: InputLike | None) -> list[Sequence]:
@@ -66,13 +45,9 @@ def pair_from(a: InputLike, b: InputLike | None) -> list[Sequence]:
 
 
 def aligned_pair(
-    sequences: list[Sequence],
-    study: Study | str | None,
-    preset: str | None,
-    options: dict[str, Any],
+    sequences: list[Sequence], options: dict[str, Any]
 ) -> tuple[Aligner, PairAlignment]:
-    choice = Choice.of(options, study, preset, also=("jobs", "scheduler"))
-    aligner, first, second = prepare(sequences, choice)
+    aligner, first, second = prepare(sequences, Choice.of(options))
     if aligner.model.setup.alphabet == "nucleotide" and on_other_strand([second], [first]):
         message = f"{second.name} seems to be on the other strand; --adjust-direction turns it"
         warnings.warn(message, ParamtuneWarning, stacklevel=3)
@@ -82,11 +57,11 @@ def aligned_pair(
 
 
 def prepare(sequences: list[Sequence], choice: Choice) -> tuple[Aligner, Sequence, Sequence]:
-    """The aligner, and the two sides as it needs them."""
+    """The aligner, and the two sequences as it needs them."""
     if not choice.settings.alphabet:
         check_one_alphabet(sequences)
     alphabet, structure = choice.alphabet(sequences), choice.settings.structure
-    first, second = _sides(sequences, choice, choice.relatives(alphabet))
+    first, second = _as_needed(sequences, choice, choice.relatives(alphabet))
     if isinstance(structure, str):
         (second,) = with_structures([second], structure)
     if structure and second.structure is None:
@@ -96,7 +71,7 @@ def prepare(sequences: list[Sequence], choice: Choice) -> tuple[Aligner, Sequenc
     return choice.aligner(alphabet), first, second
 
 
-def _sides(sequences: list[Sequence], choice: Choice, family: Msa | None) -> list[Sequence]:
+def _as_needed(sequences: list[Sequence], choice: Choice, family: Msa | None) -> list[Sequence]:
     kind = choice.kind
     if family and not kind.needs_relatives:
         if not kind.accepts_profile:

@@ -9,24 +9,16 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from paramtune.cli.output.status import log
-from paramtune.errors import ParamtuneWarning
+from paramtune.errors import ParamtuneWarning, printable
 from paramtune.stages import COMPILING, Stage, stage, watching
 
-
-def show(result: Any, *, as_json: bool) -> None:
-    """`result` has `to_dict` and a text form."""
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        print(result)
+tell = log.tell
 
 
-def show_json(value: Any) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False))
-
-
-def tell(message: str) -> None:
-    log.tell(message)
+def show(result: str | dict[str, Any]) -> None:
+    """Text, or one JSON object."""
+    is_text = isinstance(result, str)
+    print(printable(str(result)) if is_text else json.dumps(result, indent=2, allow_nan=False))
 
 
 def tolerate_any_encoding() -> None:

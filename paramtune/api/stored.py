@@ -1,30 +1,29 @@
-"""List the stored studies."""
+"""List, delete and repair stored studies."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from paramtune.errors import InputError
 from paramtune.tuning.result import Result
 from paramtune.tuning.storage.base import Storage
-from paramtune.tuning.storage.opening import DEFAULT_STORAGE, Location, locate, open_storage
-from paramtune.tuning.storage.trial_log import TrialLog, study_names
+from paramtune.tuning.storage.opening import (
+    DEFAULT_STORAGE,
+    Location,
+    is_journal,
+    locate,
+    open_storage,
+)
+from paramtune.tuning.storage.repair import repair_journal
+from paramtune.tuning.storage.trial_log import TrialLog, delete, study_names
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _LIST_COLUMNS = (
-    "name",
-    "model",
-    "objective",
-    "trials",
-    "train",
-    "held_out",
-    "gain",
-    "finished",
-    "date",
-    "references",
-    "inferred_reference",
+    *("name", "model", "objective", "trials", "train", "held_out", "gain"),
+    *("finished", "date", "references", "inferred_reference"),
 )
 
 
@@ -40,6 +39,20 @@ def list_studies(*, storage: Location = None) -> pd.DataFrame:
         with open_storage(storage) as opened:
             rows = [_row(opened, name) for name in study_names(opened)]
     return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
+
+
+def delete_study(name: str, *, storage: Location = None) -> None:
+    """Remove a study and its folds, unless another process is running it."""
+    with open_storage(storage) as opened:
+        delete(opened, name)
+
+
+def repair(*, storage: Location = None) -> list[str]:
+    """Keep all that can be read of a journal, and say what was done: nothing, if it is sound."""
+    with open_storage(storage) as opened:
+        if not is_journal(locate(storage)):
+            raise InputError("only a journal can be repaired, and this is a database", opened.shown)
+        return repair_journal(Path(opened.shown))
 
 
 def _row(storage: Storage, name: str) -> tuple[Any, ...]:
