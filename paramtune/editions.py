@@ -9,49 +9,26 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Edition:
-    """One row of the table.
+    """One row of the table."""
 
-    Attributes
-    ----------
-    global_weights, local_weights
-        The files of `context`, for global mode and for the two others.
-    single_precision
-        Whether batches of `context` may use 32-bit floats.
-    shares_placement
-        Whether the trials of `profile` share the first pass of placing a sequence.
-    near_duplicates
-        Whether a split keeps near-duplicates together, or only equal sequences.
-    chooses_folds
-        Whether a study cross-validates by itself when one test set would be too small.
-    in_identity
-        Whether a study's identity, and so its default name, holds the edition.
-    bounds_interval
-        Whether the interval of a gain ends where the accuracy would reach 0 or 1.
-    by_content
-        Whether the order of the training set follows from its content and not from file names, and
-        whether secondary structure and `--race` tell two studies apart.
-    follows_programs
-        Whether a study keeps each outside program's version, takes that version's defaults, and
-        skips the values that the program ignores.
-    fits_family
-        Whether `consistency` takes its probabilities from `distance`, joins whole sequences before
-        fragments, and takes badly placed members into the core of a large family.
-    later_models
-        Those that `--model all` leaves out.
-    """
-
-    global_weights: str = "weights-1.npz"
-    local_weights: str = "weights-1.npz"
-    single_precision: bool = False
-    shares_placement: bool = False
-    near_duplicates: bool = False
-    chooses_folds: bool = False
-    in_identity: bool = False
+    global_weights: str = "weights-1.npz"  # of `context`, in global mode
+    local_weights: str = "weights-1.npz"  # and in the two other modes
+    single_precision: bool = False  # batches of `context` may use 32-bit floats
+    shares_placement: bool = False  # trials of `profile` share the first pass of placing a sequence
+    near_duplicates: bool = False  # a split keeps these together, and not only equal sequences
+    chooses_folds: bool = False  # a study cross-validates when one test set would be too small
+    in_identity: bool = False  # a study's identity, and so its default name, holds the edition
+    # A study keeps each outside program's version, takes that version's defaults, and skips the
+    # values that the program ignores.
     follows_programs: bool = False
-    bounds_interval: bool = False
+    bounds_interval: bool = False  # a gain's interval ends where the accuracy would reach 0 or 1
+    # The order of the training set follows from its content and not from file names, and secondary
+    # structure and `--race` tell two studies apart.
     by_content: bool = False
+    # `consistency` takes its probabilities from `distance`, joins whole sequences before fragments,
+    # and takes badly placed members into the core of a large family.
     fits_family: bool = False
-    later_models: tuple[str, ...] = ("distance",)
+    later_models: tuple[str, ...] = ("distance",)  # which `--model all` leaves out
 
 
 _FIRST = Edition()

@@ -9,6 +9,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural}"
 
 
+def shortened(name: str, longest: int) -> str:
+    """A long name loses its middle, as paths and accessions differ at the ends."""
+    half = (longest - 1) // 2
+    return name if len(name) <= longest else f"{name[:half]}…{name[-half:]}"
+
+
 def listed(names: Iterable[object], most: int = 3) -> str:
     """The first few names, and how many more there are."""
     texts = [str(name) for name in names]

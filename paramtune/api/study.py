@@ -12,7 +12,7 @@ from paramtune.reporting.study_summary import summary_html, summary_text
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.result import Result
-from paramtune.tuning.runner import Interrupted, run
+from paramtune.tuning.runner import run
 from paramtune.tuning.storage.opening import Location, open_storage
 from paramtune.tuning.study_file import settings_from
 
@@ -130,10 +130,10 @@ def study(
 
     The others are the options of `paramtune study`; docs/studies.md describes them.
     """
-    try:
-        return Study(run(settings_from(config, given(settings, references)), progress))
-    except Interrupted as interruption:
-        raise StudyInterrupted(Study(interruption.result)) from None
+    result = run(settings_from(config, given(settings, references)), progress)
+    if not result.outcome:
+        raise StudyInterrupted(Study(result))
+    return Study(result)
 
 
 def result_of(study: Study | str, storage: Location = None) -> Result:

@@ -4,9 +4,8 @@ from os.path import realpath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paramtune.cli import command
 from paramtune.cli import options as o
-from paramtune.cli.options import option
+from paramtune.cli.options import command, option
 from paramtune.cli.output import progress_bar, show, tell, working
 from paramtune.errors import InputError
 from paramtune.phrases import counted, listed
@@ -161,5 +160,7 @@ def _account(family: "FamilyAlignment", model: str) -> str:
         text += f" Estimated {rate:g} indels per substitution"
         text += "." if share is None else f"; the distant pairs rely {share:.0%} on context."
     if family.confidence is not None and len(family) > 1:
-        text += f" Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of them."
+        text += (
+            f" Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of the columns."
+        )
     return f"{text} Turned {listed(family.reversed)}." if family.reversed else text

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, cast
 
+from paramtune.limits import MAX_SEQUENCE_LENGTH
 from paramtune.models.outside import Outside
 from paramtune.phrases import counted
 from paramtune.programs.layout import number
@@ -17,7 +18,7 @@ from paramtune.tuning.targets.selection import Selection
 from paramtune.tuning.targets.substitute import Substitute
 
 _SAFE_32_BITS = 2**30  # the libraries keep half of the range for minus infinity
-_LONGEST_PAIR = 200_000
+_LONGEST_PAIR = 2 * MAX_SEQUENCE_LENGTH
 _UNROUNDED = "The matrix keeps its decimals, so rounding costs nothing."
 
 
@@ -43,9 +44,8 @@ def cautions(study: Result, selection: Selection) -> Iterator[str]:
         if stored and installed not in (None, stored):
             yield f"These values are for {model.name} {stored}, but {installed} is installed."
         rival, remedy = f"{model.name}'s defaults", model.command_line(model.complete())
-        for method in study.outcome.get("methods", []):
-            if method["model"] == model.name:
-                tuned, usual = method["train"], method["train_defaults"]
+        if method := study.method(model.name):
+            tuned, usual = method["train"], method["train_defaults"]
     else:
         rival, remedy = "the baseline", values_text(study.record.baseline)
         if model.setup.mode == study.mode:
@@ -98,12 +98,11 @@ def _of_program(study: Result, model: Outside, selection: Selection) -> Iterator
         own = "" if name == study.model else f": {values}"
         release = f" {version}" if (version := model.program.version) else ""
         yield f"Exact: this is the study's best trial of {name}{release}{own}."
-        for method in study.outcome.get("methods", []):
-            if method["model"] == name and method["held_out"] is not None:
-                yield (
-                    f"Its held-out {study.noun} is {method['held_out']:.4f} tuned, and "
-                    f"{method['held_out_defaults']:.4f} with its defaults."
-                )
+        if (method := study.method(name)).get("held_out") is not None:
+            yield (
+                f"Its held-out {study.noun} is {method['held_out']:.4f} tuned, and "
+                f"{method['held_out_defaults']:.4f} with its defaults."
+            )
     else:
         yield (
             f"Not exact: {selection.obstacle}, which gets the study's matrix and keeps "

@@ -5,7 +5,7 @@ from html import escape
 from itertools import groupby
 
 from paramtune.errors import printable
-from paramtune.phrases import counted
+from paramtune.phrases import counted, shortened
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME = 60, 600, 40
 # Pale, so that black letters stay legible. A, C, G and T differ, which serves nucleotides too.
@@ -35,7 +35,7 @@ def family_html(
     names: Sequence[str], rows: Sequence[str], confidence: Sequence[float] | None
 ) -> str:
     """Letters are coloured by their chemistry, and bars show each column's confidence."""
-    labels = [_shortened(printable(name).replace("\n", " ")) for name in names[:_MOST_ROWS]]
+    labels = [shortened(printable(n).replace("\n", " "), _LONGEST_NAME) for n in names[:_MOST_ROWS]]
     lines = ["".join(_coloured(row[:_MOST_COLUMNS])) for row in rows[:_MOST_ROWS]]
     if confidence is not None:
         labels.append("confidence")
@@ -52,11 +52,6 @@ def family_html(
         f'<div class="tex2jax_ignore mathjax_ignore"><pre tabindex="0" style="{_FRAME}">{body}'
         f"</pre><small>{caption}</small></div>"
     )
-
-
-def _shortened(name: str) -> str:
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def _coloured(row: str) -> Iterator[str]:

@@ -12,23 +12,11 @@ from paramtune.errors import printable
 from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL, INFERRING_MODELS
 from paramtune.phrases import counted
 from paramtune.programs.registry import PROGRAM_NAMES, tool_named
-from paramtune.reporting.summary import (
-    Row,
-    data_rows,
-    ranks_text,
-    rows_as_html,
-    rows_as_text,
-    values_text,
-)
+from paramtune.reporting import summary
+from paramtune.reporting.summary import Row, values_text
+from paramtune.tuning.judging import verdict
 from paramtune.tuning.judging.statistics import has_interval
-from paramtune.tuning.judging.verdict import (
-    failure_sentences,
-    family_method,
-    interval_text,
-    objective_noun,
-    signed,
-    tuning_of,
-)
+from paramtune.tuning.judging.verdict import objective_noun, signed
 from paramtune.tuning.outcome import ADD_TO, LINSI, PLAIN
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.storage.opening import DEFAULT_STORAGE
@@ -41,12 +29,12 @@ _BEST_FOR_PAIRS = FAMILY_MODEL, "distance", "context", "posterior"  # in general
 
 def summary_text(study: Study, *, verbose: bool = False) -> str:
     rows = [*brief_rows(study), *(detail_rows(study) if verbose else ())]
-    return "\n\n".join(filter(None, [rows_as_text(rows), _table(study), _next_text(study)]))
+    return "\n\n".join(filter(None, [summary.rows_as_text(rows), _table(study), _next_text(study)]))
 
 
 def summary_html(study: Study) -> str:
     rest = "\n\n".join(filter(None, [_table(study), _next_text(study)]))
-    return f"{rows_as_html(list(brief_rows(study)))}<pre>{escape(rest)}</pre>"
+    return f"{summary.rows_as_html(list(brief_rows(study)))}<pre>{escape(rest)}</pre>"
 
 
 def brief_rows(study: Study) -> Iterator[Row]:
@@ -68,21 +56,18 @@ def brief_rows(study: Study) -> Iterator[Row]:
         yield "Family", study["for_family"]["verdict"]
         yield "", _beside_peers(study)
     if (tool := tool_named(study["tool"])) and tool.heuristic:
-        yield (
-            "Caution",
-            (
-                f"These results are for optimal alignments. `paramtune export --to {tool.name}` "
-                f"runs {tool.name} itself on the held-out pairs, and states what it finds."
-            ),
+        caution = (
+            f"These results are for optimal alignments. `paramtune export --to {tool.name}` "
+            f"runs {tool.name} itself on the held-out pairs, and states what it finds."
         )
-    yield from data_rows(study["data"])
+        yield "Caution", caution
+    yield from summary.data_rows(study["data"])
     yield from _used_rows(study)
     others = {each["model"] for each in study["methods"]} - _winners(study)
-    yield from (("Failed", text) for text in failure_sentences(study["failures"], others))
-    yield from (
-        ("Skipped", why if why.startswith(model) else f"{model}: {why}")
-        for model, why in study["skipped"].items()
-    )
+    for text in verdict.failure_sentences(study["failures"], others):
+        yield "Failed", text
+    for model, why in study["skipped"].items():
+        yield "Skipped", why if why.startswith(model) else f"{model}: {why}"
     yield "Stored", f"{study['name']} in {study['storage']}"
 
 
@@ -97,15 +82,14 @@ def detail_rows(study: Study) -> Iterator[Row]:
         return
     yield _training_row(study)
     yield "Gain", f"{_gain_text(held_out)} over {counted(held_out['groups'], 'group')}"
-    yield from (("", f"{name}: {ranks_text(r)}") for name, r in held_out.get("ranks", {}).items())
+    for name, ranks in held_out.get("ranks", {}).items():
+        yield "", f"{name}: {summary.ranks_text(ranks)}"
     if "tuning_ci95" in held_out and held_out["defaults"] != held_out["baseline"]:
-        yield "Tuning", _gain_text(tuning_of(held_out))
+        yield "Tuning", _gain_text(verdict.tuning_of(held_out))
     if preset := study["preset"]:
         reached = f"{preset['name']} ({preset['matrix']}) reaches {preset['figure']:.3f}"
-        yield (
-            "Preset",
-            f"{reached}; gain over it {_gain_text(preset | {'groups': held_out['groups']})}",
-        )
+        gain = _gain_text(preset | {"groups": held_out["groups"]})
+        yield "Preset", f"{reached}; gain over it {gain}"
 
 
 def next_steps(study: Study) -> Iterator[tuple[str, str]]:
@@ -115,59 +99,58 @@ def next_steps(study: Study) -> Iterator[tuple[str, str]]:
     sources, where = study["data"]["sources"], study["storage"]
     storage = [] if where == DEFAULT_STORAGE else ["--storage", where]
     name = ["--", study["name"]] if study["name"].startswith("-") else [study["name"]]
-    yield "See the plots", shlex.join(["paramtune", "report", *storage, *name])
+    yield "See the plots", _command("report", *storage, *name)
     if study["objective"] == FOLD_RECOGNITION:
         return
     if len(study["models"]) == 1 and (sources or study["data"]["simulated"]):
-        given = sources if 0 < len(sources) <= 3 else ["REFERENCES"] if sources else ["--demo"]
+        given = sources or ["--demo"]
+        if len(given) > 3:  # too many to show
+            given = ["REFERENCES"]
         if study["inferred_reference"]:
             given = [*given, "--unaligned"]
-        yield (
-            f"Compare all methods{_hint(study)}",
-            shlex.join(["paramtune", "study", *given, "--model", "all"]),
-        )
+        yield f"Compare all methods{_hint(study)}", _command("study", *given, "--model", "all")
     if study["inferred_reference"]:
         yield from _inferred_steps(study, [*storage, *name])
         return
     yield from _aligning_steps(study, ["--study", study["name"], *storage])
     if outside := next((method for method in study["methods"] if "command" in method), None):
-        export = shlex.join(["paramtune", "export", "--to", outside["model"], *storage, *name])
+        export = _command("export", "--to", outside["model"], *storage, *name)
         what = f"The best outside program on the training set is {outside['model']}"
         if len(study["methods"]) == 1:
             what = f"Or run {study['model']} yourself"
         yield what, outside["command"] or export
 
 
+def _command(*words: str) -> str:
+    return shlex.join(["paramtune", *words])
+
+
 def _inferred_steps(study: Study, name: list[str]) -> Iterator[tuple[str, str]]:
     """What made the reference is what aligns the family best, as far as the study can tell."""
     sources, is_one = study["data"]["sources"], study["data"]["families"] == 1
     tool = study["tool"] or (study["model"] if study["model"] in PROGRAM_NAMES else "biopython")
-    yield f"Take the values to {tool}", shlex.join(["paramtune", "export", "--to", tool, *name])
+    yield f"Take the values to {tool}", _command("export", "--to", tool, *name)
     written = ["--to", "reference", "-o", "reference.fasta" if is_one else "references"]
-    yield "Write the inferred reference", shlex.join(["paramtune", "export", *written, *name])
+    yield "Write the inferred reference", _command("export", *written, *name)
     members = sources if is_one and len(sources) == 1 else ["family.fasta"]
-    yield (
-        "Align a whole family, which needs no tuning",
-        shlex.join(["paramtune", "align", *members]),
-    )
+    yield "Align a whole family, which needs no tuning", _command("align", *members)
 
 
 def _aligning_steps(study: Study, with_study: list[str]) -> Iterator[tuple[str, str]]:
     """Values that were tuned on pairs align a family worse than plain `align` does, in general."""
     data, model, choice = study["data"], _pair_model(study), study["for_family"]
     sequences = "new_members.fasta" if data["families"] == 1 else "family.fasta"
-    command = ["paramtune", "align", sequences]
     is_for_families = study["model"] in (CONSISTENCY_MODEL, FAMILY_MODEL, *PROGRAM_NAMES)
     if choice or not is_for_families:
         other = [] if model == study["model"] else ["--model", model]
-        pair = ["paramtune", "align", "pair.fasta", *with_study, *other]
-        yield f"Align two sequences with {model}", shlex.join(pair)
+        pair = _command("align", "pair.fasta", *with_study, *other)
+        yield f"Align two sequences with {model}", pair
     if choice or is_for_families:
-        method = family_method(choice["method"]) if choice else study["model"]
-        yield f"Align your sequences with {method}", shlex.join([*command, *with_study])
+        method = verdict.family_method(choice["method"]) if choice else study["model"]
+        yield f"Align your sequences with {method}", _command("align", sequences, *with_study)
     else:
         known = ["--add-to", *data["sources"]] if _is_one_alignment(data) else []
-        yield "Align three or more with the usual method", shlex.join([*command, *known])
+        yield "Align three or more with the usual method", _command("align", sequences, *known)
 
 
 def _is_one_alignment(data: Mapping[str, Any]) -> bool:
@@ -215,9 +198,9 @@ def _next_text(study: Study) -> str:
 
 def _hint(study: Study) -> str:
     if not (family := study["family"]):
-        is_new = study["data"]["families"] == 1 and study["model"] != FAMILY_MODEL
-        is_new &= not study["inferred_reference"]
-        return f" (--model {FAMILY_MODEL} learns from this family's alignment)" * is_new
+        is_one = study["data"]["families"] == 1 and not study["inferred_reference"]
+        is_new = is_one and study["model"] != FAMILY_MODEL
+        return f" (--model {FAMILY_MODEL} learns from this family's alignment)" if is_new else ""
     if family["figure"] <= family["baseline"]:
         return ""
     pairs = counted(family["pairs"], "held-out pair" if family["held_out"] else "left-out pair")
@@ -236,7 +219,7 @@ def method_rows(study: Study) -> Iterator[tuple[str, list[float | None]]]:
     for method in study["methods"]:
         keys = "train_defaults", "train", "held_out_defaults", "held_out", "seconds"
         cells = [method[key] for key in keys] + as_family(method.get("family", {}))
-        yield method["model"] + "*" * bool(method["overlap"]), cells
+        yield method["model"] + ("*" if method["overlap"] else ""), cells
     for name, accuracy in choice["untuned"].items() if choice else ():
         yield name, [*[None] * 5, *as_family(accuracy)]
     if has_other_winners(study) or (choice and {*choice["folds"]} - {choice["method"]}):
@@ -302,7 +285,8 @@ def _training_row(study: Study) -> Row:
 
 def _search_rows(study: Study) -> Iterator[Row]:
     models, pruned = study["models"], study["pruned"]
-    text = f"{counted(study['trials'], 'trial')} by {', '.join({m['sampler']: 0 for m in models})}"
+    samplers = dict.fromkeys(model["sampler"] for model in models)
+    text = f"{counted(study['trials'], 'trial')} by {', '.join(samplers)}"
     if pruned:
         text += f" ({pruned:,} pruned early)"
     if study["failed"]:
@@ -319,4 +303,4 @@ def _gain_text(comparison: Mapping[str, Any]) -> str:
     text = f"{signed(comparison['gain'])} points"
     if not has_interval(comparison):
         return text
-    return f"{text} ({interval_text(comparison)}, p = {comparison['p_value']:.2g})"
+    return f"{text} ({verdict.interval_text(comparison)}, p = {comparison['p_value']:.2g})"

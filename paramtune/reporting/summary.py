@@ -48,13 +48,10 @@ def data_rows(data: Mapping[str, Any]) -> Iterator[Row]:
         limits = f"at most {cap:,} a family" if cap else "all pairs"
         if (low, high) != (0, 1):
             limits += f", identity {low:g} to {high:g}"
-        pairs, families = (
-            counted(data["pairs"], f"{kind} pair"),
-            counted(data["families"], "family"),
-        )
+        pairs, families = counted(data["pairs"], f"{kind} pair"), data["families"]
         if inferred := data.get("inferred"):
             origin += ", with an inferred reference"
-        yield "Read", f"{pairs} in {families}{origin} ({limits})"
+        yield "Read", f"{pairs} in {counted(families, 'family')}{origin} ({limits})"
         if inferred:
             used = f"{inferred['used']:,} of {counted(inferred['sequences'], 'sequence')}"
             share = f"{inferred['confident']:.0%} of their residues"

@@ -1,9 +1,7 @@
 """A model with one value for each parameter."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model
@@ -20,16 +18,14 @@ class Aligner:
     values: dict[str, Value]
 
     @classmethod
-    def of(cls, model: Model, settings: Settings) -> Aligner:
+    def of(cls, model: Model, settings: Settings) -> Self:
         (space,) = spaces_of([model], settings, search=False)
-        if space.dimensions:
-            raise InputError(
-                f"{next(iter(space.dimensions))} needs one value here; a study searches several"
-            )
+        if searched := list(space.dimensions):
+            raise InputError(f"{searched[0]} needs one value here; a study searches several")
         return cls(model, space.values(()))
 
     @classmethod
-    def of_trial(cls, space: Space, trial: Trial) -> Aligner:
+    def of_trial(cls, space: Space, trial: Trial) -> Self:
         return cls(space.model, space.model.complete({**space.fixed, **trial.params}))
 
     def describe(self) -> dict[str, Any]:

@@ -8,23 +8,22 @@ import numpy as np
 
 from paramtune.formats.objects.sources import Content
 from paramtune.models.base import Model
+from paramtune.references.collection import References
 from paramtune.references.reading import read_profile
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Msa, Row, Sequence
-from paramtune.tuning.data.pairs import load_references
 from paramtune.tuning.settings import Settings
 
-_SAMPLED = 5
+_SAMPLED = 5  # sequences, whose median outvotes two strangers
 # Members of BAliBASE's and Rfam's training families reach 0.4 or more, and few strangers 0.1.
 _LEAST_PLACED = 0.15
 
 
-def read_family(settings: Settings, fingerprint: str) -> Msa | None:
-    """The given profile, or else all rows of the one family whose references have not changed."""
+def family_of(settings: Settings, references: References | None) -> Msa | None:
+    """The given profile, or else all rows of the references if they are of one family."""
     if settings.profile:
         return read_profile(settings.profile)
-    references = load_references(settings)
-    if len(references.families) > 1 or references.fingerprint != fingerprint:
+    if references is None or len(references.families) > 1:
         return None
     alignments = references.by_family[references.families[0]].alignments
     return max(alignments, key=lambda msa: len(msa.rows))
@@ -43,7 +42,7 @@ def are_members(sequences: list[Sequence], family: Msa, model: Model, values: Va
 
 
 def stored_family(msa: Msa) -> dict[str, Any]:
-    """Rows are as in A3M: `-` for a space, and lower case for a residue outside the columns."""
+    """Rows are as in A3M: `-` for a gap, and lower case for a residue outside the columns."""
     return {
         "name": msa.family,
         "width": msa.width,

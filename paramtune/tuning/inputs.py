@@ -1,6 +1,6 @@
 """The data and the models that settings name."""
 
-from contextlib import suppress
+from dataclasses import replace
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model
@@ -14,11 +14,11 @@ from paramtune.tuning.data.probes import is_fold_recognition, probe_data
 from paramtune.tuning.methods import suitable_models
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.setup import NOTHING, Inheritance, model_classes, set_up
+from paramtune.tuning.setup import Inheritance, model_classes, set_up
 from paramtune.tuning.targets.restriction import check_tool, usual_mode
 
 
-def load(settings: Settings, inherited: Inheritance = NOTHING) -> tuple[Data, str, list[Model]]:
+def load(settings: Settings, inherited: Inheritance) -> tuple[Data, str, list[Model]]:
     """The data, the objective's name and the models."""
     classes = model_classes(settings)
     needs_relatives = any(each.needs_relatives for each in classes)
@@ -51,30 +51,20 @@ def load_all_methods(
     All get the same pairs. Those of a single family know their relatives, for `profile`.
     """
     check_tool(settings)
-    has_relatives = bool(settings.profile)
-    data, objective = load_data(settings, inherited, needs_relatives=has_relatives)
-    if data.family and not settings.tool:
-        with suppress(InputError):  # too few sequences
-            data, _ = load_data(settings, inherited, needs_relatives=True)
-            has_relatives = True
-    mode = _usual_mode(settings, objective)
-    found = suitable_models(settings, data, objective, inherited, mode, has_relatives=has_relatives)
-    return data, objective, *found
+    data, objective = load_data(settings, inherited, needs_relatives=bool(settings.profile))
+    settings = replace(settings, mode=settings.mode or _usual_mode(settings, objective))
+    return data, objective, *suitable_models(settings, data, objective, inherited)
 
 
 @stage("Reading and splitting the references")
 def load_data(
-    settings: Settings, inherited: Inheritance = NOTHING, *, needs_relatives: bool
+    settings: Settings, inherited: Inheritance, *, needs_relatives: bool
 ) -> tuple[Data, str]:
     """The data and the objective's name."""
     if is_fold_recognition(settings):
         return probe_data(settings, edition=inherited.edition), FOLD_RECOGNITION
-    data = pair_data(
-        settings,
-        needs_relatives=needs_relatives,
-        edition=inherited.edition,
-        known=inherited.inferred,
-    )
+    edition, known = inherited.edition, inherited.inferred
+    data = pair_data(settings, needs_relatives=needs_relatives, edition=edition, known=known)
     return data, settings.objective or "recall"
 
 

@@ -1,12 +1,9 @@
 """What `--model all` stands for: every method that suits the data and can run here."""
 
-from dataclasses import replace
-
 from paramtune.editions import EDITIONS
 from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.models.registry import INFERRING_MODELS, MODEL_NAMES
-from paramtune.sequences.alignment import Mode
 from paramtune.tuning.data.items import Data
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.tuning.settings import ALL, Settings
@@ -14,13 +11,7 @@ from paramtune.tuning.setup import Inheritance, LearnedAffine, class_of, set_up
 
 
 def suitable_models(
-    settings: Settings,
-    data: Data,
-    objective: str,
-    inherited: Inheritance,
-    mode: Mode,
-    *,
-    has_relatives: bool,
+    settings: Settings, data: Data, objective: str, inherited: Inheritance
 ) -> tuple[list[Model], dict[str, str]]:
     """The models, and for each that suits but cannot run, the reason."""
     if settings.model_file:
@@ -29,12 +20,9 @@ def suitable_models(
     kinds = [class_of(each) for each in (*names, *settings.model) if each != ALL]
     if not (settings.matrix or "matrix" in settings.params or objective == FOLD_RECOGNITION):
         kinds.append(LearnedAffine)
-    settings = replace(settings, mode=settings.mode or mode)
     models, skipped = [], {}
     for kind in {kind.name: kind for kind in kinds}.values():
-        if data.inferred and kind.name in INFERRING_MODELS:
-            continue
-        if not _suits(kind, settings, data, objective) or kind.needs_relatives > has_relatives:
+        if not _suits(kind, settings, data, objective):
             continue
         try:
             if obstacle := kind.obstacle():
@@ -51,6 +39,8 @@ def _suits(kind: type[Model], settings: Settings, data: Data, objective: str) ->
     return (
         data.alphabet in kind.alphabets
         and settings.mode in kind.modes
+        and not (data.inferred and kind.name in INFERRING_MODELS)
+        and (data.has_relatives or not kind.needs_relatives)
         and (kind.accepts_profile or not settings.leave_one_out)
         and (objective != FOLD_RECOGNITION or not kind.aligns_families())
         and (objective != "exact-subopt" or kind.alternatives is not Model.alternatives)

@@ -1,10 +1,9 @@
 """Everything that a study's settings decide, before any alignment is made."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 from paramtune.digests import digest, digest_of_path
 from paramtune.editions import EDITION, EDITIONS
@@ -18,14 +17,9 @@ from paramtune.tuning.data.inference import Alignments
 from paramtune.tuning.data.items import Data
 from paramtune.tuning.general.shrinkage import fitting_presets, shrinkage_for
 from paramtune.tuning.inputs import load, load_all_methods
+from paramtune.tuning.search import objectives
 from paramtune.tuning.search.loop import Search
-from paramtune.tuning.search.objectives import (
-    FOLD_RECOGNITION,
-    OBJECTIVES,
-    Item,
-    Measure,
-    Remembered,
-)
+from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Item, Measure
 from paramtune.tuning.search.samplers import choose_sampler, default_trials
 from paramtune.tuning.search.space import Space
 from paramtune.tuning.settings import ALL, Settings
@@ -59,7 +53,7 @@ class Plan:
     @classmethod
     def of(
         cls, settings: Settings, edition: int = EDITION, inferred: Alignments | None = None
-    ) -> Plan:
+    ) -> Self:
         inherited = Inheritance(edition=edition, may_learn=True, inferred=inferred or {})
         if not settings.compares_all:
             return cls.on(settings, *load(settings, inherited))
@@ -68,7 +62,7 @@ class Plan:
         return replace(plan, skipped=skipped | plan.skipped)
 
     @classmethod
-    def on(cls, settings: Settings, data: Data, objective: str, models: list[Model]) -> Plan:
+    def on(cls, settings: Settings, data: Data, objective: str, models: list[Model]) -> Self:
         spaces: dict[str, Space] = {}
         samplers, skipped = {}, {}
         for whole in spaces_of(models, settings):
@@ -105,8 +99,8 @@ class Plan:
     @cached_property
     def measure(self) -> Measure:
         """Where all methods are compared, folds and rankings meet the same families again."""
-        measure = OBJECTIVES[self.objective]
-        return Remembered(measure) if self.settings.compares_all else measure
+        measure = objectives.OBJECTIVES[self.objective]
+        return objectives.Remembered(measure) if self.settings.compares_all else measure
 
     @property
     def edition(self) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -12,14 +12,9 @@ from paramtune.errors import InputError
 from paramtune.models.registry import BASELINE_MODEL, CONSISTENCY_MODEL
 from paramtune.scoring.parameter import Value
 from paramtune.sequences.sequence import Msa
-from paramtune.tuning.family import read_family, restored_family
-from paramtune.tuning.judging.verdict import (
-    WORTH_OF_AGREEMENT,
-    family_verdict,
-    finding,
-    objective_noun,
-    verdict,
-)
+from paramtune.tuning.data.pairs import load_references
+from paramtune.tuning.family import family_of, restored_family
+from paramtune.tuning.judging.verdict import family_verdict, finding, objective_noun, verdict
 from paramtune.tuning.outcome import ADD_TO, PLAIN, Comparison, Outcome
 from paramtune.tuning.search.trial import Trial, winner
 from paramtune.tuning.settings import Settings
@@ -79,7 +74,8 @@ class Result:
     def held_out(self) -> Comparison | None:
         if (held_out := copy.deepcopy(self.outcome.get("held_out"))) and "defaults" not in held_out:
             # Format 1 measured no untuned model but the baseline.
-            is_known = list(self.record.models) == [BASELINE_MODEL] and not self._uses
+            models = self.record.models
+            is_known = list(models) == [BASELINE_MODEL] and not models[BASELINE_MODEL]["uses"]
             held_out["defaults"] = held_out["baseline"] if is_known else None
             held_out["tuning_gain"] = held_out["gain"] if is_known else None
         return held_out
@@ -92,8 +88,9 @@ class Result:
         is_tuned = any(w["params"] != self.record.models[w["model"]]["defaults"] for w in winners)
         text = verdict(self.noun, self.model, self.outcome, is_tuned=is_tuned)
         is_agreement = self.noun != objective_noun(self.record.objective)
-        has_gained = (self.held_out or {"gain": 0})["gain"] > 0
-        return f"{text} {WORTH_OF_AGREEMENT}" if is_agreement and has_gained else text
+        if is_agreement and self.held_out and self.held_out["gain"] > 0:
+            return f"{text} Agreement is not accuracy."
+        return text
 
     @property
     def noun(self) -> str:
@@ -109,9 +106,7 @@ class Result:
         """The choice that `align --study` follows, with its verdict."""
         if not (choice := self.outcome.get("for_family")):
             return None
-        seen = next(
-            m["overlap"] for m in self.outcome["methods"] if m["model"] == CONSISTENCY_MODEL
-        )
+        seen = self.method(CONSISTENCY_MODEL)["overlap"]
         return {**choice, "verdict": family_verdict(self.record.objective, choice, seen)}
 
     @property
@@ -134,7 +129,9 @@ class Result:
             return restored_family(record.family)
         if record.format == 1 and any("relatives" in m["uses"] for m in record.models.values()):
             with suppress(InputError):  # its files are gone
-                return read_family(self.settings, record.data["fingerprint"])
+                references = None if self.settings.profile else load_references(self.settings)
+                if references is None or references.fingerprint == record.data["fingerprint"]:
+                    return family_of(self.settings, references)
         return None
 
     @property
@@ -142,6 +139,26 @@ class Result:
         """The winner's best trial; in an unfinished study, the best so far."""
         chosen = self.outcome.get("model")
         return winner(trial for trial in self.trials if chosen in (None, trial.model))
+
+    @property
+    def leaders(self) -> list[Trial]:
+        """Each model's best trial, the highest value first."""
+        bests = (winner(self.trials_of(model)) for model in self.record.models)
+        return sorted(filter(None, bests), key=lambda trial: -trial.value)
+
+    @property
+    def search_baseline(self) -> float | None:
+        """On what the searches saw, which in a model comparison is a part of the training set."""
+        return self.outcome.get("search_baseline", self.train["baseline"])
+
+    def trials_of(self, model: str) -> list[Trial]:
+        return [trial for trial in self.trials if trial.model == model and not trial.failure]
+
+    def method(self, model: str) -> Mapping[str, Any]:
+        """Its row of the outcome; empty if it has none."""
+        return next(
+            (each for each in self.outcome.get("methods", []) if each["model"] == model), {}
+        )
 
     @property
     def trial_table(self) -> pd.DataFrame:
@@ -174,39 +191,38 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         record = self.record
-        return copy.deepcopy(
-            {
-                "name": self.name,
-                "storage": self.storage,
-                "finished": bool(self.outcome),
-                "trials": len(self.trials),
-                "pruned": sum(trial.pruned and not trial.failure for trial in self.trials),
-                "failed": sum(bool(trial.failure) for trial in self.trials),
-                "objective": record.objective,
-                "model": self.model,
-                "mode": self.mode,
-                "tool": record.settings.get("tool"),
-                "best": self.best,
-                "baseline": record.baseline,
-                "train": self.train,
-                "held_out": self.held_out,
-                "verdict": self.verdict,
-                "finding": finding(self.outcome),
-                "methods": self.outcome.get("methods", []),
-                "needed": self.outcome.get("needed"),
-                "for_family": self.for_family,
-                "skipped": self.outcome.get("skipped", {}),
-                "failures": self.outcome.get("failures", []),
-                "preset": self.outcome.get("preset"),
-                "family": self.outcome.get("family"),
-                "overlap": self.outcome.get("overlap"),
-                "folds": self.outcome.get("folds"),
-                "models": list(self._models()),
-                "inferred_reference": bool(record.inferred),
-                "data": record.data,
-                "split": record.split,
-            }
-        )
+        facts = {
+            "name": self.name,
+            "storage": self.storage,
+            "finished": bool(self.outcome),
+            "trials": len(self.trials),
+            "pruned": sum(trial.pruned and not trial.failure for trial in self.trials),
+            "failed": sum(bool(trial.failure) for trial in self.trials),
+            "objective": record.objective,
+            "model": self.model,
+            "mode": self.mode,
+            "tool": record.settings.get("tool"),
+            "best": self.best,
+            "baseline": record.baseline,
+            "train": self.train,
+            "held_out": self.held_out,
+            "verdict": self.verdict,
+            "finding": finding(self.outcome),
+            "methods": self.outcome.get("methods", []),
+            "needed": self.outcome.get("needed"),
+            "for_family": self.for_family,
+            "skipped": self.outcome.get("skipped", {}),
+            "failures": self.outcome.get("failures", []),
+            "preset": self.outcome.get("preset"),
+            "family": self.outcome.get("family"),
+            "overlap": self.outcome.get("overlap"),
+            "folds": self.outcome.get("folds"),
+            "models": list(self._models()),
+            "inferred_reference": bool(record.inferred),
+            "data": record.data,
+            "split": record.split,
+        }
+        return copy.deepcopy(facts)
 
     @property
     def settings(self) -> Settings:
@@ -228,15 +244,10 @@ class Result:
         return Inheritance(self.record.data["alphabet"], self.record.matrices, self.record.edition)
 
     @property
-    def _uses(self) -> list[str]:
-        return self.record.models[self.model]["uses"]
-
-    @property
     def _winner(self) -> Trial:
         if (best := self.leader) is None:
-            raise InputError(
-                f"the study {self.name!r} has no trial yet; run it again", self.storage
-            )
+            cause = f"the study {self.name!r} has no trial yet; run it again"
+            raise InputError(cause, self.storage)
         return best
 
     def _models(self) -> Iterator[dict[str, Any]]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from paramtune.editions import EDITION
 from paramtune.errors import InputError
+from paramtune.formats.text import expanded, legible
 from paramtune.tuning.plan import Plan, label_of
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import open_storage
@@ -38,8 +39,9 @@ def _stored_records(settings: Settings) -> dict[str, StudyRecord]:
         for given in settings.references
         for path in ([given] if isinstance(given, str) else getattr(given, "sources", []))
     ]
-    label = re.escape(label_of(sources)) or "(demo|study)"
-    pattern = re.escape(settings.name) if settings.name else f"{label}-.+-[0-9a-f]{{6}}"
+    in_order = sorted(set(map(expanded, sources)))  # as `read_references` lists them
+    label = re.escape(label_of([*map(str, in_order)])) or "(demo|study)"
+    pattern = re.escape(legible(settings.name)) if settings.name else f"{label}-.+-[0-9a-f]{{6}}"
     records = {}
     # What is wrong with the storage is said when it is opened for writing.
     with suppress(InputError), open_storage(settings.storage) as storage:

@@ -1,6 +1,6 @@
 """Run a study from its settings to its stored outcome."""
 
-from contextlib import ExitStack, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 from paramtune.errors import InputError
@@ -8,7 +8,7 @@ from paramtune.models.base import Progress
 from paramtune.models.learned_matrix import LEARNED
 from paramtune.stages import stage
 from paramtune.tuning.data.items import ItemSplit
-from paramtune.tuning.family import read_family, stored_family
+from paramtune.tuning.family import family_of, stored_family
 from paramtune.tuning.judging.conclusion import conclude
 from paramtune.tuning.judging.hint import profile_hint
 from paramtune.tuning.judging.overlap import sequence_digests, warn_of_overlap
@@ -24,15 +24,8 @@ from paramtune.tuning.storage.trial_log import TrialLog
 from paramtune.tuning.training.fold import Candidates, Fold
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C after the first batch. `result` holds the trials so far, which are stored."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result
-
-
 def run(chosen: Settings, progress: Progress | None) -> Result:
+    """After Ctrl-C the result has no outcome, but the trials so far, which are stored."""
     plan = plan_for(chosen)
     name, data = plan.name, plan.data
     if not chosen.compares_all:  # whose table marks them
@@ -50,17 +43,15 @@ def run(chosen: Settings, progress: Progress | None) -> Result:
         )
         earlier, candidates = trial_log.outcome(len(main.trials)) or {}, Candidates(plan)
         try:
-            _search(trial_logs, candidates, workers, progress or (lambda done, total: None))
+            _search(trial_logs, candidates, progress or (lambda done, total: None))
             if (outcome := trial_log.outcome(len(main.trials))) is None:
-                outcome = conclude(list(trial_logs), candidates, workers)
+                outcome = conclude(list(trial_logs), candidates)
                 outcome["family"] = earlier.get("family") or profile_hint(main)
                 trial_log.conclude(outcome)
         except KeyboardInterrupt:
             if not winner(main.trials):
                 raise
-            raise Interrupted(
-                Result(name, storage.shown, trial_log.record, main.trials, {})
-            ) from None
+            outcome = {}
     return Result(name, storage.shown, trial_log.record, main.trials, outcome, chosen)
 
 
@@ -77,18 +68,15 @@ def _begin(
     if not part_of:
         trained = sequence_digests(split.train)
         record = replace(record, training_sequences=trained, inferred=plan.data.inferred)
-    if not part_of and any(space.model.needs_relatives for space in plan.spaces.values()):
-        is_one = plan.settings.profile or plan.data.facts["families"] == 1
-        if is_one and (family := read_family(plan.settings, plan.data.facts["fingerprint"])):
+        learns = any(space.model.needs_relatives for space in plan.spaces.values())
+        if learns and (family := family_of(plan.settings, plan.data.references)):
             record = replace(record, family=stored_family(family))
     trial_log = TrialLog.begin(storage, name, record, part_of)
     own.trials = trial_log.trials()
     return own, trial_log
 
 
-def _search(
-    trial_logs: dict[Fold, TrialLog], candidates: Candidates, workers: Workers, progress: Progress
-) -> None:
+def _search(trial_logs: dict[Fold, TrialLog], candidates: Candidates, progress: Progress) -> None:
     def report() -> None:
         counts = [
             (len(each.own(model)), each.searches[model].budget)
@@ -108,11 +96,9 @@ def _search(
 
         names = candidates.names
         for place, model in enumerate(names, 1):
-            with candidates.attempt(model), ExitStack() as stack:
-                if len(each.searches) > 1:
-                    stack.enter_context(
-                        stage(f"Tuning {model}, model {place} of {len(names)}{where}")
-                    )
-                each.searches[model].run(workers, each.own(model), store)
+            label = f"Tuning {model}, model {place} of {len(names)}{where}"
+            shown = stage(label) if len(each.searches) > 1 else nullcontext()
+            with candidates.attempt(model), shown:
+                each.searches[model].run(each.workers, each.own(model), store)
             if model in candidates.skipped:
                 report()

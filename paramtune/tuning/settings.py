@@ -1,12 +1,10 @@
 """The settings of a study, checked alike whether they come from Python, flags or a file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 from paramtune.errors import InputError, unknown
 from paramtune.formats.objects.sources import Content, alignment_sources
@@ -159,7 +157,7 @@ class Settings:
     name: str | None = _setting(_text)
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> Settings:
+    def of(cls, options: Mapping[str, Any]) -> Self:
         """Check each option; one that is None keeps its default."""
         checks = {each.name: each.metadata["check"] for each in fields(cls)}
         for name in options.keys() - checks.keys():

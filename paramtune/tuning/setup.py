@@ -1,7 +1,7 @@
 """From settings to models that are set up for the data, and to their search spaces."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -86,23 +86,16 @@ def set_up(
         if alphabet not in each.alphabets:
             raise InputError(f"the model {each.name} does not align {alphabet} sequences")
     known = dict(inherited.matrices)
-    if inherited.may_learn and any(
-        LEARNED in _specs(settings, c).get("matrix", ()) for c in classes
-    ):
+    asks_to_learn = any(LEARNED in _specs(settings, kind).get("matrix", ()) for kind in classes)
+    if inherited.may_learn and asks_to_learn:
         known[LEARNED] = starting_matrix(Setup(alphabet=alphabet, edition=inherited.edition))
-    return [
-        each(
-            Setup(
-                mode,
-                alphabet,
-                _model_file(each, settings),
-                _file_matrices(_specs(settings, each), alphabet, known),
-                bool(settings.structure) and each.accepts_structure,
-                inherited.edition,
-            )
-        )
-        for each in classes
-    ]
+    models = []
+    for kind in classes:
+        matrices = _file_matrices(_specs(settings, kind), alphabet, known)
+        file = _model_file(kind, settings)
+        weighted = bool(settings.structure) and kind.accepts_structure
+        models.append(kind(Setup(mode, alphabet, file, matrices, weighted, inherited.edition)))
+    return models
 
 
 def baseline_of(model: Model) -> Model:
@@ -120,7 +113,8 @@ def spaces_of(models: list[Model], settings: Settings, *, search: bool = True) -
         specs = _specs(settings, type(model))
         spaces.append(build_space(model, specs, search_defaults=search_defaults))
         if "matrix" in specs and "matrix" in model.parameters:
-            for name in _listed(parse_spec(model.parameter("matrix"), specs["matrix"])):
+            parsed = parse_spec(model.parameter("matrix"), specs["matrix"])
+            for name in parsed.values if isinstance(parsed, Choices) else [parsed]:
                 model.matrix({"matrix": name})  # an unknown one fails before any work
     return spaces
 
@@ -132,16 +126,13 @@ def _model_file(kind: type[Model], settings: Settings) -> Path | None:
 
 def _specs(settings: Settings, kind: type[Model] = Model) -> dict[str, Any]:
     """The parameters as given, with the matrices as a list of names."""
-    given = settings.matrix or settings.params.get("matrix", _LEARN * (kind is LearnedAffine))
+    usual = _LEARN if kind is LearnedAffine else None
+    given = settings.matrix or settings.params.get("matrix", usual)
     if not given and "matrix" not in settings.params:
         return settings.params
     names = given if isinstance(given, list | tuple) else map(str.strip, str(given).split(","))
     matrices = [LEARNED if n == _LEARN and not is_matrix_file(n) else n for n in map(str, names)]
     return {**settings.params, "matrix": matrices}
-
-
-def _listed(parsed: Any) -> Iterable[Any]:
-    return parsed.values if isinstance(parsed, Choices) else [parsed]
 
 
 def _file_matrices(
@@ -162,8 +153,5 @@ def _mode(classes: list[type[Model]], chosen: Mode | None, usual: Mode) -> Mode:
         if all(mode in each.modes for each in classes):
             return mode
     offers = "; ".join(f"{each.name} has {', '.join(each.modes)}" for each in classes)
-    raise InputError(
-        f"the mode {chosen} is not offered: {offers}"
-        if chosen
-        else f"the models share no mode: {offers}"
-    )
+    cause = f"the mode {chosen} is not offered" if chosen else "the models share no mode"
+    raise InputError(f"{cause}: {offers}")

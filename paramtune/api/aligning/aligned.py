@@ -33,7 +33,7 @@ class FamilyAlignment:
     Attributes
     ----------
     names, descriptions, rows
-        In the order of the input. Rows are in upper case, with `-` for a space.
+        In the order of the input. Rows are in upper case, with `-` for a gap position.
     confidence
         For each column, the share of its residue pairs that is expected to be right. None where
         it is not known, as for a large family that another program aligned.
@@ -171,16 +171,15 @@ class PairAlignment(Alignment):
     alphabet: Alphabet = field(default="protein", kw_only=True)
 
     def to_family(self) -> FamilyAlignment:
-        """Both sequences whole: what a local alignment leaves out stands opposite spaces."""
+        """Both sequences whole: what a local alignment leaves out stands opposite gaps."""
         before: list[tuple[int, int]] = []
         after: list[tuple[int, int]] = []
-        for side, (sequence, positions) in enumerate(
-            zip((self.a, self.b), self.trace.T, strict=True)
-        ):
+        for row, sequence in enumerate((self.a, self.b)):
+            positions = self.trace[:, row]
             inside = positions[positions >= 0]
             for position in np.setdiff1d(np.arange(len(sequence)), inside).tolist():
                 flank = after if len(inside) and position > inside[0] else before
-                flank.append((-1, position) if side else (position, -1))
+                flank.append((-1, position) if row else (position, -1))
         trace = np.array([*before, *self.trace, *after], np.int32)
         margins = len(before), len(after)
         return FamilyAlignment(

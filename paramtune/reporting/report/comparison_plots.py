@@ -14,9 +14,7 @@ _ORDER: dict[Alphabet, str] = {"protein": "CSTAGPDEQNHRKMILVWYF", "nucleotide": 
 
 
 def methods(table: pd.DataFrame, noun: str, baseline: float) -> f.Plot:
-    key, side = (
-        ("held_out", "held-out") if table["held_out"].notna().any() else ("train", "training")
-    )
+    key = "held_out" if table["held_out"].notna().any() else "train"
     axes, rows = named_rows(table["model"], least_height=2.0), np.arange(len(table))
     tuned, untuned = table[key], table[f"{key}_defaults"]
     axes.grid(axis="y", color=f.FAINT, linewidth=0.6)
@@ -29,7 +27,7 @@ def methods(table: pd.DataFrame, noun: str, baseline: float) -> f.Plot:
     ]
     if (as_family := table[f"family_{key}"]).notna().any():
         handles.append(axes.scatter(as_family, rows, 20, f.INK, marker="D", label="as a family"))
-    axes.set_xlabel(f"{side} {noun}")
+    axes.set_xlabel(f"held-out {noun}" if key == "held_out" else f"training {noun}")
     f.legend_above(axes, handles)
     return f.figure_of(axes)
 

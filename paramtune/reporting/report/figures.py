@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from paramtune.errors import printable
+from paramtune.phrases import shortened
 from paramtune.scoring.parameter import Value
 
 # Told apart under every common kind of colour blindness.
@@ -75,9 +76,7 @@ def legend_above(axes: Axes, handles: list[Any] | None = None, columns: int = 4)
 
 
 def label(value: Value, longest: int = _LONGEST_LABEL) -> str:
-    """One short line. A long name loses its middle, as paths and accessions differ at the ends."""
+    """One short line."""
     if not isinstance(value, str):
         return f"{value:.10g}"
-    text = printable(value).replace("\n", "\\n")
-    half = (longest - 1) // 2
-    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+    return shortened(printable(value).replace("\n", "\\n"), longest)

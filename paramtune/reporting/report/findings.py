@@ -1,10 +1,10 @@
 """A stored study as frames and plots."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from paramtune.errors import InputError, unknown
 from paramtune.models.learned_matrix import LEARNED
@@ -18,10 +18,6 @@ from paramtune.tuning.judging.verdict import short_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
 
 class Findings:
     """Where a plot takes a `model`, the default is the winner's."""
@@ -29,8 +25,7 @@ class Findings:
     def __init__(self, study: Result, tolerance: float) -> None:
         self._study, self.tolerance = study, tolerance
         self._winning_model, self._noun = study.model, short_noun(study.noun)
-        self._baseline = study.outcome.get("search_baseline", study.train["baseline"])
-        # Where all methods are compared, a search sees only a part of the training set.
+        self._baseline = study.search_baseline
         is_part = self._baseline != study.train["baseline"]
         self._searched = short_noun(study.training_noun) + (", searched part" if is_part else "")
         self._pairs = tables.held_out_pairs(study)
@@ -79,8 +74,8 @@ class Findings:
         """Each model's held-out accuracy, untuned and tuned; without one, its training accuracy."""
         if (methods := self.methods).empty:
             raise InputError(f"the study {self._study.name!r} has no comparison of methods")
-        side = self._study.held_out or self._study.train
-        return comparison_plots.methods(methods, self._noun, side["baseline"])
+        baseline = (self._study.held_out or self._study.train)["baseline"]
+        return comparison_plots.methods(methods, self._noun, baseline)
 
     def plot_matrix(self) -> Figure:
         """How the learned matrix differs from the one that it started from."""
@@ -108,7 +103,7 @@ class Findings:
     def plot_history(self) -> Figure:
         """Each trial's training accuracy, and the leader's, for the best eight models."""
         models = tables.searched_models(self._study)[: len(MODEL_COLOURS)]
-        trials = {model: tables.trials_of(self._study, model) for model in models}
+        trials = {model: self._study.trials_of(model) for model in models}
         return plots.history(trials, self._searched, self._baseline)
 
     def plot_importance(self, *, model: str | None = None) -> Figure:

@@ -5,12 +5,12 @@ import random
 import optuna
 import pandas as pd
 
-from paramtune.reporting.report.tables import searched_models, trials_of, varied
+from paramtune.reporting.report.tables import searched_models, varied
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.strategies import distributions
 from paramtune.tuning.storage.opening import quiet_optuna
 
-FEWEST_TRIALS = 20
+FEWEST_TRIALS = 20  # so that the best tenth is at least two
 
 _BEST_SHARE = 0.1
 _MOST_TRIALS = 5000  # a sample of more says the same, and Optuna is slow to take them in
@@ -27,7 +27,7 @@ def importance(study: Result) -> pd.DataFrame:
 
 def _shares(study: Result, model: str) -> dict[str, float]:
     """Pruned trials count with their estimates; without them, no bad value would show."""
-    trials, names = trials_of(study, model), varied(study, model)
+    trials, names = study.trials_of(model), varied(study, model)
     if len(names) < 2 or len(trials) < FEWEST_TRIALS:
         return {}
     if len(trials) > _MOST_TRIALS:

@@ -1,5 +1,6 @@
 """Draw a surface: a map for two parameters, a curve for one."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -132,7 +133,7 @@ def _name(drawn: PlotAxis, axis: Axis) -> None:
     if not axis.listed:
         drawn.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         return
-    shown = range(0, len(axis.listed), -(-len(axis.listed) // _MOST_TICKS))
+    shown = range(0, len(axis.listed), math.ceil(len(axis.listed) / _MOST_TICKS))
     if isinstance(axis.listed[0], str):
         shown = range(len(axis.listed))  # a name cannot be guessed from its neighbours
     is_slanted = drawn.axis_name == "x" and _extra_margin(axis, 1)  # type: ignore[attr-defined]

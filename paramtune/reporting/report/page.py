@@ -13,24 +13,17 @@ from markupsafe import Markup
 from paramtune.errors import printable
 from paramtune.formats.output import file_stem
 from paramtune.phrases import counted
+from paramtune.reporting import study_summary as summary
 from paramtune.reporting.family_view import family_html
 from paramtune.reporting.report import reference_text, repeat, tables
 from paramtune.reporting.report.figures import INK, label
 from paramtune.reporting.report.findings import Findings
 from paramtune.reporting.report.importance import FEWEST_TRIALS
 from paramtune.reporting.report.plots import MOST_NAMED_FAMILIES
-from paramtune.reporting.study_summary import (
-    FOLD_WINNERS,
-    brief_rows,
-    detail_rows,
-    has_other_winners,
-    method_notes,
-    method_rows,
-    next_steps,
-)
 from paramtune.reporting.summary import data_rows, values_text
 from paramtune.sequences.sequence import LETTERS, encode
 from paramtune.tuning.judging.statistics import has_interval
+from paramtune.tuning.judging.verdict import signed
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.version import __version__
@@ -54,7 +47,8 @@ def is_report(start: bytes) -> bool:
 def page(study: Result, report: Findings) -> str:
     record, templates = study.record, _templates()
     facts, script = study.to_dict(), templates.get_template("report.js").render()
-    rows = [*brief_rows(facts), *detail_rows(facts)]
+    rows = [*summary.brief_rows(facts), *summary.detail_rows(facts)]
+    steps = [s for s in summary.next_steps(facts) if not s[1].startswith("paramtune report")]
     with matplotlib.style.context(_STYLE):
         return templates.get_template("report.html").render(
             report=report,
@@ -68,13 +62,11 @@ def page(study: Result, report: Findings) -> str:
             direction={"gain": 1, "loss": -1}.get(facts["finding"], 0),
             origin=next(data_rows(record.data))[1],
             summary=[row for row in rows if row[0] not in ("Verdict", "Family", "Stored")],
-            steps=[
-                step for step in next_steps(facts) if not step[1].startswith("paramtune report")
-            ],
-            method_rows=list(method_rows(facts)),
-            method_notes=list(method_notes(facts)),
-            tested=FOLD_WINNERS if has_other_winners(facts) else "",
-            search_baseline=study.outcome.get("search_baseline", study.train["baseline"]),
+            steps=steps,
+            method_rows=list(summary.method_rows(facts)),
+            method_notes=list(summary.method_notes(facts)),
+            tested=summary.FOLD_WINNERS if summary.has_other_winners(facts) else "",
+            search_baseline=study.search_baseline,
             aligned=study.outcome.get("aligned"),
             family_view=_family_view(study.outcome.get("aligned")),
             models=tables.searched_models(study),
@@ -96,12 +88,9 @@ def _family_view(aligned: dict[str, Any] | None) -> Markup | None:
 def _landscapes(study: Result, report: Findings) -> Iterator[_Landscape]:
     """Every two parameters of the best models, and the first two of the others."""
     for place, model in enumerate(tables.searched_models(study)):
-        is_sparse = (
-            len(study.record.models) > 1 and len(tables.trials_of(study, model)) < FEWEST_TRIALS
-        )
-        if names := tables.varied(study, model)[
-            : 2 if is_sparse or place >= _MODELS_IN_FULL else None
-        ]:
+        is_sparse = len(study.record.models) > 1 and len(study.trials_of(model)) < FEWEST_TRIALS
+        most = 2 if is_sparse or place >= _MODELS_IN_FULL else None
+        if names := tables.varied(study, model)[:most]:
             for chosen in combinations(names, min(2, len(names))):
                 yield _Landscape(model, chosen, _image(report.plot_landscape(*chosen, model=model)))
 
@@ -123,7 +112,7 @@ def _templates() -> jinja2.Environment:
         "values_text": values_text,
         "value": lambda value: value if isinstance(value, str) else label(value),
         "accuracy": lambda value: "–" if value is None else f"{value:.3f}",
-        "points": lambda gain: f"{round(100 * gain, 1) + 0.0:+.1f}".replace("-", "−"),
+        "points": lambda gain: signed(gain).replace("-", "−"),
     }
     templates.globals |= {
         "has_interval": has_interval,

@@ -1,20 +1,18 @@
 """A search seen along one or two parameters: the best trial of each cell, never interpolated."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.reporting.report.tables import near_best_floor, trials_of
+from paramtune.reporting.report.tables import near_best_floor
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.space import Choices, Dimension, Range
-from paramtune.tuning.search.trial import winner
+from paramtune.tuning.search.trial import finished_winner
 
 _TRIALS_IN_A_CELL = 1.5  # on average, where a sampler's scattered trials share cells
 _FEWEST_CELLS, _MOST_CELLS = 8, 400  # along an axis
@@ -29,7 +27,7 @@ class Axis:
     listed: tuple[Value, ...] = ()
 
     @classmethod
-    def of(cls, name: str, dimension: Dimension, default: Value, most_cells: int) -> Axis:
+    def of(cls, name: str, dimension: Dimension, default: Value, most_cells: int) -> Self:
         if isinstance(dimension, Choices):
             listed = list(dict.fromkeys([*dimension.values, default]))
             if not isinstance(default, str):
@@ -52,34 +50,22 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The best training accuracy in each cell, whatever the other parameters were.
-
-    Attributes
-    ----------
-    accuracy
-        One dimension for each axis; NaN where no trial fell.
-    estimated
-        The cells that hold only pruned trials.
-    floor, top, winning
-        The least near-best accuracy, the best, and the winner's, which shrinkage may lower.
-    winner, defaults
-        Positions along the axes.
-    """
+    """The best training accuracy in each cell, whatever the other parameters were."""
 
     model: str
     has_won: bool
     axes: tuple[Axis, ...]
-    accuracy: NDArray[np.float64]
-    estimated: NDArray[np.bool_]
-    floor: float
+    accuracy: NDArray[np.float64]  # one dimension for each axis; NaN where no trial fell
+    estimated: NDArray[np.bool_]  # the cells that hold only pruned trials
+    floor: float  # the least accuracy that is near the best
     top: float
-    winning: float
-    winner: tuple[float, ...]
+    winning: float  # the winner's accuracy, which shrinkage may put below the top
+    winner: tuple[float, ...]  # its position along each axis
     defaults: tuple[float, ...]
 
     @classmethod
-    def of(cls, study: Result, model: str, names: list[str], tolerance: float) -> Surface:
-        trials, stored = trials_of(study, model), study.record.models[model]
+    def of(cls, study: Result, model: str, names: list[str], tolerance: float) -> Self:
+        trials, stored = study.trials_of(model), study.record.models[model]
         dimensions = study.record.dimensions(model)
         most = _most_cells([dimensions[name] for name in names], len(trials), stored["sampler"])
         axes = tuple(Axis.of(n, dimensions[n], stored["defaults"][n], most) for n in names)
@@ -91,8 +77,7 @@ class Surface:
             np.fmax.at(accuracy, tuple(cells[:, chosen]), raw[chosen])
             return accuracy
 
-        measured, estimates, best = best_of(~pruned), best_of(pruned), winner(trials)
-        assert best is not None
+        measured, estimates, best = best_of(~pruned), best_of(pruned), finished_winner(trials)
         return cls(
             model,
             model == study.model,

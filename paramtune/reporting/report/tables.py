@@ -7,7 +7,7 @@ import pandas as pd
 
 from paramtune.models.registry import BASELINE_MODEL
 from paramtune.tuning.result import Result
-from paramtune.tuning.search.trial import Trial, winner
+from paramtune.tuning.search.trial import Trial, finished_winner
 
 IDENTITY_BAND = 0.1
 
@@ -42,16 +42,11 @@ def examples(study: Result) -> pd.DataFrame:
     return held_out_pairs(study).iloc[rows].reset_index(drop=True).rename_axis("example")
 
 
-def trials_of(study: Result, model: str) -> list[Trial]:
-    return [trial for trial in study.trials if trial.model == model and not trial.failure]
-
-
 def searched_models(study: Result) -> list[str]:
     """Those that have a winner, the best first."""
     if ranked := study.outcome.get("methods"):
         return [method["model"] for method in ranked]
-    leaders = filter(None, (winner(trials_of(study, name)) for name in study.record.models))
-    return [trial.model for trial in sorted(leaders, key=lambda trial: -trial.value)]
+    return [trial.model for trial in study.leaders]
 
 
 def varied(study: Result, model: str) -> list[str]:
@@ -73,14 +68,12 @@ def near_best_floor(trials: list[Trial], tolerance: float) -> float:
 def plateau(study: Result, tolerance: float) -> pd.DataFrame:
     rows = []
     for model in searched_models(study):
-        trials, stored = trials_of(study, model), study.record.models[model]
-        best, floor = winner(trials), near_best_floor(trials, tolerance)
-        assert best is not None
+        trials, stored = study.trials_of(model), study.record.models[model]
+        best, floor = finished_winner(trials), near_best_floor(trials, tolerance)
         near = [trial for trial in trials if not trial.pruned and trial.raw >= floor]
         for name, axis in study.record.dimensions(model).items():
             values = sorted({trial.params[name] for trial in near})
-            rows.append(
-                (model, name, str(axis), stored["defaults"][name], best.params[name], tuple(values))
-            )
+            default = stored["defaults"][name]
+            rows.append((model, name, str(axis), default, best.params[name], tuple(values)))
     columns = ["model", "parameter", "searched", "default", "best", "near_best"]
     return pd.DataFrame(rows, columns=columns)

@@ -56,7 +56,8 @@ def design_of(
         name = f"holdout {settings.held_out_share:g}"
         if is_free(settings, edition) and _groups([main]) < ENOUGH_CLUSTERS:
             if cheaper := _cheaper_than_folds(references, main, settings.seed):
-                main, name = cheaper, name if cheaper is main else "holdout 0.5"
+                if cheaper is not main:
+                    main, name = cheaper, "holdout 0.5"
             else:
                 folds = _folds_instead(references, _groups([main]), settings.seed)
     if folds:
@@ -71,9 +72,8 @@ def design_of(
         facts["closest_identity"] = closest
         if closest is not None:
             percent = int(100 * closest)  # rounded down, to stay under the level that parts them
-            facts["description"] += (
-                f" The closest pair found across the split is {percent}% identical."
-            )
+            nearest = f"The closest pair found across the split is {percent}% identical."
+            facts["description"] += f" {nearest}"
     return Design(main, folds, name, facts)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune.digests import digest
+from paramtune.references.collection import References
 from paramtune.sequences.sequence import Alphabet
 from paramtune.tuning.search.objectives import Item, Probe
 
@@ -22,36 +23,22 @@ class ItemSplit:
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """All that a study knows of its references.
-
-    Attributes
-    ----------
-    main
-        Its training set gives the result. Under cross-validation it holds nothing out.
-    folds
-        The rounds of a cross-validation, each of which is searched anew.
-    family
-        For a single family, held-out pairs that know their relatives on the training set.
-    identity
-        What must be the same for the study to resume, by the name that a refusal gives it.
-    facts, split
-        What was read and how it was split, for the summary.
-    inferred
-        The alignments that were made of unaligned sequences, if the reference is inferred.
-    """
+    """All that a study knows of its references."""
 
     alphabet: Alphabet
-    main: ItemSplit
-    folds: list[ItemSplit]
-    family: ItemSplit | None
-    identity: dict[str, str]
-    facts: dict[str, Any]
-    split: dict[str, Any]
-    inferred: dict[str, dict[str, Any]] | None = None
+    main: ItemSplit  # whose training set gives the result; with folds it holds nothing out
+    folds: list[ItemSplit]  # of a cross-validation; each is searched anew
+    identity: dict[str, str]  # what must be the same to resume, by the name that a refusal gives it
+    facts: dict[str, Any]  # what was read, for the summary
+    split_facts: dict[str, Any]
+    references: References | None = None
+    has_relatives: bool = False  # whether the pairs know their family's other rows
+    family: ItemSplit | None = None  # else, for a single family, held-out pairs that do
+    inferred: dict[str, dict[str, Any]] | None = None  # the alignments of an inferred reference
 
     @property
     def structure_digest(self) -> str:
         """Of the secondary structure that weights each item's gaps, wherever it came from."""
         items = (item for each in (self.main, *self.folds) for item in each.train + each.test)
-        sides = {side for i in items for side in (i.library if isinstance(i, Probe) else [i.b])}
-        return digest(sorted({(side.residues, side.structure or "") for side in sides}))
+        weighted = {b for i in items for b in (i.library if isinstance(i, Probe) else [i.b])}
+        return digest(sorted({(b.residues, b.structure or "") for b in weighted}))

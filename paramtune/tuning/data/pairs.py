@@ -34,36 +34,40 @@ def pair_data(
     known: Alignments | None = None,
 ) -> Data:
     """Unaligned sequences are taken only along with the alignments that are `known` of them."""
-    redundancy = redundancy_of(edition)
     references, inference = _given_or_inferred(settings, edition, known)
     guessed = None if settings.alphabet else references.alphabet
     profile = None
     if settings.profile:
         profile = read_profile(settings.profile, guessed, all_columns=settings.all_columns)
     test = _read(settings.test, settings, edition) if settings.test else None
-    pairing = Pairing(settings, needs_relatives, redundancy, profile)
     with stage("Splitting the references"):
         design = design_of(references, test, settings, edition)
         splits = [design.main, *design.folds]
-        main, *folds = map(pairing.items, map(inference.realigned, splits) if inference else splits)
-    is_one_plain_family = len(references.families) == 1 and not (
-        needs_relatives or settings.leave_one_out or inference
-    )
+        if inference:
+            splits = [*map(inference.realigned, splits)]
     identity = _identity(settings, references) | {"split": design.name}
     facts = facts_of(references) | {"given_as_object": settings.has_objects}
     if inference:
         identity["data"] += " (inferred)"
         facts["inferred"] = inference.facts
-    return Data(
-        references.alphabet,
-        main,
-        folds,
-        _family_split(pairing, [*design.folds, design.main][0]) if is_one_plain_family else None,
-        identity,
-        facts | {"notes": [*references.notes, *pairing.notes]},
-        design.facts,
-        inference.used if inference else None,
-    )
+
+    def paired(pairing: Pairing) -> Data:
+        main, *folds = map(pairing.items, splits)
+        noted = facts | {"notes": [*references.notes, *pairing.notes]}
+        data = Data(references.alphabet, main, folds, identity, noted, design.facts, references)
+        used = inference.used if inference else None
+        return replace(data, has_relatives=pairing.needs_relatives, inferred=used)
+
+    pairing = Pairing(settings, needs_relatives, redundancy_of(edition), profile)
+    data = paired(pairing)
+    if len(references.families) > 1 or needs_relatives or settings.leave_one_out or inference:
+        return data
+    with_relatives = replace(pairing, needs_relatives=True)
+    family = _family_split(with_relatives, design.folds[0] if design.folds else design.main)
+    if family and settings.compares_all and not settings.tool:  # so that `profile` can take part
+        with suppress(InputError):  # too few sequences
+            return paired(with_relatives)
+    return replace(data, family=family)
 
 
 def _given_or_inferred(
@@ -157,10 +161,9 @@ def _with_trained_relatives(
     return related
 
 
-def _family_split(plain: Pairing, split: Split) -> ItemSplit | None:
+def _family_split(pairing: Pairing, split: Split) -> ItemSplit | None:
     if all(len(msa.rows) == 2 for msa in split.train.alignments):  # pairs make no profile
         return None
-    pairing = Pairing(plain.settings, True, plain.redundancy)
     if split.test is not None:
         pairs = pairing.held_out(split)
         return ItemSplit([], pairs, split.groups(pairs))

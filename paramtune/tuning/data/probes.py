@@ -34,9 +34,9 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
         raise InputError(f"{unused[0]} has no meaning for fold recognition")
     benchmark, probes = _read(settings.references, settings)
     share, folds = settings.held_out_share, []
-    count = settings.folds or (
-        _folds_instead(probes, settings, edition) if is_free(settings, edition) else 0
-    )
+    count = settings.folds
+    if is_free(settings, edition):
+        count = _folds_instead(probes, settings, edition)
     if settings.test:
         other, candidates = _read(settings.test, settings)
         seen = {probe.a.residues for probe in probes}
@@ -76,9 +76,7 @@ def probe_data(settings: Settings, *, edition: int = EDITION) -> Data:
         "notes": [],
     }
     by = "probe" if main.test or folds else "none"
-    return Data(
-        alphabet, main, folds, None, identity, facts, {"by": by, "description": description}
-    )
+    return Data(alphabet, main, folds, identity, facts, {"by": by, "description": description})
 
 
 def _read(sources: tuple[Any, ...], settings: Settings) -> tuple[FoldRecognition, list[Probe]]:
@@ -118,14 +116,12 @@ def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
 def _dealt(probes: list[Probe], allocation: Allocation, edition: int) -> list[ItemSplit]:
     group = _groups(probes, edition)
     fold_of = allocation.assign((group[probe.right], "") for probe in probes)
-    return [
-        _split(
-            [probe for probe in probes if fold_of[group[probe.right]] != fold],
-            [probe for probe in probes if fold_of[group[probe.right]] == fold],
-            group,
-        )
-        for fold in range(allocation.folds)
-    ]
+    splits = []
+    for fold in range(allocation.folds):
+        train = [probe for probe in probes if fold_of[group[probe.right]] != fold]
+        test = [probe for probe in probes if fold_of[group[probe.right]] == fold]
+        splits.append(_split(train, test, group))
+    return splits
 
 
 def _split(train: list[Any], test: list[Any], group: dict[int, int]) -> ItemSplit:

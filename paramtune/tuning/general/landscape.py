@@ -1,9 +1,8 @@
 """A smooth fit of how much recall a parameter set loses against the best one."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from typing import Self
 
 import numpy as np
 
@@ -24,7 +23,7 @@ class Landscape:
     coefficients: list[float]
 
     @classmethod
-    def fit(cls, batch: list[Values], accuracy: Accuracy, names: list[str]) -> Landscape:
+    def fit(cls, batch: list[Values], accuracy: Accuracy, names: list[str]) -> Self:
         ranges = {n: [min(v[n] for v in batch), max(v[n] for v in batch)] for n in names}
         terms = _terms(cls(ranges, [])._scaled(batch))
         targets = np.log(accuracy.max() - accuracy + _FLOOR)

@@ -18,7 +18,6 @@ from paramtune.tuning.judging.statistics import direction
 from paramtune.tuning.judging.verdict import finding
 from paramtune.tuning.outcome import PLAIN, Failure, Method, Outcome
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION, Accuracy, rank_table
-from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.training.fold import Candidates, Fold, Standing
 
 
@@ -31,11 +30,11 @@ class _Scores(NamedTuple):
     failures: list[Failure]
 
 
-def conclude(all_folds: list[Fold], candidates: Candidates, workers: Workers) -> Outcome:
+def conclude(all_folds: list[Fold], candidates: Candidates) -> Outcome:
     """`all_folds` holds the study's own, and then those of its folds."""
     main, folds = all_folds[0], all_folds[1:]
     tested = [each for each in folds or [main] if each.split.test]
-    scorer = Scorer(main.plan, [each.split for each in tested], workers)
+    scorer = Scorer(main.plan, [each.split for each in tested], main.workers)
     standings: dict[str, dict[Fold, Standing]] = {}
     scores: dict[str, dict[Fold, _Scores]] = {}
     for model in candidates.names:
@@ -85,7 +84,7 @@ def conclude(all_folds: list[Fold], candidates: Candidates, workers: Workers) ->
             if main.untuned(model).model.aligns_families()
         }
         measured[PLAIN] = {each: own.untuned for each, own in scores[CONSISTENCY_MODEL].items()}
-        rank_families(outcome, all_folds, scorer, workers, measured)
+        rank_families(outcome, all_folds, scorer, measured)
     return outcome
 
 

@@ -18,7 +18,7 @@ from paramtune.tuning.search.objectives import Accuracy, Item
 
 _OF_EACH_KIND = 3
 _LONGEST = 3000  # residues; a longer pair cannot be read on a page
-_MOST_ROWS = 12
+_MOST_ROWS = 12  # which fit on a screen
 _MOST_RESIDUES = 3000  # in a family that is aligned only to be shown
 
 
@@ -62,10 +62,9 @@ def examples(
         if (key := (aligner, pair.family)) not in families:
             own = [item for item, by in zip(items, tuned, strict=True) if by is aligner]
             families[key] = _rows(aligner, _families(own)[pair.family])
-        rows = families[key]
-        return (
-            _partner(rows[pair.a.residues], rows[pair.b.residues]) if rows else [-1] * len(pair.a)
-        )
+        if not (rows := families[key]):
+            return [-1] * len(pair.a)
+        return _partner(rows[pair.a.residues], rows[pair.b.residues])
 
     return [
         {

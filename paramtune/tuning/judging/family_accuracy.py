@@ -15,7 +15,6 @@ from paramtune.sequences.sequence import Msa, Sequence
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.search.evaluator import Load
 from paramtune.tuning.search.objectives import Accuracy
-from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.training.fold import Fold
 from paramtune.tuning.training.learning import CrossFitted
 from paramtune.tuning.training.parts import PARTS, parts_of
@@ -42,9 +41,7 @@ class _AsFamily(Model):
         return align(self._model, values, sequences, known=known, with_known=False).rows
 
 
-def family_accuracy(
-    fold: Fold, aligner: Aligner, workers: Workers, *, held_out: bool, adds: bool = False
-) -> Accuracy:
+def family_accuracy(fold: Fold, aligner: Aligner, *, held_out: bool, adds: bool) -> Accuracy:
     """For each pair of the training or the test set. `adds` stands for `--add-to`."""
     pairs: list[Any] = fold.split.test if held_out else fold.split.train
     sets = _by(pairs, (p.family for p in pairs)) if held_out else _training_sets(pairs, fold)
@@ -57,7 +54,7 @@ def family_accuracy(
         if adds or not model.aligns_families():
             model = _AsFamily(model, _known_rows(own), adds)
         loads.append(Load(fold.plan.measure, model, own))
-    found = workers.spread(partial(_measured, loads, aligner.values), [*range(len(loads))])
+    found = fold.workers.spread(partial(_measured, loads, aligner.values), [*range(len(loads))])
     by_pair = dict(zip((p for own in sets for p in own), np.concatenate(found), strict=True))
     return np.array([by_pair[pair] for pair in pairs])
 
@@ -85,7 +82,7 @@ def _by(pairs: list[Pair], keys: Iterable[object]) -> list[list[Any]]:
 
 def _known_rows(pairs: list[Pair]) -> Msa | None:
     """Those that are relatives of every pair, and so give no answer away."""
-    first, *others = {pair.a.relatives: None for pair in pairs}
+    first, *others = dict.fromkeys(pair.a.relatives for pair in pairs)
     if first is None:
         return None
     shared = set(first.rows).intersection(*(msa.rows for msa in others if msa))

@@ -17,7 +17,6 @@ from paramtune.tuning.judging.statistics import compare, direction, finding_of
 from paramtune.tuning.outcome import ADD_TO, LINSI, PLAIN, FamilyAccuracy, FamilyChoice, Outcome
 from paramtune.tuning.search.evaluator import is_models_fault
 from paramtune.tuning.search.objectives import Accuracy
-from paramtune.tuning.search.parallel import Workers
 from paramtune.tuning.training.fold import Fold
 
 ByFold = Mapping[Fold, Accuracy]
@@ -32,11 +31,7 @@ def ranks_families(main: Fold, models: list[str]) -> bool:
 
 
 def rank_families(
-    outcome: Outcome,
-    all_folds: list[Fold],
-    scorer: Scorer,
-    workers: Workers,
-    measured: Mapping[str, ByFold],
+    outcome: Outcome, all_folds: list[Fold], scorer: Scorer, measured: Mapping[str, ByFold]
 ) -> None:
     """Add to the outcome. `measured` has the held-out accuracy of methods that align families."""
     main, tested = all_folds[0], list(measured[PLAIN])
@@ -46,7 +41,7 @@ def rank_families(
 
         def accuracy(fold: Fold, *, held_out: bool, name: str = name) -> Accuracy:
             aligner, adds = _aligner(fold, name), name == ADD_TO
-            return family_accuracy(fold, aligner, workers, held_out=held_out, adds=adds)
+            return family_accuracy(fold, aligner, held_out=held_out, adds=adds)
 
         try:
             with stage(f"Aligning families with {name}"):

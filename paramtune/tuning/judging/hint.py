@@ -11,14 +11,14 @@ from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.models.registry import FAMILY_MODEL, model_class
 from paramtune.stages import stage
 from paramtune.tuning.judging.overlap import overlap
-from paramtune.tuning.search.objectives import OBJECTIVES, Item
+from paramtune.tuning.search.objectives import Item
 from paramtune.tuning.training.fold import Fold
 
 # Work is counted in cells of a trial of `affine`, so that the sample is the same on any machine.
 _PROFILE_CELL = 3000
 _ALIGNMENT_CELL = 20_000  # weighing one residue of the relatives
 _START_UP = 1e9
-_FEWEST_PAIRS = 20
+_FEWEST_PAIRS = 20  # the mean of fewer is too noisy to advise on
 
 
 @stage("Trying the model profile")
@@ -30,19 +30,14 @@ def profile_hint(searched: Fold) -> dict[str, Any] | None:
     work = _START_UP + len(searched.trials) * sum(item.cells for item in searched.tuning)
     if not (pairs := _affordable(split.test or split.train, work, plan.settings.seed)):
         return None
-    kind, setup, measure = (
-        model_class(FAMILY_MODEL),
-        plan.baseline.setup,
-        OBJECTIVES[plan.objective],
-    )
+    kind, setup = model_class(FAMILY_MODEL), plan.baseline.setup
+    mode = setup.mode if setup.mode in kind.modes else kind.modes[0]
     if setup.alphabet not in kind.alphabets:
         return None
     try:
         with cached_only():
-            model = kind(
-                replace(setup, mode=setup.mode if setup.mode in kind.modes else kind.modes[0])
-            )
-            accuracy = measure(model, pairs, [model.complete()])
+            model = kind(replace(setup, mode=mode))
+            accuracy = plan.measure(model, pairs, [model.complete()])
     except NotCompiled:
         return None
     except InputError as error:  # a hint must not cost the study its outcome
@@ -53,7 +48,7 @@ def profile_hint(searched: Fold) -> dict[str, Any] | None:
         "pairs": len(pairs),
         "held_out": bool(split.test),
         "figure": float(accuracy.mean()),
-        "baseline": float(measure(plan.baseline, pairs, [plan.baseline.complete()]).mean()),
+        "baseline": float(plan.measure(plan.baseline, pairs, [plan.baseline.complete()]).mean()),
         "overlap": overlap(model, pairs),
     }
 

@@ -11,7 +11,7 @@ from paramtune.tuning.outcome import Comparison, Needed
 from paramtune.tuning.search.objectives import Item, Probe
 
 _FIRST_GUESS = 30  # groups, at which tuning begins to show (docs/held-out.md)
-_LEAST_GROWTH = 1.5
+_LEAST_GROWTH = 1.5  # a smaller step would be lost in the noise of the interval itself
 
 
 def training_groups(items: list[Item]) -> Groups:

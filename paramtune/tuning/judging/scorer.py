@@ -6,20 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.models.base import Model
 from paramtune.models.registry import model_class
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.items import ItemSplit
 from paramtune.tuning.general.presets import presets
-from paramtune.tuning.judging.statistics import compare, has_interval, within_reach
+from paramtune.tuning.judging.statistics import NEGLIGIBLE, compare, has_interval, within_reach
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.plan import Plan
 from paramtune.tuning.search.objectives import OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
 
 _GRADED = ("recall", "precision", "f1")
-_LEAST_SIGNAL = 0.01
 
 
 class Scorer:
@@ -52,7 +50,7 @@ class Scorer:
             for split, aligner in zip(self.folds, aligners, strict=True)
         ]
         comparison = self.compare(accuracy, np.concatenate(blind))
-        return has_interval(comparison) and comparison["ci95"][0] > _LEAST_SIGNAL
+        return has_interval(comparison) and comparison["ci95"][0] > NEGLIGIBLE
 
     def against_preset(self, tuned: Accuracy) -> dict[str, Any] | None:
         """The preset that each training set would choose."""
@@ -62,11 +60,11 @@ class Scorer:
             return None
         model = model_class(candidates[0].model)(setup)
         batch = [model.complete(preset.values) for preset in candidates]
-        chosen = [int(self._batch(model, s.train, batch).mean(axis=1).argmax()) for s in self.folds]
-        accuracy = [
-            self.accuracy(Aligner(model, batch[index]), split.test)
-            for index, split in zip(chosen, self.folds, strict=True)
-        ]
+        chosen, accuracy = [], []
+        for fold in self.folds:
+            trained = self._workers.measure(OBJECTIVES[self.objective], model, fold.train, batch)
+            chosen.append(int(trained.mean(axis=1).argmax()))
+            accuracy.append(self.accuracy(Aligner(model, batch[chosen[-1]]), fold.test))
         comparison = self.compare(tuned, np.concatenate(accuracy))
         usual = candidates[max(chosen, key=chosen.count)]
         return {
@@ -75,9 +73,6 @@ class Scorer:
             "figure": comparison["baseline"],
             **{key: comparison[key] for key in ("gain", "ci95", "p_value")},
         }
-
-    def _batch(self, model: Model, items: list[Item], batch: list[Any]) -> Accuracy:
-        return self._workers.measure(OBJECTIVES[self.objective], model, items, batch)
 
 
 def _shuffled(pairs: list[Any], seed: int) -> list[Item]:
@@ -89,8 +84,8 @@ def _shuffled(pairs: list[Any], seed: int) -> list[Item]:
         return "".join(rng.permutation(list(residues)))
 
     def shuffled(sequence: Any) -> Any:
-        return (
-            sequence if sequence.profile else replace(sequence, residues=letters(sequence.residues))
-        )
+        if sequence.profile:
+            return sequence
+        return replace(sequence, residues=letters(sequence.residues))
 
     return [replace(pair, a=shuffled(pair.a), b=shuffled(pair.b)) for pair in pairs]

@@ -6,33 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.references.splitting.interval import (
-    FEWEST_GROUPS,
-    NO_INTERVAL,
-    SIGNIFICANCE,
-    Groups,
-    student,
-)
+from paramtune.references.splitting import interval as intervals
+from paramtune.references.splitting.interval import FEWEST_GROUPS, NO_INTERVAL, Groups, student
 from paramtune.tuning.outcome import Comparison
 from paramtune.tuning.search.objectives import Accuracy
 
-NEGLIGIBLE = 0.01
-_MOST_EXACT = 50  # groups
+NEGLIGIBLE = 0.01  # a gain of less than one point is not worth a change of method
+_MOST_EXACT = 50  # groups; as in scipy, more take the normal approximation
 
 
 def compare(
-    tuned: Accuracy,
-    baseline: Accuracy,
-    groups: Groups,
-    seed: int = 0,
-    *,
-    cross_validated: bool = False,
+    tuned: Accuracy, baseline: Accuracy, groups: Groups, *, cross_validated: bool = False
 ) -> Comparison:
     """The gain of `tuned` over `baseline` with its 95% interval and two-sided p-value.
 
     `groups`, of shape (items, 2), holds the independent group of each item's two sequences.
     `cross_validated` says that each fold was scored by a winner that was tuned on the others.
-    Nothing is random, so `seed` has no effect.
     """
     gains = tuned - baseline
     interval, p_value = student(gains, groups, cross_validated=cross_validated)
@@ -58,7 +47,7 @@ def has_interval(comparison: Mapping[str, Any]) -> bool:
 def direction(comparison: Mapping[str, Any]) -> int:
     """1 or -1 if the interval and the test both show a gain or a loss, else 0."""
     low, high = comparison["ci95"]
-    return int(low > 0) - int(high < 0) if comparison["p_value"] < SIGNIFICANCE else 0
+    return int(low > 0) - int(high < 0) if comparison["p_value"] < intervals.SIGNIFICANCE else 0
 
 
 def finding_of(comparison: Mapping[str, Any]) -> str:

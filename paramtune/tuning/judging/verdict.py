@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator, Mapping
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from paramtune.models.registry import BASELINE_MODEL
@@ -15,9 +16,6 @@ _NOUNS = {
     "exact-subopt": "exact recovery with suboptimals",
     "fold-recognition": "mean reciprocal rank",
 }
-
-
-WORTH_OF_AGREEMENT = "Agreement is not accuracy."
 
 
 def objective_noun(
@@ -49,20 +47,18 @@ def verdict(noun: str, model: str, outcome: Outcome, *, is_tuned: bool) -> str:
         unknown = "it is unknown whether these parameters are an improvement"
         return " ".join([f"Nothing was held out, so {unknown}.", *advice])
     winners = {fold["model"] for fold in outcome["folds"]} or {model}
-    is_plain = winners == {model} == {BASELINE_MODEL} and (
-        held_out.get("defaults") in (None, held_out["baseline"])
-    )
+    is_like_baseline = held_out.get("defaults") in (None, held_out["baseline"])
+    is_plain = winners == {model} == {BASELINE_MODEL} and is_like_baseline
     if is_plain and not is_tuned:
         sentences = ["No gain: the search kept the defaults."]
     elif is_plain:
-        sentences = [_against("the tuned parameters", "the defaults", noun, outcome)]
-        sentences += advice
+        sentences = [_against("the tuned parameters", "the defaults", noun, outcome), *advice]
     else:
         subject = f"{'tuned' if is_tuned else 'untuned'} {model}"
         if winners != {model}:
             subject = f"the winners of the folds ({', '.join(sorted(winners))})"
         sentences = [_against(subject, "the baseline", noun, outcome), *advice]
-        if is_tuned and held_out.get("defaults") not in (None, held_out["baseline"]):
+        if is_tuned and not is_like_baseline:
             sentences.append(_tuning(held_out, finding(outcome)))
     sentences += failure_sentences(outcome.get("failures", []), winners)
     if (preset := outcome["preset"]) and direction(preset) < 0:
@@ -108,7 +104,8 @@ def family_method(name: str) -> str:
 
 
 def failure_sentences(failures: list[Failure], models: Container[str]) -> Iterator[str]:
-    for (model, is_tuned), some in groupby(sorted(failures, key=_aligner), _aligner):
+    aligner = itemgetter("model", "tuned")
+    for (model, is_tuned), some in groupby(sorted(failures, key=aligner), aligner):
         if model in models:
             reasons = dict(sorted((failure["family"], failure["reason"]) for failure in some))
             yield (
@@ -132,10 +129,6 @@ def tuning_of(held_out: Mapping[str, Any]) -> dict[str, Any]:
     """The tuned against the untuned model, with the keys of a comparison."""
     keys = "gain", "ci95", "p_value"
     return {key: held_out[f"tuning_{key}"] for key in keys} | {"groups": held_out["groups"]}
-
-
-def _aligner(failure: Failure) -> tuple[str, bool]:
-    return failure["model"], failure["tuned"]
 
 
 def _against(subject: str, rival: str, noun: str, outcome: Outcome) -> str:

@@ -27,18 +27,12 @@ class _Answer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """What a worker needs for a whole search; a cluster receives it once.
-
-    Attributes
-    ----------
-    gives_up
-        Whether a parameter set that has failed on one family is spared the others.
-    """
+    """What a worker needs for a whole search; a cluster receives it once."""
 
     measure: Measure
     model: Model
     items: list[Item]
-    gives_up: bool = True
+    gives_up: bool = True  # a parameter set that has failed on one family is spared the others
     failures: dict[Hashable, str] = field(default_factory=dict)
 
     def __call__(self, task: tuple[Indices, list[Values]]) -> _Answer:
@@ -121,7 +115,7 @@ class Evaluator:
 def balanced_chunks(indices: Indices, cells: NDArray[np.int64], workers: int) -> list[Indices]:
     """Runs of items that shrink toward the end, so that the workers finish together."""
     done = np.cumsum(cells)
-    smallest = done[-1] / (16 * workers)
+    smallest = done[-1] / (16 * workers)  # since each task has a cost of its own
     chunks, start = [], 0
     while start < len(indices):
         before = done[start] - cells[start]

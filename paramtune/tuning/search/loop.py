@@ -22,25 +22,17 @@ from paramtune.tuning.search.trial import Trial, winner
 
 @dataclass(frozen=True)
 class Search:
-    """One model's search on one training set.
-
-    Attributes
-    ----------
-    budget
-        The number of trials, counting those of earlier runs.
-    starts
-        Points to try first.
-    """
+    """One model's search on one training set."""
 
     space: Space
     items: list[Item]
     measure: Measure
     sampler: str
-    budget: int
+    budget: int  # of trials, counting those of earlier runs
     seed: int = 0
     race: bool = False
     shrinkage: Shrinkage | None = None
-    starts: list[Point] = field(default_factory=list)
+    starts: list[Point] = field(default_factory=list)  # to try first
 
     def run(
         self,
@@ -53,7 +45,7 @@ class Search:
         If the whole first batch fails, the fault is hardly the values': that is `AlignerFailed`,
         and nothing is stored.
         """
-        trials = {self._point(trial): trial for trial in earlier or []}
+        trials = {self.space.nearest(trial.params): trial for trial in earlier or []}
         if len(trials) >= self.budget:
             return list(trials.values())
         space, model = self.space, self.space.model
@@ -86,13 +78,8 @@ class Search:
                 points = batches.send([trials[point].value for point in points])
         if failures := [trial.failure for trial in trials.values() if trial.failure]:
             count = f"{len(failures)} of the {len(trials)} trials of {model.name}"
-            warnings.warn(
-                f"{count} failed; the first {failures[0]}", ParamtuneWarning, stacklevel=2
-            )
+            warnings.warn(f"{count} failed; the first {failures[0]}", ParamtuneWarning, 2)
         return list(trials.values())
-
-    def _point(self, trial: Trial) -> Point:
-        return self.space.nearest(trial.params)
 
 
 class _Judge:

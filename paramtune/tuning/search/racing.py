@@ -8,7 +8,7 @@ from paramtune.tuning.search.evaluator import Evaluator
 from paramtune.tuning.search.objectives import Accuracy, Item
 
 _STAGE_ENDS = (0.2, 0.5)  # shares of the families
-_STANDARD_ERRORS = 2.5
+_STANDARD_ERRORS = 2.5  # a stage drops a set that would tie the leader less than once in 100 times
 _FEWEST_FAMILIES = 40  # below this, the first stage is too small to estimate an error from
 
 
@@ -17,7 +17,8 @@ class Race:
 
     def __init__(self, items: list[Item], seed: int, *, by_name: bool) -> None:
         """The seed draws from the families in the order of the items, or else `by_name`."""
-        names, first, family = np.unique([item.family for item in items], True, True)
+        labels = [item.family for item in items]
+        names, first, family = np.unique(labels, return_index=True, return_inverse=True)
         if not by_name:
             family = np.argsort(np.argsort(first))[family]
         self._families = len(names)

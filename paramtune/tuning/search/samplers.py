@@ -6,6 +6,7 @@ the stored trials, so it goes on exactly where an unbroken search would.
 
 import math
 from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 from itertools import chain, count, islice
 from typing import Any
 
@@ -18,17 +19,17 @@ from paramtune.models.outside import Outside
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.search.objectives import Item
 from paramtune.tuning.search.space import Choices, Point, Space
-from paramtune.tuning.search.strategies import Evolution, OptunaSampler, Strategy
+from paramtune.tuning.search.strategies import Evolution, OptunaSampler
 
 # Yields points that it has not yielded before, and is sent their values.
 Proposals = Generator[list[Point], list[float], None]
 
 DEFAULT_TRIALS = 256
-_FAMILY_TRIALS = 32
+_FAMILY_TRIALS = 32  # fewer, as each aligns whole families
 _FEWEST_TRIALS = 4
 _USUAL_FAMILY_CELLS = 2e8  # all pairs of 100 sequences of 200 residues
 _CELLS_A_START = 1e6  # what it costs to start on a family, however small
-_LARGEST_AUTO_GRID = 20_000
+_LARGEST_AUTO_GRID = 20_000  # points, where the user gave every step and so means a grid
 _GRID_BATCH = 512
 _RESULTS_IN_A_BATCH = 1 << 22  # points × items, which bounds memory
 
@@ -70,7 +71,8 @@ def grid_proposals(
             yield points[start : start + size]
         return
     if not space.model.default_trials:
-        size *= min(max(_RESULTS_IN_A_BATCH // (size * items), 1), _GRID_BATCH // size)
+        affordable = max(_RESULTS_IN_A_BATCH // (size * items), 1)
+        size *= min(affordable, _GRID_BATCH // size)
     points = list(islice(space.shuffled(np.random.default_rng(seed)), budget))
     ranks = [np.unique(values, return_inverse=True)[1] for values in zip(*points, strict=True)]
     places = np.array(ranks).reshape(-1, len(points)).T
@@ -81,11 +83,8 @@ def grid_proposals(
 def sampled_proposals(sampler: str, space: Space, starts: list[Point], seed: int) -> Proposals:
     """Batches from an adaptive strategy, beginning with the points in `starts`."""
     rng, size = np.random.default_rng(seed), _batch_size(space)
-    strategy: Strategy = (
-        Evolution(space, size, rng)
-        if sampler == "cmaes"
-        else OptunaSampler(sampler, space, size, rng)
-    )
+    kind = Evolution if sampler == "cmaes" else partial(OptunaSampler, sampler)
+    strategy = kind(space, size, rng)
     known: dict[Point, float] = {}
     asked, spare = starts, _at_random(space, rng)
     # Spare points take the lanes that repeated proposals would leave idle.

@@ -1,12 +1,10 @@
 """The parameter sets that a study may try."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,7 +18,7 @@ Point = tuple[Value, ...]
 
 _FINEST_STEP = 10.0**-DECIMALS
 _STEPS_IN_A_RANGE = 20  # at least, where the user gives no step
-_DEFAULT_GRID_POINTS = 4096
+_DEFAULT_GRID_POINTS = 4096  # 64 values for each of two parameters, 16 for three, 8 for four
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Range:
     exact: bool = False
 
     @classmethod
-    def of(cls, low: float, high: float, step: float, *, exact: bool = False) -> Range:
+    def of(cls, low: float, high: float, step: float, *, exact: bool = False) -> Self:
         """The range that ends at the last step not above `high`."""
         steps = math.floor(round((high - low) / step, 6))
         return cls(low, round(low + steps * step, DECIMALS), step, exact)
@@ -53,10 +51,10 @@ class Range:
     def nearest(self, value: Any) -> float:
         return self[self.index(value)]
 
-    def thinned(self, count: int) -> Range:
+    def thinned(self, count: int) -> Self:
         """At most `count` of these values."""
         step = round(self.step * max(1, math.ceil((len(self) - 1) / (count - 1))), DECIMALS)
-        return Range.of(self.low, self.high, step, exact=True)
+        return self.of(self.low, self.high, step, exact=True)
 
 
 @dataclass(frozen=True)
@@ -89,17 +87,12 @@ Dimension = Range | Choices
 
 @dataclass(frozen=True)
 class Space:
-    """A model's fixed and searched parameters; the others keep their defaults.
-
-    Attributes
-    ----------
-    accepts
-        A further condition on complete values. A space that has one is searched as a grid.
-    """
+    """A model's fixed and searched parameters; the others keep their defaults."""
 
     model: Model
     fixed: Mapping[str, Value]
     dimensions: Mapping[str, Dimension]
+    # A further condition on complete values. A space that has one is searched as a grid.
     accepts: Callable[[Values], bool] | None = None
 
     @property
@@ -131,7 +124,7 @@ class Space:
         points = (self.point(np.unravel_index(flat, shape)) for flat in rng.permutation(self.size))
         return (p for p in points if self.accepts is None or self.accepts(self.values(p)))
 
-    def as_grid(self) -> Space:
+    def as_grid(self) -> "Space":
         """This space, with the ranges whose step was left open thinned to a usual grid size."""
         loose = {name: axis for name, axis in self.dimensions.items() if not axis.exact}
         room = _DEFAULT_GRID_POINTS * math.prod(map(len, loose.values())) / self.size

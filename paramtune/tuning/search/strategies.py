@@ -5,7 +5,7 @@ from functools import cache, partial
 from importlib import import_module
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import optuna
@@ -13,16 +13,11 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from paramtune.tuning.search.space import Dimension, Point, Range, Space
 
-Known = Mapping[Point, float]
+Known = Mapping[Point, float]  # the value of every point so far, those last proposed among them
 
 _MEMORY = 512  # points; TPE's cost grows with its history
 _RANDOM_START = 10  # trials before TPE learns from them, unless a batch is smaller
 _FEWEST_NEW = 0.25  # of a generation; with fewer new points the evolution has converged
-
-
-class Strategy(Protocol):
-    def next_points(self, known: Known) -> list[Point]:
-        """`known` holds the value of every point so far, those last proposed among them."""
 
 
 class Evolution:
@@ -52,14 +47,10 @@ class Evolution:
 
     def _around_the_best(self, known: Known) -> Any:
         axes = self._space.dimensions.values()
-        solutions = [
-            (
-                (np.array([a.index(v) for a, v in zip(axes, p, strict=True)]) + 0.5)
-                / self._lengths,
-                -known[p],
-            )
-            for p in _best_and_latest(known, self._size)
-        ]
+        solutions = []
+        for point in _best_and_latest(known, self._size):
+            indices = np.array([a.index(v) for a, v in zip(axes, point, strict=True)])
+            solutions.append(((indices + 0.5) / self._lengths, -known[point]))  # CMA-ES minimises
         warm_start = _from_cmaes("_warm_start", "get_warm_start_mgd")
         best_share = 0.1 if len(solutions) >= 10 else 0.25  # which must hold a solution
         mean, sigma, covariance = warm_start(solutions, best_share)

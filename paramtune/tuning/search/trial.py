@@ -7,26 +7,14 @@ from paramtune.scoring.parameter import Value
 
 
 class Trial(NamedTuple):
-    """A parameter set of `model` and how it did.
-
-    Attributes
-    ----------
-    params
-        The searched parameters.
-    raw
-        The objective's mean on the training set; an estimate if the trial was pruned.
-    value
-        What the search maximises: `raw`, less the shrinkage toward general values.
-    failure
-        Why the program gave no alignment, if it gave none. Such a trial counts as pruned, at 0.
-    """
+    """A parameter set of `model` and how it did."""
 
     model: str
-    params: dict[str, Value]
-    raw: float
-    value: float
+    params: dict[str, Value]  # those that are searched
+    raw: float  # the objective's mean on the training set; an estimate if the trial was pruned
+    value: float  # what the search maximises: `raw`, less the shrinkage toward general values
     pruned: bool = False
-    failure: str = ""
+    failure: str = ""  # why a program gave no alignment; such a trial counts as pruned, at 0
 
 
 def winner(trials: Iterable[Trial]) -> Trial | None:

@@ -13,15 +13,7 @@ from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from paramtune.tuning.storage.base import Storage, StoredTrial, lock_folder
-from paramtune.tuning.storage.journal_file import (
-    CREATE_STUDY,
-    CREATE_TRIAL,
-    DELETE_STUDY,
-    SET_ATTRIBUTE,
-    WORKER,
-    Entry,
-    JournalFile,
-)
+from paramtune.tuning.storage.journal_file import WORKER, Entry, JournalFile, Operation
 
 
 class Journal(Storage):
@@ -39,10 +31,12 @@ class Journal(Storage):
         return list(self._file.studies())
 
     def create(self, name: str) -> None:
-        self._write(CREATE_STUDY, {"study_name": name, "directions": [StudyDirection.MAXIMIZE]})
+        self._write(
+            Operation.CREATE_STUDY, {"study_name": name, "directions": [StudyDirection.MAXIMIZE]}
+        )
 
     def delete(self, name: str) -> None:
-        self._write(DELETE_STUDY, {"study_id": self._id(name)})
+        self._write(Operation.DELETE_STUDY, {"study_id": self._id(name)})
 
     def attribute(self, name: str, key: str) -> Any:
         if (place := self._entry(name).attributes.get(key)) is None:
@@ -51,7 +45,9 @@ class Journal(Storage):
         return log["user_attr"][key]
 
     def set_attribute(self, name: str, key: str, value: Any) -> None:
-        self._write(SET_ATTRIBUTE, {"study_id": self._id(name), "user_attr": {key: value}})
+        self._write(
+            Operation.SET_ATTRIBUTE, {"study_id": self._id(name), "user_attr": {key: value}}
+        )
 
     def is_blank(self, name: str) -> bool:
         entry = self._entry(name)
@@ -98,7 +94,7 @@ class Journal(Storage):
             }
             for trial in trials
         )
-        self._write(CREATE_TRIAL, *fields)
+        self._write(Operation.CREATE_TRIAL, *fields)
 
     def fail_running_trials(self, name: str) -> None:
         if self._entry(name).has_foreign_trials:

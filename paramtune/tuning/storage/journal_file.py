@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from enum import IntEnum
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,15 +17,19 @@ from filelock import FileLock
 
 from paramtune.errors import InputError
 
-CREATE_STUDY, DELETE_STUDY, SET_ATTRIBUTE, CREATE_TRIAL = 0, 1, 2, 4  # Optuna's codes
+
+class Operation(IntEnum):
+    CREATE_STUDY, DELETE_STUDY, SET_ATTRIBUTE, CREATE_TRIAL = 0, 1, 2, 4  # Optuna's codes
+
+
 WORKER = "paramtune"
 
 LINE_START = b'{"op_code"'
 _KEYS = {
-    CREATE_STUDY: {"study_name", "directions"},
-    DELETE_STUDY: {"study_id"},
-    SET_ATTRIBUTE: {"study_id", "user_attr"},
-    CREATE_TRIAL: {"study_id", "datetime_start"},
+    Operation.CREATE_STUDY: {"study_name", "directions"},
+    Operation.DELETE_STUDY: {"study_id"},
+    Operation.SET_ATTRIBUTE: {"study_id", "user_attr"},
+    Operation.CREATE_TRIAL: {"study_id", "datetime_start"},
 }
 _OWN_TRIAL_KEYS = {"datetime_complete", "state", "value", "distributions", "params", "user_attrs"}
 _OWN_TRIAL = re.compile(rb'\{"op_code":4,"worker_id":"paramtune","study_id":(\d+),')
@@ -123,17 +128,17 @@ class JournalFile:
 
     def _apply(self, log: dict[str, Any], place: Lines) -> None:
         code = log["op_code"]
-        if code == CREATE_STUDY and log["study_name"] not in self._by_name:
+        if code == Operation.CREATE_STUDY and log["study_name"] not in self._by_name:
             entry = Entry(len(self._by_id), log["study_name"], log["directions"])
             self._by_name[entry.name] = entry
             self._by_id.append(entry)
-        elif code == DELETE_STUDY:
+        elif code == Operation.DELETE_STUDY:
             entry = self._entry(log["study_id"])
             if self._by_name.get(entry.name) is entry:
                 del self._by_name[entry.name]
-        elif code == SET_ATTRIBUTE:
+        elif code == Operation.SET_ATTRIBUTE:
             self._entry(log["study_id"]).attributes |= dict.fromkeys(log["user_attr"], place)
-        elif code == CREATE_TRIAL:
+        elif code == Operation.CREATE_TRIAL:
             self._entry(log["study_id"]).has_foreign_trials = True
 
     def _entry(self, study_id: int) -> Entry:
@@ -161,7 +166,7 @@ def decoded(line: bytes) -> dict[str, Any] | None:
     try:
         log = json.loads(line.decode())
         code, worker = log["op_code"], log["worker_id"]
-        own = _OWN_TRIAL_KEYS if (code, worker) == (CREATE_TRIAL, WORKER) else set()
+        own = _OWN_TRIAL_KEYS if (code, worker) == (Operation.CREATE_TRIAL, WORKER) else set()
         return log if log.keys() >= _KEYS.get(code, set()) | own else None
     except (ValueError, KeyError, TypeError):
         return None

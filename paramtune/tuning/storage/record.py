@@ -1,10 +1,8 @@
 """What a stored study says about itself, so that it opens without its data or its model."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,15 +12,12 @@ from paramtune.formats.objects.sources import Content
 from paramtune.models.learned_matrix import Learned
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.parameter import Value
+from paramtune.tuning.plan import Plan
 from paramtune.tuning.search.loop import Search
 from paramtune.tuning.search.space import Choices, Dimension, Range, is_searched
 from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.settings import Settings
-from paramtune.tuning.storage.differences import differences
 from paramtune.version import __version__
-
-if TYPE_CHECKING:
-    from paramtune.tuning.plan import Plan
 
 STUDY_FORMAT = 2
 
@@ -33,52 +28,29 @@ _PATHS = ("profile", "structure", "model_file")
 
 @dataclass(frozen=True)
 class StudyRecord:
-    """Plain JSON values; docs/storage.md describes the format.
-
-    Attributes
-    ----------
-    settings
-        Those that differ from the defaults, with absolute paths.
-    models
-        By name: the sampler, the budget, the space, the shrinkage (`pull`), its `model_file`, and
-        the other inputs that it `uses`.
-    edition
-        Whose splits, weights and defaults the study has. Format 1 knew only the first.
-    learning
-        Of a learned matrix: the name of its `start`, and the `share` of the change that was kept.
-    family
-        The alignment that `profile` learns from.
-    training_sequences
-        Their digests, but not in a fold.
-    inferred
-        The alignments of an inferred reference, but not in a fold.
-    """
+    """Plain JSON values; docs/storage.md describes the format."""
 
     format: int
     paramtune: str
     identity: dict[str, str]
-    settings: dict[str, Any]
+    settings: dict[str, Any]  # those that differ from the defaults, with absolute paths
     objective: str
     mode: str
     data: dict[str, Any]
     split: dict[str, str]
     baseline: dict[str, Value]
-    models: dict[str, dict[str, Any]]
+    models: dict[str, dict[str, Any]]  # by name, what `_stored_search` gives
     matrix_files: dict[str, dict[str, Any]]
-    edition: int = 1
-    learning: dict[str, Any] | None = None
-    family: dict[str, Any] | None = None
-    training_sequences: str | None = None
-    inferred: dict[str, dict[str, Any]] | None = None
+    edition: int = 1  # whose splits, weights and defaults it has; format 1 knew only the first
+    learning: dict[str, Any] | None = None  # a matrix's `start`, and the `share` of change kept
+    family: dict[str, Any] | None = None  # the alignment that `profile` learns from
+    training_sequences: str | None = None  # their digests, but not in a fold
+    inferred: dict[str, dict[str, Any]] | None = None  # an inferred reference, but not in a fold
 
     @classmethod
-    def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> StudyRecord:
-        matrices = {
-            k: m for s in searches.values() for k, m in s.space.model.setup.matrices.items()
-        }
-        learning = None
-        if learned:
-            learning = {"start": learned.start.name, "share": learned.share}
+    def of(cls, plan: Plan, searches: dict[str, Search], learned: Learned | None) -> Self:
+        setups = (search.space.model.setup for search in searches.values())
+        matrices = {name: matrix for setup in setups for name, matrix in setup.matrices.items()}
         return cls(
             STUDY_FORMAT,
             __version__,
@@ -87,16 +59,19 @@ class StudyRecord:
             plan.objective,
             plan.baseline.setup.mode,
             plan.data.facts,
-            plan.data.split,
+            plan.data.split_facts,
             plan.baseline.complete(),
             {name: _stored_search(search) for name, search in searches.items()},
-            {name: _stored_matrix(matrix) for name, matrix in matrices.items()},
+            {
+                name: {"letters": m.letters, "scores": m.scores.tolist()}
+                for name, m in matrices.items()
+            },
             plan.edition,
-            learning,
+            {"start": learned.start.name, "share": learned.share} if learned else None,
         )
 
     @classmethod
-    def read(cls, stored: dict[str, Any], name: str, where: str) -> StudyRecord:
+    def read(cls, stored: dict[str, Any], name: str, where: str) -> Self:
         if stored.get("format") not in range(1, STUDY_FORMAT + 1):
             raise InputError(
                 f"the study {name!r} has format {stored.get('format')}, and this paramtune reads "
@@ -125,18 +100,8 @@ class StudyRecord:
 
     @property
     def matrices(self) -> dict[str, Matrix]:
-        return {name: _matrix(name, stored) for name, stored in self.matrix_files.items()}
-
-    def differences(self, identity: dict[str, str]) -> list[str]:
-        return differences(self.identity, identity, self.settings)
-
-
-def _matrix(name: str, stored: dict[str, Any]) -> Matrix:
-    return Matrix(name, stored["letters"], np.array(stored["scores"]))
-
-
-def _stored_matrix(matrix: Matrix) -> dict[str, Any]:
-    return {"letters": matrix.letters, "scores": matrix.scores.tolist()}
+        stored = self.matrix_files.items()
+        return {name: Matrix(name, m["letters"], np.array(m["scores"])) for name, m in stored}
 
 
 def _stored_search(search: Search) -> dict[str, Any]:
@@ -173,9 +138,9 @@ def _stored_settings(plan: Plan) -> dict[str, Any]:
     stored["model"] = [getattr(model, "name", model) for model in named]
     if isinstance(stored.get("profile"), Content):
         del stored["profile"]
-    stored |= {
-        name: _absolute(stored[name]) for name in _PATHS if isinstance(stored.get(name), str)
-    }
+    for name in _PATHS:
+        if isinstance(stored.get(name), str):
+            stored[name] = _absolute(stored[name])
     for name in {"references", "test"} & stored.keys():
         kept = (given for given in stored[name] if not isinstance(given, Content))
         sources = [path for given in kept for path in getattr(given, "sources", [given])]
@@ -183,10 +148,8 @@ def _stored_settings(plan: Plan) -> dict[str, Any]:
     if "params" in stored:
         stored["params"] = {name: _typed(spec) for name, spec in settings.params.items()}
     if settings.references and not isinstance(settings.references[0], str):
-        stored |= {
-            key: plan.data.facts[key]
-            for key in ("pairs_per_family", "min_identity", "max_identity")
-        }
+        for key in "pairs_per_family", "min_identity", "max_identity":
+            stored[key] = plan.data.facts[key]
     return stored
 
 

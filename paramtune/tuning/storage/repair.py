@@ -18,16 +18,7 @@ from paramtune.errors import InputError
 from paramtune.formats.output import replacing
 from paramtune.phrases import listed
 from paramtune.tuning.storage.base import lock_folder
-from paramtune.tuning.storage.journal_file import (
-    CREATE_STUDY,
-    CREATE_TRIAL,
-    DELETE_STUDY,
-    LINE_START,
-    SET_ATTRIBUTE,
-    WORKER,
-    decoded,
-    encoded,
-)
+from paramtune.tuning.storage.journal_file import LINE_START, WORKER, Operation, decoded, encoded
 from paramtune.tuning.storage.trial_log import RECORD
 
 Log = dict[str, Any]
@@ -82,7 +73,7 @@ class _Copy:
             logs = [*map(decoded, _BEFORE_AN_OPERATION.split(line))]  # a line break may be lost
         for log in filter(None, logs):
             is_ours = log["worker_id"] == WORKER
-            if log["op_code"] == CREATE_STUDY and self._waiting is not None:
+            if log["op_code"] == Operation.CREATE_STUDY and self._waiting is not None:
                 if is_ours or log["study_name"] not in self._alive.values():
                     self._waiting.append(log)
                 continue
@@ -94,7 +85,7 @@ class _Copy:
         self._create_studies(0)
         for study in sorted(self._ours & self._alive.keys() - self._recorded):
             self._notes.append(f"Deleted {self._alive[study]}, whose settings are lost.")
-            self._write(DELETE_STUDY, study_id=study)
+            self._write(Operation.DELETE_STUDY, study_id=study)
         dropped = f"Dropped what cannot be read, in line {listed(self._damaged, 10)}."
         return [dropped, *self._notes] if self._damaged else self._notes
 
@@ -103,7 +94,9 @@ class _Copy:
         while self._studies + len(waiting) < total:
             name = f"recovered-{self._studies}"
             self._notes.append(f"A study that lost its name is now {name}.")
-            self._write(CREATE_STUDY, study_name=name, directions=[StudyDirection.MAXIMIZE])
+            self._write(
+                Operation.CREATE_STUDY, study_name=name, directions=[StudyDirection.MAXIMIZE]
+            )
         for log in waiting:
             self._add(log)
 
@@ -115,18 +108,18 @@ class _Copy:
             if (trial := self._trials[log["trial_id"]]) is None:
                 return
             log = log | {"trial_id": trial}
-        elif code == CREATE_STUDY:
+        elif code == Operation.CREATE_STUDY:
             namesakes = [k for k, name in self._alive.items() if name == log["study_name"]]
             if namesakes and is_ours:  # we create none that exists, so its deletion is lost
-                self._write(DELETE_STUDY, study_id=namesakes.pop())
+                self._write(Operation.DELETE_STUDY, study_id=namesakes.pop())
             if not namesakes:
                 self._alive[self._studies] = log["study_name"]
                 self._studies += 1
-        elif code == DELETE_STUDY:
+        elif code == Operation.DELETE_STUDY:
             self._alive.pop(log["study_id"], None)
-        elif code == SET_ATTRIBUTE and RECORD in log["user_attr"]:
+        elif code == Operation.SET_ATTRIBUTE and RECORD in log["user_attr"]:
             self._recorded.add(log["study_id"])
-        elif code == CREATE_TRIAL and log["study_id"] in self._alive:
+        elif code == Operation.CREATE_TRIAL and log["study_id"] in self._alive:
             self._trials.append(next(self._kept_trials))
             if is_ours:
                 self._ours.add(log["study_id"])

@@ -1,11 +1,9 @@
 """A paramtune study inside an Optuna study: its record, its trials and its outcome."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
 from datetime import datetime
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution
@@ -16,6 +14,7 @@ from paramtune.tuning.outcome import Outcome
 from paramtune.tuning.search.strategies import distributions
 from paramtune.tuning.search.trial import Trial
 from paramtune.tuning.storage.base import Storage, StoredTrial
+from paramtune.tuning.storage.differences import differences
 from paramtune.tuning.storage.record import StudyRecord
 
 RECORD, _OUTCOME, _PART_OF = "paramtune", "paramtune:outcome", "paramtune:part_of"
@@ -27,13 +26,13 @@ class TrialLog:
         self._distributions = cache(self._distributions_of)
 
     @classmethod
-    def open(cls, storage: Storage, name: str) -> TrialLog:
+    def open(cls, storage: Storage, name: str) -> Self:
         return cls(
             storage, name, StudyRecord.read(_stored_record(storage, name), name, storage.shown)
         )
 
     @classmethod
-    def begin(cls, storage: Storage, name: str, record: StudyRecord, part_of: str = "") -> TrialLog:
+    def begin(cls, storage: Storage, name: str, record: StudyRecord, part_of: str = "") -> Self:
         """Create the study, or go on with it if `record` has the same identity."""
         if name not in storage:
             storage.create(name)
@@ -72,9 +71,8 @@ class TrialLog:
 
     def _trial(self, stored: StoredTrial) -> Trial:
         params = dict(stored.params)
-        model = (
-            params.pop("model") if len(self.record.models) > 1 else next(iter(self.record.models))
-        )
+        models = self.record.models
+        model = params.pop("model") if len(models) > 1 else next(iter(models))
         assert stored.value is not None
         raw, failure = stored.attributes["raw"], stored.attributes.get("failure", "")
         return Trial(model, params, raw, stored.value, stored.pruned, failure)
@@ -129,9 +127,9 @@ def _stored_record(storage: Storage, name: str) -> dict[str, Any]:
 
 
 def _refuse_differences(old: StudyRecord, new: StudyRecord, name: str, storage: Storage) -> None:
-    if differences := old.differences(new.identity):
+    if changes := differences(old.identity, new.identity, old.settings):
         raise InputError(
-            f"the study {name!r} cannot resume, because {'; '.join(differences)}. "
+            f"the study {name!r} cannot resume, because {'; '.join(changes)}. "
             "Restore that, or choose another name",
             storage.shown,
         )

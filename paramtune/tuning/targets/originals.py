@@ -21,7 +21,6 @@ from paramtune.tuning.judging.examples import item_digest, item_table
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
-from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import open_storage
 from paramtune.tuning.storage.trial_log import TrialLog
@@ -53,9 +52,7 @@ def stored_model(study: Result, name: str) -> Model:
 def study_matrices(study: Result) -> list[str]:
     """Those kept with the study that some model did best with, and then the winner's own."""
     record = study.record
-    bests = (winner(t for t in study.trials if t.model == name) for name in record.models)
-    ranked = sorted(filter(None, bests), key=lambda trial: -trial.value)
-    kept = (record.values(trial).get("matrix") for trial in ranked)
+    kept = (record.values(trial).get("matrix") for trial in study.leaders)
     names = [*(name for name in kept if name in record.matrix_files), study.best.get("matrix")]
     return [str(name) for name in dict.fromkeys(names) if name]
 
@@ -65,10 +62,10 @@ def fold_matrices(study: Result, given: Settings) -> list[dict[str, Matrix]] | N
     folds = len(study.outcome.get("folds") or [])
     if not folds or LEARNED not in study.record.matrix_files:
         return None
-    with open_storage(given.storage or (study.given and study.given.storage) or study.storage) as s:
-        return [
-            TrialLog.open(s, f"{study.name} (fold {k + 1})").record.matrices for k in range(folds)
-        ]
+    location = given.storage or (study.given and study.given.storage) or study.storage
+    with open_storage(location) as storage:
+        names = (f"{study.name} (fold {k + 1})" for k in range(folds))
+        return [TrialLog.open(storage, name).record.matrices for name in names]
 
 
 def stored_data(study: Result, given: Settings) -> Data:
@@ -118,9 +115,8 @@ def stored_accuracy(study: Result, items: list[Item], workers: Workers) -> Accur
 
 
 def _setup(study: Result) -> Setup:
-    return Setup(
-        cast(Mode, study.mode), study.record.data["alphabet"], edition=study.record.edition
-    )
+    record = study.record
+    return Setup(cast(Mode, study.mode), record.data["alphabet"], edition=record.edition)
 
 
 def _changed(study: Result, difference: str) -> InputError:

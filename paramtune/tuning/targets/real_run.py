@@ -21,10 +21,10 @@ from paramtune.tuning.judging.statistics import compare
 from paramtune.tuning.search.objectives import Accuracy, recall
 from paramtune.tuning.search.parallel import Workers
 
-# Each side of held-out pairs, with what was chosen without them.
+# Each split, with the aligner that was chosen without its test set.
 TunedFolds = list[tuple[ItemSplit, Aligner]]
 
-_MOST_PAIRS = 1000
+_MOST_PAIRS = 1000  # these limits keep an export from taking as long as its study
 _MOST_QUERIES = 100  # where each costs a process
 _MOST_FAMILIES = 30
 _QUERIES_A_TASK = 5
@@ -34,6 +34,13 @@ class _Sample(NamedTuple):
     pairs: list[Pair]
     groups: Any
     aligner: Aligner
+
+
+def without_profile(item: Any) -> Any:
+    """The tools align sequences, so they get a profile's consensus."""
+    if isinstance(item, Pair) and item.a.profile is not None:
+        return replace(item, a=replace(item.a, profile=None))
+    return item
 
 
 def run_heuristic(tool: Tool, folds: TunedFolds, workers: Workers, seed: int) -> dict[str, Any]:
@@ -89,7 +96,7 @@ def _sampled(folds: TunedFolds, unit: Any, most: int, seed: int) -> list[_Sample
     for split, aligner in folds:
         pairs: list[Any] = split.test
         if places := [k for k, pair in enumerate(pairs) if unit(pair) in kept]:
-            bare = [replace(pairs[k], a=replace(pairs[k].a, profile=None)) for k in places]
+            bare = [without_profile(pairs[k]) for k in places]
             samples.append(_Sample(bare, split.groups[places], aligner))
     return samples
 

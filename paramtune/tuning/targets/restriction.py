@@ -113,7 +113,8 @@ def _candidates(space: Space, tool: Tool, settings: Settings) -> Iterator[dict[s
         name in space.dimensions and name not in settings.params for name in _INNER
     )
     axes = {k: v for k, v in space.dimensions.items() if not (ties_ends and k in _INNER)}
-    grid = _coarsened(replace(space, dimensions=axes), tool, _GRID_POINTS // (1 + ties_ends))
+    most = _GRID_POINTS // 2 if ties_ends else _GRID_POINTS  # as each point then gives two
+    grid = _coarsened(replace(space, dimensions=axes), tool, most)
     for indices in np.ndindex(*map(len, grid.dimensions.values())):
         chosen = grid.chosen(grid.point(indices))
         if ties_ends:

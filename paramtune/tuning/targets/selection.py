@@ -17,34 +17,22 @@ from paramtune.tuning.search.parallel import Workers, open_workers
 from paramtune.tuning.search.trial import winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.storage.opening import quiet_optuna
-from paramtune.tuning.targets.originals import (
-    fold_matrices,
-    stored_data,
-    stored_model,
-    study_matrices,
-)
+from paramtune.tuning.targets import originals
+from paramtune.tuning.targets.originals import fold_matrices, stored_data, stored_model
 from paramtune.tuning.targets.real_run import TunedFolds, run_heuristic, run_program
 from paramtune.tuning.targets.substitute import Substitute, substitute
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """What a pairwise `tool` gets, or else the family program that is the aligner's model.
-
-    Attributes
-    ----------
-    obstacle
-        Why these are not the study's own values, if they are not. A tool then has a `substitute`.
-    measured
-        What the real program found, where only a run tells; or else `unmeasured` says why not.
-    """
+    """What a pairwise `tool` gets, or else the family program that is the aligner's model."""
 
     aligner: Aligner
     tool: Tool | None = None
-    obstacle: str | None = None
-    substitute: Substitute | None = None
-    measured: dict[str, Any] | None = None
-    unmeasured: str | None = None
+    obstacle: str | None = None  # why these are not the study's own values, if they are not
+    substitute: Substitute | None = None  # what a tool then gets
+    measured: dict[str, Any] | None = None  # what the real program found, where only a run tells
+    unmeasured: str | None = None  # or else why that is not known
 
     @property
     def name(self) -> str:
@@ -96,10 +84,10 @@ def _for_program(study: Result, kind: type[Outside], given: Settings) -> Selecti
     if alphabet not in kind.alphabets:
         raise InputError(f"{kind.name} does not align {alphabet} sequences")
     model = kind(Setup(alphabet=alphabet, matrices=record.matrices, edition=record.edition))
-    if trial := winner(trial for trial in study.trials if trial.model == kind.name):
+    if trial := winner(study.trials_of(kind.name)):
         model.program.version = record.identity.get(f"{kind.name} version")
         return Selection(Aligner(model, record.values(trial)))
-    names = [name for name in study_matrices(study) if name != DEFAULT_MATRIX[alphabet]]
+    names = [name for name in originals.study_matrices(study) if name != DEFAULT_MATRIX[alphabet]]
     if not names or "matrix" not in model.parameters:
         raise InputError(
             f"the study {study.name!r} has no values for {kind.name}; "

@@ -15,7 +15,6 @@ from paramtune.programs.scheme import standard_scores
 from paramtune.programs.tool import Tool
 from paramtune.scoring.matrix import DEFAULT_MATRIX, Matrix, load_matrix
 from paramtune.sequences.alignment import Mode
-from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.items import Data
 from paramtune.tuning.general.presets import presets
@@ -28,28 +27,17 @@ from paramtune.tuning.search.trial import finished_winner
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import Inheritance, model_classes, set_up
 from paramtune.tuning.targets.originals import stored_accuracy, study_matrices
-from paramtune.tuning.targets.real_run import TunedFolds
+from paramtune.tuning.targets.real_run import TunedFolds, without_profile
 
 _MOST_CELLS = 4e10  # over all trials on one training set, which keeps a search to seconds
-_FEWEST_ITEMS = 100
+_FEWEST_ITEMS = 100  # however long they are, since a search overfits fewer
 # The default ranges of the gap costs suit matrices within this factor of the default one's spread.
 _USUAL_SCALES = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class Substitute:
-    """Plain affine values, and how they compare with the study's own.
-
-    Attributes
-    ----------
-    train
-        `pairs`, how many of them were `searched`, and the accuracy of the `study` and the `export`.
-    held_out
-        `pairs`, the accuracy of the `study`, the `export` and the `baseline`, and the `cost`
-        (the first less the second) with its `ci95` and `p_value`; None if nothing is held out.
-    folds
-        Each test set, with the values that were chosen without it.
-    """
+    """Plain affine values, and how they compare with the study's own; `Export` has the keys."""
 
     aligner: Aligner
     train: dict[str, Any]
@@ -111,7 +99,7 @@ class _Chooser:
     def best(self, items: list[Item]) -> tuple[Aligner, int]:
         """The choice on these items, and how many of them the search used."""
         trials = sum(s.budget for plan in self._plans for s in plan.searches(items).values())
-        sample = _sample(list(map(_without_profile, items)), trials, self._stored.seed)
+        sample = _sample(list(map(without_profile, items)), trials, self._stored.seed)
         finalists = []
         for plan in self._plans:
             (search,) = plan.searches(sample).values()
@@ -120,7 +108,7 @@ class _Chooser:
         return max(finalists, key=lambda finalist: finalist[0])[1], len(sample)
 
     def accuracy(self, aligner: Aligner, items: list[Item]) -> Accuracy:
-        measure, plain = OBJECTIVES[self._objective], list(map(_without_profile, items))
+        measure, plain = OBJECTIVES[self._objective], list(map(without_profile, items))
         return self._workers.measure(measure, aligner.model, plain, [aligner.values])[0]
 
     def _own_matrices(self) -> list[str]:
@@ -187,13 +175,6 @@ def _are_alike(one: Matrix, other: Matrix) -> bool:
     """Whether two protein matrices differ in no more than scale and bias."""
     x, y = (standard_scores(each.scores, "protein").ravel() for each in (one, other))
     return bool(np.isclose(np.dot(x - x.mean(), y - y.mean()) / len(x), x.std() * y.std()))
-
-
-def _without_profile(item: Item) -> Item:
-    """The tools align sequences, so they get a profile's consensus."""
-    if isinstance(item, Pair) and item.a.profile is not None:
-        return replace(item, a=replace(item.a, profile=None))
-    return item
 
 
 def _sample(items: list[Item], trials: int, seed: int) -> list[Item]:

@@ -1,7 +1,5 @@
 """The searches of all models on one training set, and which of them wins there."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -32,14 +30,9 @@ class Standing(NamedTuple):
 
 
 class Fold:
-    """One training set: the study's own, or that of a fold.
+    """One training set: the study's own, or that of a fold of a cross-validation.
 
-    Attributes
-    ----------
-    tuning
-        The items that the searches see.
-    ranking
-        In a comparison of all methods, the items that are kept from the searches.
+    The searches see its `tuning` items. A model comparison keeps the `ranking` items from them.
     """
 
     def __init__(
@@ -48,7 +41,7 @@ class Fold:
         """`stored` is the matrix that an earlier run has learned here."""
         if plan.baseline.setup.choices.by_content:
             split = replace(split, train=in_content_order(split.train))
-        self.plan, self.split, self._workers = plan, split, workers
+        self.plan, self.split, self.workers = plan, split, workers
         self.tuning, self.ranking = split.train, []
         parts = parts_of(split.train, plan.settings.seed) if plan.settings.compares_all else []
         if len(parts) > 1:
@@ -107,7 +100,7 @@ class Fold:
 
     def _accuracy(self, model: str, items: list[Item], batch: list[Values]) -> Accuracy:
         search = self.searches[model]
-        return self._workers.measure(search.measure, search.space.model, items, batch)
+        return self.workers.measure(search.measure, search.space.model, items, batch)
 
     def _with_learned(self, search: Search) -> Search:
         if not self.learned or not self.plan.learns(search.space):

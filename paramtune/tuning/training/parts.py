@@ -9,7 +9,7 @@ from paramtune.tuning.search.objectives import Item
 
 PARTS = 3
 _FEWEST_ITEMS = 10  # in a part, if pairs are dropped for it
-_LEAST_SHARE = 0.15
+_LEAST_SHARE = 0.15  # of the items, in a part; about half of a fair share
 
 
 def parts_of(items: list[Item], seed: int) -> list[list[Item]]:
@@ -26,8 +26,8 @@ def parts_of(items: list[Item], seed: int) -> list[list[Item]]:
     linked = _dealt(items, _components(ends), rng)
     if len(linked) == PARTS and min(map(len, linked)) >= _LEAST_SHARE * len(items):
         return linked
-    sides = (rng.permutation(ends.max() + 1) % PARTS)[ends]
-    within = [[items[i] for i in np.flatnonzero((sides == k).all(axis=1))] for k in range(PARTS)]
+    part = (rng.permutation(ends.max() + 1) % PARTS)[ends]
+    within = [[items[i] for i in np.flatnonzero((part == k).all(axis=1))] for k in range(PARTS)]
     if min(map(len, within)) >= _FEWEST_ITEMS:
         return within
     return _dealt(items, map(tuple, ends.tolist()), rng)

@@ -11,7 +11,7 @@ def within(groups):
 
 
 def compared(gains, groups, **options):
-    return compare(np.asarray(gains), np.zeros(len(gains)), np.asarray(groups), 0, **options)
+    return compare(np.asarray(gains), np.zeros(len(gains)), np.asarray(groups), **options)
 
 
 def test_symmetric_gains_of_equal_groups_get_students_interval():
