@@ -3,6 +3,7 @@
 import copy
 import json
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -186,9 +187,7 @@ def _write(files: dict[Path, str], *, force: bool) -> None:
 
 
 def _holds(path: Path, content: bytes) -> bool:
-    try:
-        return (
-            path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
-        )
-    except OSError:
-        return False
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size == len(content):
+            return path.read_bytes() == content
+    return False

@@ -16,7 +16,7 @@ from paramtune.reporting.report.page import is_report, page
 from paramtune.reporting.report.spreadsheet import csv_bytes, has_same_header
 from paramtune.tuning.storage.opening import Location
 
-DEFAULT_TOLERANCE = 0.005
+DEFAULT_TOLERANCE = 0.005  # half of the least gain that a verdict counts
 
 
 def report(

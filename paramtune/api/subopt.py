@@ -11,7 +11,7 @@ from paramtune.models.affine import Affine
 from paramtune.models.posterior import Posterior
 from paramtune.models.suboptimal.ensemble import Ensemble
 
-DEFAULT_MAX_DISTANCE = 100
+DEFAULT_MAX_DISTANCE = 100  # memory grows with it
 
 
 @spelled_out(ScoringKeywords)

@@ -24,7 +24,7 @@ from paramtune.cli.output import show, working
     option("--reference FILE", "Correlate the entropy with this file's core blocks."),
     option("--set-size N", "Alignments behind each entropy. Default: 111.", int),
     o.SEED,
-    option("--temperature T", "An alignment weighs exp(score/T). Default: matrix's scale.", float),
+    option("--temperature T", "Weights are exp(score/T). Default: the matrix's scale.", float),
     option("--model NAME", "affine (default) or posterior."),
     *o.SCORING,
     o.ALPHABET,

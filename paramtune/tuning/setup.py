@@ -114,8 +114,8 @@ def spaces_of(models: list[Model], settings: Settings, *, search: bool = True) -
         spaces.append(build_space(model, specs, search_defaults=search_defaults))
         if "matrix" in specs and "matrix" in model.parameters:
             parsed = parse_spec(model.parameter("matrix"), specs["matrix"])
-            for name in parsed.values if isinstance(parsed, Choices) else [parsed]:
-                model.matrix({"matrix": name})  # an unknown one fails before any work
+            for each in parsed.values if isinstance(parsed, Choices) else [parsed]:
+                model.matrix({"matrix": each})  # an unknown one fails before any work
     return spaces
 
 

@@ -6,6 +6,7 @@ import pytest
 import paramtune
 from paramtune.api.study import result_of
 from paramtune.editions import EDITION
+from paramtune.tuning import resuming
 
 STORED = Path(__file__).parents[1] / "stored/v1"
 # What version 1 called `study families`.
@@ -77,3 +78,12 @@ def test_an_old_profile_study_reads_its_family_again(old_journal, workdir):
     assert len(result_of("profile").family.rows) == 24
     Path("family.fasta").unlink()
     assert result_of("profile").family is None
+
+
+def test_an_old_study_is_found_in_whatever_order_its_files_are_named(old_journal, monkeypatch):
+    files = sorted(Path("families").iterdir(), reverse=True)[:3]
+    with monkeypatch.context() as earlier:
+        earlier.setattr(resuming, "EDITION", 2)
+        old = paramtune.study(*files, trials=2, holdout=0)
+    resumed = paramtune.study(*files, trials=3, holdout=0)
+    assert (resumed.name, len(resumed.trials), edition_of(resumed)) == (old.name, 3, 2)

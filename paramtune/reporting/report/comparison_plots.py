@@ -43,5 +43,5 @@ def matrix(learned: Matrix, start: Matrix, alphabet: Alphabet) -> f.Plot:
     axes.set_yticks(range(len(letters)), letters)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    axes.figure.colorbar(image, label=f"learned score less that of {start.name}", shrink=0.8)
+    axes.figure.colorbar(image, label=f"learned score minus that of {start.name}", shrink=0.8)
     return f.figure_of(axes)

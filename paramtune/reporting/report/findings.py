@@ -18,17 +18,17 @@ from paramtune.tuning.judging.verdict import short_noun
 from paramtune.tuning.result import Result
 from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 
+_NUMBERS = "identity", "tuned", "baseline", "gain"  # also where a study has no held-out pairs
+
 
 class Findings:
-    """Where a plot takes a `model`, the default is the winner's."""
-
     def __init__(self, study: Result, tolerance: float) -> None:
         self._study, self.tolerance = study, tolerance
         self._winning_model, self._noun = study.model, short_noun(study.noun)
         self._baseline = study.search_baseline
         is_part = self._baseline != study.train["baseline"]
         self._searched = short_noun(study.training_noun) + (", searched part" if is_part else "")
-        self._pairs = tables.held_out_pairs(study)
+        self._pairs = study.pairs.astype(dict.fromkeys(_NUMBERS, float))
 
     @property
     def methods(self) -> DataFrame:
@@ -48,7 +48,8 @@ class Findings:
     @property
     def examples(self) -> DataFrame:
         """The most helped held-out pairs, then the most hurt."""
-        return tables.examples(self._study)
+        rows = [example["row"] for example in tables.stored_examples(self._study)]
+        return self._pairs.iloc[rows].reset_index(drop=True).rename_axis("example")
 
     @property
     def plateau(self) -> DataFrame:

@@ -29,7 +29,7 @@ from paramtune.tuning.search.objectives import FOLD_RECOGNITION
 from paramtune.version import __version__
 
 _GENERATOR = '<meta name="generator" content="paramtune report'
-_MODELS_IN_FULL = 2
+_MODELS_IN_FULL = 2  # each further one would add a plot for every two of its parameters
 # The page looks the same whatever style its maker's other plots have.
 _STYLE: list[Any] = ["default", dict.fromkeys(["text.color", "axes.labelcolor"], INK)]
 

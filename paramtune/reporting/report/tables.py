@@ -14,11 +14,6 @@ IDENTITY_BAND = 0.1
 _MEANS = {name: (name, "mean") for name in ("tuned", "baseline", "gain")}
 
 
-def held_out_pairs(study: Result) -> pd.DataFrame:
-    """`Result.pairs`, with columns of numbers even where it is empty."""
-    return study.pairs.astype(dict.fromkeys(["identity", *_MEANS], float))
-
-
 def by_family(pairs: pd.DataFrame) -> pd.DataFrame:
     families = pairs.groupby("family", as_index=False)
     means = families.agg(pairs=("gain", "size"), identity=("identity", "mean"), **_MEANS)
@@ -35,11 +30,6 @@ def by_identity(pairs: pd.DataFrame) -> pd.DataFrame:
 
 def stored_examples(study: Result) -> list[dict[str, Any]]:
     return study.outcome.get("examples", [])
-
-
-def examples(study: Result) -> pd.DataFrame:
-    rows = [example["row"] for example in stored_examples(study)]
-    return held_out_pairs(study).iloc[rows].reset_index(drop=True).rename_axis("example")
 
 
 def searched_models(study: Result) -> list[str]:

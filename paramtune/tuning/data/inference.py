@@ -38,12 +38,8 @@ _SMALLEST_SAMPLE, _LARGEST_SAMPLE, _SAMPLED_RESIDUES = 30, 100, 10_000
 class Inference:
     """Aligns only what is not `known`, so that a stored study outlives changes of the aligner.
 
-    Attributes
-    ----------
-    references
-        Of the whole families, or of a sample of a large one.
-    used
-        The alignments that the study must keep.
+    `references` are of the whole families, or of a sample of a large one. `used` holds the
+    alignments that the study must keep.
     """
 
     def __init__(self, settings: Settings, edition: int, known: Alignments) -> None:

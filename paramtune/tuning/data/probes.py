@@ -101,7 +101,7 @@ def _folds_instead(probes: list[Probe], settings: Settings, edition: int) -> int
 
 
 def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
-    """A group for each right fold. Its probes are related, and so are near copies."""
+    """A group for each right fold. Its probes are related, and so are near-duplicates."""
     rights = sorted({probe.right for probe in probes})
     if not EDITIONS[edition].near_duplicates:
         return dict(zip(rights, rights, strict=True))

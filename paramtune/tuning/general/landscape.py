@@ -9,7 +9,7 @@ import numpy as np
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.search.objectives import Accuracy
 
-_DEGREE = 4
+_DEGREE = 4  # that of the coefficients in presets.json
 # The fit is of log(loss + this), so that the plateau counts for more than the far slopes.
 _FLOOR = 0.01
 _LOSS_PER_RANGE = 0.1  # for each width of a range that a value lies outside it

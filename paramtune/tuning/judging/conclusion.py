@@ -78,29 +78,30 @@ def conclude(all_folds: list[Fold], candidates: Candidates) -> Outcome:
     if is_open and not (outcome.get("gain_is_blind") or is_sampled):
         outcome["needed"] = needed(outcome["held_out"], main.split)
     if ranks_families(main, candidates.names):
-        measured = {
+        known = {
             model: {each: own.tuned for each, own in scores[model].items()}
             for model in candidates.names
             if main.untuned(model).model.aligns_families()
         }
-        measured[PLAIN] = {each: own.untuned for each, own in scores[CONSISTENCY_MODEL].items()}
-        rank_families(outcome, all_folds, scorer, measured)
+        known[PLAIN] = {each: own.untuned for each, own in scores[CONSISTENCY_MODEL].items()}
+        rank_families(outcome, all_folds, scorer, known)
     return outcome
 
 
 def _scores(searched: Fold, model: str, scorer: Scorer) -> _Scores:
     tuned, untuned, items = searched.tuned(model), searched.untuned(model), searched.split.test
-    failed: dict[bool, dict[str, str]] = {True: {}, False: {}}
+    failures = []
+
+    def measured(aligner: Aligner) -> Accuracy:
+        failed: dict[str, str] = {}
+        accuracy = scorer.accuracy(aligner, items, failed)
+        for family, why in failed.items():
+            failures.append(Failure(model=model, tuned=aligner is tuned, family=family, reason=why))
+        return accuracy
+
     began = perf_counter()
-    accuracy = scorer.accuracy(tuned, items, failed[True])
-    seconds = perf_counter() - began
-    is_same = tuned.values == untuned.values
-    of_defaults = accuracy if is_same else scorer.accuracy(untuned, items, failed[False])
-    failures = [
-        Failure(model=model, tuned=is_tuned, family=family, reason=reason)
-        for is_tuned, reasons in failed.items()
-        for family, reason in reasons.items()
-    ]
+    accuracy, seconds = measured(tuned), perf_counter() - began
+    of_defaults = accuracy if tuned.values == untuned.values else measured(untuned)
     return _Scores(accuracy, of_defaults, seconds, failures)
 
 

@@ -17,7 +17,7 @@ from paramtune.tuning.training.fold import Fold
 # Work is counted in cells of a trial of `affine`, so that the sample is the same on any machine.
 _PROFILE_CELL = 3000
 _ALIGNMENT_CELL = 20_000  # weighing one residue of the relatives
-_START_UP = 1e9
+_START_UP = 1e9  # what any study costs before its first trial
 _FEWEST_PAIRS = 20  # the mean of fewer is too noisy to advise on
 
 

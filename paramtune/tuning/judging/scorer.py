@@ -17,7 +17,7 @@ from paramtune.tuning.plan import Plan
 from paramtune.tuning.search.objectives import OBJECTIVES, Accuracy, Item
 from paramtune.tuning.search.parallel import Workers
 
-_GRADED = ("recall", "precision", "f1")
+_GRADED = ("recall", "precision", "f1")  # objectives that give partial credit, as chance can earn
 
 
 class Scorer:
@@ -59,7 +59,7 @@ class Scorer:
         if not candidates or setup.alphabet != "protein" or not isinstance(self.items[0], Pair):
             return None
         model = model_class(candidates[0].model)(setup)
-        batch = [model.complete(preset.values) for preset in candidates]
+        batch: list[Any] = [model.complete(preset.values) for preset in candidates]
         chosen, accuracy = [], []
         for fold in self.folds:
             trained = self._workers.measure(OBJECTIVES[self.objective], model, fold.train, batch)

@@ -24,13 +24,13 @@ from paramtune.tuning.search.strategies import Evolution, OptunaSampler
 # Yields points that it has not yielded before, and is sent their values.
 Proposals = Generator[list[Point], list[float], None]
 
-DEFAULT_TRIALS = 256
+DEFAULT_TRIALS = 256  # eight full batches; benchmarks/samplers.py gives the gain at each budget
 _FAMILY_TRIALS = 32  # fewer, as each aligns whole families
 _FEWEST_TRIALS = 4
 _USUAL_FAMILY_CELLS = 2e8  # all pairs of 100 sequences of 200 residues
 _CELLS_A_START = 1e6  # what it costs to start on a family, however small
 _LARGEST_AUTO_GRID = 20_000  # points, where the user gave every step and so means a grid
-_GRID_BATCH = 512
+_GRID_BATCH = 512  # points at most, since an interrupted study loses its last batch
 _RESULTS_IN_A_BATCH = 1 << 22  # points × items, which bounds memory
 
 

@@ -106,6 +106,7 @@ class StudyRecord:
 
 def _stored_search(search: Search) -> dict[str, Any]:
     space, model = search.space, search.space.model
+    shrinkage = search.shrinkage
     uses = {"structure": model.setup.has_structure, "relatives": model.needs_relatives}
     return {
         "sampler": search.sampler,
@@ -119,8 +120,7 @@ def _stored_search(search: Search) -> dict[str, Any]:
             else list(a.values)
             for name, a in space.dimensions.items()
         },
-        "pull": search.shrinkage
-        and {"toward": search.shrinkage.toward, "weight": search.shrinkage.weight},
+        "pull": shrinkage and {"toward": shrinkage.toward, "weight": shrinkage.weight},
         "model_file": model.setup.model_file and str(model.setup.model_file),
         "uses": [name for name, used in uses.items() if used],
     }

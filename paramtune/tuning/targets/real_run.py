@@ -27,7 +27,7 @@ TunedFolds = list[tuple[ItemSplit, Aligner]]
 _MOST_PAIRS = 1000  # these limits keep an export from taking as long as its study
 _MOST_QUERIES = 100  # where each costs a process
 _MOST_FAMILIES = 30
-_QUERIES_A_TASK = 5
+_QUERIES_A_TASK = 5  # few, so that all workers get some and progress shows
 
 
 class _Sample(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 
 from paramtune.tuning.search.objectives import Item
 
-PARTS = 3
+PARTS = 3  # two to search on, and one to rank the methods
 _FEWEST_ITEMS = 10  # in a part, if pairs are dropped for it
 _LEAST_SHARE = 0.15  # of the items, in a part; about half of a fair share
 
