@@ -108,7 +108,7 @@ def test_a_profile_lacks_the_copies_of_the_sequences_that_it_helps():
 )
 def test_the_default_design_can_decide(count, size, by, folds):
     data = data_of(families(count, size))
-    assert (data.split["by"], len(data.folds)) == (by, folds)
+    assert (data.split_facts["by"], len(data.folds)) == (by, folds)
     assert held_out_groups(data) >= 6
 
 
@@ -148,15 +148,15 @@ def test_the_closest_identity_within_a_family_is_that_of_its_reference():
         for pairs in (data.main.train, data.main.test)
     )
     closest = max(Pair.from_rows("f", a, b).identity for a in train for b in test)
-    assert data.split["closest_identity"] == pytest.approx(closest)
-    assert f"is {int(100 * closest)}% identical" in data.split["description"]
+    assert data.split_facts["closest_identity"] == pytest.approx(closest)
+    assert f"is {int(100 * closest)}% identical" in data.split_facts["description"]
 
 
 def test_relatives_in_different_families_are_reported():
     rows = [row[1:] for row in related_rows(2, 0, length=100)]
     relatives = ["".join("X" if at % 5 == 2 else c for at, c in enumerate(row)) for row in rows]
     test = References((*families(14)[2:], msa_of(relatives, "relatives")))
-    assert data_of([msa_of(rows)], test=test).split["closest_identity"] == pytest.approx(0.8)
+    assert data_of([msa_of(rows)], test=test).split_facts["closest_identity"] == pytest.approx(0.8)
 
 
 def test_u_is_t_when_sequences_are_clustered():
@@ -165,4 +165,4 @@ def test_u_is_t_when_sequences_are_clustered():
     rna = [row[:160].replace("T", "U") + "".join(rng.choices("ACGU", k=40)) for row in rows]
     references = References((msa_of(rows + rna),), "nucleotide")
     data = pair_data(Settings.of({"references": references}), needs_relatives=False)
-    assert data.split["closest_identity"] < 0.5
+    assert data.split_facts["closest_identity"] < 0.5

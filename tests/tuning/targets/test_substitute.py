@@ -86,7 +86,7 @@ def test_a_fold_is_judged_with_the_matrix_that_it_learned_itself(families):
     assert paramtune.export(study, to="needle").exact
     rounds = selection.select(result, tool, Settings(jobs=1)).substitute.folds
     program = model_class("mafft")(Setup())
-    for_program = selection._matrix_rounds(result, Settings(), program, "learned")
+    for_program = selection._matrix_folds(result, Settings(), program, "learned")
     for number, judged in enumerate(zip(rounds, for_program, strict=True), 1):
         own = result_of(f"s (fold {number})", "other").record.matrices["learned"].scores
         assert (own != result.record.matrices["learned"].scores).any()
