@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from paramtune.errors import InputError
 from paramtune.references.collection import References
 from paramtune.references.sampling import Family
-from paramtune.references.secondary_structure import with_structures as with_structures
 from paramtune.references.splitting.allocation import Allocation
 from paramtune.references.splitting.clusters import sequences_of, thinned
 from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy

@@ -31,6 +31,10 @@ _METHOD_COLUMNS = (
     *("model", "train_defaults", "train", "held_out_defaults", "held_out", "seconds", "overlap"),
     *("family_train", "family_held_out"),
 )
+_WORTH_OF_AGREEMENT = (  # from benchmarks/inferred.py
+    "Agreement is not accuracy. For a matrix and gap penalties, the true gain has on average been "
+    "about as large, and on the worst of five benchmark sets a quarter as large."
+)
 _UNFINISHED = "The study is unfinished, so nothing is held out yet; run it again to resume."
 
 
@@ -89,7 +93,7 @@ class Result:
         text = verdict(self.noun, self.model, self.outcome, is_tuned=is_tuned)
         is_agreement = self.noun != objective_noun(self.record.objective)
         if is_agreement and self.held_out and self.held_out["gain"] > 0:
-            return f"{text} Agreement is not accuracy."
+            return f"{text} {_WORTH_OF_AGREEMENT}"
         return text
 
     @property
