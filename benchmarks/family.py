@@ -164,27 +164,27 @@ def speed(options):
 def scale(options):
     """Whole processes on all cores."""
     for stem in LARGEST:
-        for name in "balifam/1000", "balifam/10000":
-            command = (
-                sys.executable,
-                "-m",
-                "paramtune",
-                "align",
-                DATA / name / f"in/{stem}.fasta.gz",
-            )
-            start = time.perf_counter()
-            with subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-            ) as process:
-                printed = process.stdout.read()
-                megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
-            seconds = time.perf_counter() - start
-            rows = [r.partition("\n")[2].replace("\n", "") for r in f"\n{printed}".split("\n>")[1:]]
-            family = balifam(name, stem)
-            q, _, _ = figures(family, rows)
-            famsa, _, _ = figures(family, run("FAMSA", family.sequences, options.cache)[0])
-            cells = f"{q:.3f} | FAMSA {famsa:.3f} | {seconds:.1f} s | {megabytes:.0f} MB"
-            print(f"| {name} {stem} | {cells} |", flush=True)
+        name = "balifam/10000"
+        command = (
+            sys.executable,
+            "-m",
+            "paramtune",
+            "align",
+            DATA / name / f"in/{stem}.fasta.gz",
+        )
+        start = time.perf_counter()
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        ) as process:
+            printed = process.stdout.read()
+            megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+        seconds = time.perf_counter() - start
+        rows = [r.partition("\n")[2].replace("\n", "") for r in f"\n{printed}".split("\n>")[1:]]
+        family = balifam(name, stem)
+        q, _, _ = figures(family, rows)
+        famsa, _, _ = figures(family, run("FAMSA", family.sequences, options.cache)[0])
+        cells = f"{q:.3f} | FAMSA {famsa:.3f} | {seconds:.1f} s | {megabytes:.0f} MB"
+        print(f"| {name} {stem} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
