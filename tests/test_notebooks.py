@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 import nbformat
@@ -7,9 +8,8 @@ from nbclient import NotebookClient
 
 import paramtune
 
-NOTEBOOKS = sorted(Path(__file__).parents[1].glob("notebooks/*.ipynb"))
-
-pytestmark = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
 def code_cells(notebook):
@@ -21,6 +21,7 @@ def plots_of(notebook):
     return [o for o in outputs if {"image/png", "image/svg+xml"} & o.get("data", {}).keys()]
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_is_stored_with_its_outputs_and_uses_public_names_alone(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
@@ -32,10 +33,21 @@ def test_a_notebook_is_stored_with_its_outputs_and_uses_public_names_alone(path)
     assert not re.search(r"\._|from paramtune", code)
 
 
-def test_a_notebook_runs_on_the_demo_data_and_draws_plots(path, workdir, monkeypatch):
+@pytest.mark.slow
+def test_the_notebooks_run_without_a_file_and_draw_plots(workdir, monkeypatch):
+    """They share one process, which loads the kernels once, but none sees another's names."""
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": workdir}}).execute()
-    outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
-    assert len(plots_of(notebook)) >= 3
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    shutil.copytree(ROOT / "examples", workdir / "examples")
+    folder = workdir / "notebooks"
+    folder.mkdir()
+    notebooks = {path.name: nbformat.read(path, as_version=4) for path in NOTEBOOKS}
+    joined = nbformat.v4.new_notebook()
+    for notebook in notebooks.values():
+        for cell in code_cells(notebook):
+            cell.outputs = []
+        joined.cells += [nbformat.v4.new_code_cell("%reset -f"), *code_cells(notebook)]
+    NotebookClient(joined, timeout=600, resources={"metadata": {"path": folder}}).execute()
+    for name, notebook in notebooks.items():
+        outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
+        assert len(plots_of(notebook)) >= 3, name
+        assert [output.text for output in outputs if output.get("name") == "stderr"] == [], name
