@@ -38,7 +38,7 @@ def delete(name: str, as_json: bool, storage: str | None = None) -> None:
 
 @command(o.STORAGE)
 def repair(as_json: bool, storage: str | None = None) -> None:
-    """Repair a damaged journal of studies, and keep the original beside it."""
+    """Repair a damaged journal, and keep the original."""
     with stage("Repairing"):
         notes = paramtune.repair(storage=storage)
     show({"notes": notes} if as_json else "\n".join(notes) or "The journal is not damaged.")
