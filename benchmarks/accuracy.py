@@ -11,6 +11,7 @@ CHOICES = {
     "hmmsum": {"model": "hmmsum", "model_file": DATA / "hmmstr"},
     "posterior": {"model": "posterior"},
     "context": {"model": "context"},
+    "distance": {"model": "distance"},
     "affine, local": {"mode": "local"},
     "affine, local, preset distant": {"mode": "local", "preset": "distant"},
     "anchors, local": {"model": "anchors"},

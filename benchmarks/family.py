@@ -73,7 +73,7 @@ def as_msa(rows):
 
 def accuracy(options):
     methods = options.methods or (OURS, EARLIER, *PEERS)
-    print("| Q / TC; Q of the unseen half (CPU seconds) | Families |", " | ".join(methods), "|")
+    print("| Q / TC; Q of every second family (CPU seconds) | Families |", " | ".join(methods), "|")
     for name in options.sets:
         members, cells = families(name, options.cells), []
         unseen = is_unseen(name, members)

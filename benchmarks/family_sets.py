@@ -48,7 +48,7 @@ def families(name, cells=0):
 
 
 def is_unseen(name, members):
-    """Every second family by name chose no setting, and no held-out SCOP fold did."""
+    """Every second family by name, and all held-out SCOP folds: these fitted no curve."""
     names = sorted(family.name for family in members)
     return np.array([name == "SCOP" or names.index(family.name) % 2 == 1 for family in members])
 
