@@ -33,11 +33,15 @@ class ByDistance(OnLanes):
         self._model, self._family = model, family
         self.scores = Scores(model.setup.alphabet, values)
         self._numbers = ArrayCache(_CACHE_BYTES)
+        self._made: Networks | None = None
 
-    @cached_property
+    @property
     def _networks(self) -> Networks:
-        values = self._model.context_values(self.scores.values)
-        return Networks("", self._model.context.ensemble, values, self._family)
+        """No `cached_property`, which in Python 3.11 has one lock for all families."""
+        if self._made is None:
+            values = self._model.context_values(self.scores.values)
+            self._made = Networks("", self._model.context.ensemble, values, self._family)
+        return self._made
 
     @cached_property
     def _without_context(self) -> "ByDistance":

@@ -1,7 +1,6 @@
 """Compare one sequence with several others at once, on float lanes."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,6 +111,7 @@ class Block:
         self.lengths = np.array([len(track.sequence) for track in self.others])
         self.letters = self._side_by_side([*map(source.letters, self.others)])
         self._room = np.empty(0, np.float32)
+        self._numbers: tuple[Singles, Singles] | None = None
 
     def against(self, a: Track, costs: Costs, skip: int) -> Found:
         parts, left = [], [*range(skip, self.count)]
@@ -148,6 +148,7 @@ class Block:
             self._room = aligned_empty(needed, np.float32)
         scores, room = self._room[: cells * WIDTH], self._room[cells * WIDTH :]
         if costs.share.any():
+            self._numbers = self._numbers or self._read()
             numbers, (gaps_b, features) = self.source.numbers(a), self._numbers
             table = scores[: m * n * WIDTH].reshape(m, -1)
             np.matmul(numbers[:, GAP_TERMS:] * self.source.signs, features, out=table)
@@ -167,8 +168,7 @@ class Block:
         is_exact = (np.abs(arrived - 1) < _TOLERANCE) & (count >= 0)
         return Swept(Found(own, position, other, values[: len(own)].copy()), is_exact, scales)
 
-    @cached_property
-    def _numbers(self) -> tuple[Singles, Singles]:
+    def _read(self) -> tuple[Singles, Singles]:
         """The gap terms and the features."""
         numbers = self._side_by_side([*map(self.source.numbers, self.others)])
         gaps = numbers[..., :GAP_TERMS].swapaxes(1, 2).copy()
