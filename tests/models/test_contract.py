@@ -113,8 +113,12 @@ def test_a_model_works_in_study_evaluate_and_align(name, family, pairs):
     study = paramtune.study(family, model=name, trials=4, holdout=0, pairs_per_family=9)
     with pytest.warns(paramtune.ParamtuneWarning, match="not held out"):
         again = paramtune.evaluate(family, study=study.name, pairs_per_family=9)
-    assert again.recall == pytest.approx(study.train["tuned"], abs=0.005)
     profile = family if model_class(name).needs_relatives else None
+    expected = study.train["tuned"]
+    if profile:  # training saw a part of the family for each pair, and the study keeps it whole
+        given = {"model": name, "params": study.best, "profile": profile, "pairs_per_family": 9}
+        expected = paramtune.evaluate(family, **given).recall
+    assert again.recall == pytest.approx(expected, abs=0.005)
     residues = pairs[0].a.residues
     alignment = paramtune.align(residues, residues, study=study.name, profile=profile)
     assert alignment.aligned_a == alignment.aligned_b

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from paramtune.dp.posterior.partition import Long
 from paramtune.models.context.network import (
@@ -118,7 +119,15 @@ class NetworkEnsemble:
 
     def _read(self, letters: Letters) -> Rows:
         packed, (place,) = pack([letters])
-        return np.array([read(Tape(weights), packed)[place, SCORING] for weights in self.networks])
+        # Threads round otherwise, and a cached reading must not depend on who asked first.
+        with _blas().limit(limits=1):
+            outputs = [read(Tape(weights), packed)[place, SCORING] for weights in self.networks]
+        return np.array(outputs)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
 
 
 @cache

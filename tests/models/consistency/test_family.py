@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
 
 from paramtune.errors import InputError
 from paramtune.models.base import Model, Setup
@@ -153,6 +154,7 @@ def test_fragments_and_a_giant_find_their_place(path, reference):
     assert (fragment == whole[20:45]).mean() > 0.9
 
 
+@threadpool_limits.wrap(limits=1)  # as `open_workers` does
 def test_the_result_does_not_depend_on_the_workers(path, reference, monkeypatch):
     def far_away(function, items):
         copy = pickle.loads(cloudpickle.dumps(function))

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from paramtune.dp.posterior.partition import Long
 from paramtune.errors import InputError
-from paramtune.models.context.ensemble import NetworkEnsemble
+from paramtune.models.context.ensemble import NetworkEnsemble, bundled
 from paramtune.models.context.network import letters_of, pack, read, untrained
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.model_file import read_model_file, write_model_file
@@ -82,3 +83,12 @@ def test_a_file_that_makes_no_model_is_refused(networks, tmp_path, change, messa
     write_model_file(path, "context", 2, {**read_model_file(path, "context", 2).arrays, **change})
     with pytest.raises(InputError, match=message):
         NetworkEnsemble.load(path)
+
+
+def test_a_reading_does_not_depend_on_the_threads_of_its_first_caller():
+    sequence, readings = Sequence("", "MKVLAWHCEEDPGRST" * 6), []
+    for threads in 1, 2:
+        with threadpool_limits(threads):
+            ensemble = NetworkEnsemble(bundled("weights-2.npz").networks)
+            readings.append(ensemble.reading(sequence).outputs)
+    assert (readings[0] == readings[1]).all()
