@@ -11,9 +11,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from rapidfuzz.distance import LCSseq
-from rapidfuzz.fuzz import partial_ratio
-from rapidfuzz.process import cpdist
 
 from paramtune.sequences.identity import as_dna, shared_among, shared_pairs
 from paramtune.sequences.kmers import kmer_sharers
@@ -26,6 +23,9 @@ _PARTNERS = 40  # that a sequence of a large set is compared with
 
 def are_near_duplicates(a: str, b: str) -> bool:
     """Whether one is the other, but for removed residues and changes to a tenth of the rest."""
+    from rapidfuzz.distance import LCSseq  # here, as `align` starts sooner without it
+    from rapidfuzz.fuzz import partial_ratio
+
     short, long = sorted((as_dna(a), as_dna(b)), key=lambda residues: (len(residues), residues))
     if short in long:
         return True
@@ -73,6 +73,9 @@ def _all_with_all(left: int, right: int) -> NDArray[np.int64]:
 
 
 def _confirmed(
+    from rapidfuzz.distance import LCSseq
+    from rapidfuzz.process import cpdist
+
     left: list[str], right: list[str], places: NDArray[np.int64]
 ) -> Iterator[tuple[str, str]]:
     sides = list(zip((left, right), places.T, strict=True))
