@@ -73,11 +73,11 @@ def _all_with_all(left: int, right: int) -> NDArray[np.int64]:
 
 
 def _confirmed(
+    left: list[str], right: list[str], places: NDArray[np.int64]
+) -> Iterator[tuple[str, str]]:
     from rapidfuzz.distance import LCSseq
     from rapidfuzz.process import cpdist
 
-    left: list[str], right: list[str], places: NDArray[np.int64]
-) -> Iterator[tuple[str, str]]:
     sides = list(zip((left, right), places.T, strict=True))
     a, b = (np.array([as_dna(s) for s in side], object)[at] for side, at in sides)
     shorter = np.minimum(*(np.array([len(s) for s in side], np.int64)[at] for side, at in sides))
