@@ -9,6 +9,7 @@ from paramtune.models.consistency.assembly import Aligned, Assembly, distinct, i
 from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.model import Consistency
 from paramtune.models.consistency.placing.known import Known
+from paramtune.models.consistency.sources.base import offsets
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.work import Work, in_turn
 from paramtune.scoring.parameter import Values
@@ -65,7 +66,7 @@ def _by_program(model: Model, values: Values, sequences: list[Sequence], work: W
         judge = Consistency(model.setup.plain())
         judged = _assembly(judge, judge.complete(), new, work).aligned(sequences, given=column)
         return judged._replace(method=method, estimates={})
-    parts = np.split(column, np.cumsum([*map(len, new)])[:-1])
+    parts = np.split(column, offsets([*map(len, new)])[1:-1])
     members = [Member(s, part, np.zeros(len(s))) for s, part in zip(new, parts, strict=True)]
     work.finish()
     return Aligned(in_order(Layout.of(members), sequences).rows(), None, method)

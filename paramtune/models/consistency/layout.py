@@ -65,7 +65,8 @@ class Layout(NamedTuple):
 
     def compacted(self) -> "Layout":
         """Without the empty columns."""
-        place = np.cumsum(self.column_means()[1] > 0, dtype=np.int32) - 1
+        columns = np.concatenate([member.columns for member in self.members])
+        place = np.cumsum(np.bincount(columns) > 0, dtype=np.int32) - 1
         return Layout.of([each._replace(columns=place[each.columns]) for each in self.members])
 
     def rows(self) -> list[str]:
