@@ -1,13 +1,13 @@
 """How alike the rows are that share a letter in a column: the evidence that PSIC weighs."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats
 from paramtune.dp.simd.jit import kernel
 
 
 @kernel
-def agreement(codes: NDArray[np.uint8], letters: int) -> NDArray[np.float64]:
+def agreement(codes: Codes, letters: int) -> Floats:
     """For each column and letter, the share of other columns in which its rows all agree.
 
     `codes` has shape (rows, columns) and holds `letters` for a gap. Columns in which any of the
@@ -30,16 +30,14 @@ def agreement(codes: NDArray[np.uint8], letters: int) -> NDArray[np.float64]:
 
 
 @kernel
-def _widen(
-    lowest: NDArray[np.uint8], highest: NDArray[np.uint8], row: NDArray[np.uint8], seen: bool
-) -> None:
+def _widen(lowest: Codes, highest: Codes, row: Codes, seen: bool) -> None:
     for column in range(len(row)):
         lowest[column] = min(lowest[column], row[column]) if seen else row[column]
         highest[column] = max(highest[column], row[column]) if seen else row[column]
 
 
 @kernel
-def _share(lowest: NDArray[np.uint8], highest: NDArray[np.uint8], gap: int) -> float:
+def _share(lowest: Codes, highest: Codes, gap: int) -> float:
     filled = agreeing = -1  # the column that chose the rows does not count
     for column in range(len(lowest)):
         filled += highest[column] < gap

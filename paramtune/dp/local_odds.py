@@ -1,17 +1,15 @@
 """The Forward algorithm for a sequence and a profile: the odds of all their local alignments."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats
 from paramtune.dp.simd.jit import kernel
 
 _BEYOND_DOUBT = 1e100  # far past any threshold, and far below overflow
 
 
 @kernel
-def local_odds(
-    odds: NDArray[np.float64], letters: NDArray[np.uint8], gap_open: float, gap_extend: float
-) -> float:
+def local_odds(odds: Floats, letters: Codes, gap_open: float, gap_extend: float) -> float:
     """`odds` has shape (letters, columns); the gap terms are factors. The sum stops at 1e100."""
     width = odds.shape[1]
     paired, inserted = np.zeros(width), np.zeros(width)  # at the residue before

@@ -8,18 +8,17 @@ number of units is a multiple of 4.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Mask
 from paramtune.dp.simd.jit import kernel
 
-Rows = NDArray[Any]
 GATES = 3
 _RESET, _UPDATE, _CANDIDATE, _RECALLED = range(4)
 _ONE, _HALF = np.float32(1), np.float32(0.5)  # in single precision, so that they widen nothing
 
 
 @kernel(fastmath=True)
-def recur(inputs: Rows, memory: Rows, live: NDArray[np.bool_], step: int) -> tuple[Rows, Rows]:
+def recur(inputs: Array, memory: Array, live: Mask, step: int) -> tuple[Array, Array]:
     """The states, and the gates that `recur_back` needs.
 
     `inputs` has the shape (rows, GATES, units) and `memory` (units, GATES * units). `step` is 1 to
@@ -52,8 +51,8 @@ def recur(inputs: Rows, memory: Rows, live: NDArray[np.bool_], step: int) -> tup
 
 @kernel(fastmath=True)
 def recur_back(
-    by_states: Rows, states: Rows, gates: Rows, transposed: Rows, live: NDArray[np.bool_], step: int
-) -> tuple[Rows, Rows]:
+    by_states: Array, states: Array, gates: Array, transposed: Array, live: Mask, step: int
+) -> tuple[Array, Array]:
     """From a loss's derivatives by the states: those by the inputs, and by state @ memory."""
     rows, units = states.shape
     by_inputs = np.zeros((rows, GATES, units), states.dtype)
@@ -89,7 +88,7 @@ def recur_back(
 
 
 @kernel(inline="always")
-def _add_product(total: Rows, vector: Rows, matrix: Rows) -> None:
+def _add_product(total: Array, vector: Array, matrix: Array) -> None:
     for k in range(0, len(vector), 4):
         w, x, y, z = vector[k], vector[k + 1], vector[k + 2], vector[k + 3]
         for j in range(len(total)):

@@ -1,17 +1,19 @@
 """State probabilities of a sparse hidden Markov model that has one silent state."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers
 from paramtune.dp.simd.jit import kernel
-
-Floats = NDArray[np.float64]
-Places = NDArray[np.int64]
 
 
 @kernel(fastmath={"reassoc"})
 def state_probabilities(
-    emissions: Floats, starts: Floats, exits: Floats, sources: Places, targets: Places, odds: Floats
+    emissions: Floats,
+    starts: Floats,
+    exits: Floats,
+    sources: Integers,
+    targets: Integers,
+    odds: Floats,
 ) -> Floats:
     """Forward-backward posteriors, in the shape of `emissions`: (positions, states).
 
@@ -47,8 +49,8 @@ def _step(
     shares: Floats,
     into_silent: Floats,
     out_of_silent: Floats,
-    sources: Places,
-    targets: Places,
+    sources: Integers,
+    targets: Integers,
     odds: Floats,
     flow: Floats,
 ) -> None:

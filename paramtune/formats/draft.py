@@ -10,9 +10,9 @@ from string import ascii_letters, ascii_lowercase, ascii_uppercase
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paramtune import limits
+from paramtune.arrays import Mask
 from paramtune.errors import InputError
 from paramtune.formats.text import Guessed, Unaligned
 from paramtune.sequences.sequence import Msa, Row, Sequence
@@ -173,7 +173,7 @@ def build(draft: Draft, family: str, known: dict[tuple[str, ...], Sequence]) -> 
     return Msa(family, tuple(rows), int(np.count_nonzero(used)))
 
 
-def _flags(text: bytes, marking: bytes) -> NDArray[np.bool_]:
+def _flags(text: bytes, marking: bytes) -> Mask:
     return np.frombuffer(text.translate(marking), np.bool_)
 
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError, blaming
 from paramtune.formats.text import read_text
 
@@ -20,7 +20,7 @@ _MINUS_SIGNS = str.maketrans("−–", "--")
 _Line = tuple[int, list[str]]
 
 
-def read_matrix_file(path: Path) -> tuple[str, NDArray[np.float64]]:
+def read_matrix_file(path: Path) -> tuple[str, Floats]:
     """The letters and their square table of scores; a triangle is mirrored."""
     text = read_text(path).translate(_MINUS_SIGNS)
     with blaming(path):
@@ -106,7 +106,7 @@ def _score(cell: str, line: int) -> float:
     return float(number)
 
 
-def _square(letters: str, rows: list[tuple[int, list[float]]]) -> NDArray[np.float64]:
+def _square(letters: str, rows: list[tuple[int, list[float]]]) -> Floats:
     size = len(letters)
     full = np.ones((size, size), np.bool_)
     lengths = [len(scores) for _, scores in rows]

@@ -7,8 +7,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Integers, Positions
 from paramtune.dp.anchors.chaining import SOURCE_BYTES
 from paramtune.dp.anchors.filling import finish
 from paramtune.dp.anchors.segments import Cutoffs, find_anchors
@@ -16,7 +16,7 @@ from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES, MAX_TRACEBACK_CELLS
 from paramtune.models.base import Counts, Model
 from paramtune.models.optimal.model import refuse_past
-from paramtune.scoring.fixed_point import UNIT, Integers, fixed_point
+from paramtune.scoring.fixed_point import UNIT, fixed_point
 from paramtune.scoring.matrix import Matrix
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.scoring.psic import profile_scores
@@ -76,7 +76,7 @@ class Anchors(Model):
         return Counts(counts[0], counts[1] if claimed else None)
 
 
-def _partners(pair: Pair, key: tuple[Matrix, Cutoffs], terms: Integers) -> NDArray[np.int32]:
+def _partners(pair: Pair, key: tuple[Matrix, Cutoffs], terms: Integers) -> Positions:
     scores = _position_scores(pair.a, key[0])
     latest = _LATEST.get(pair)
     anchors = latest[1] if latest and latest[0] == key else _anchors(pair.a, pair.b, scores, key[1])

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Floats, Indices, Positions
 from paramtune.editions import EDITION, EDITIONS, Edition
 from paramtune.errors import InputError, unknown
 from paramtune.programs.process import AlignerFailed
@@ -69,8 +69,8 @@ class Counts(NamedTuple):
         Aligned pairs in which either residue is reliable; None unless asked for.
     """
 
-    found: NDArray[np.int32]
-    claimed: NDArray[np.int32] | None = None
+    found: Array
+    claimed: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -154,9 +154,7 @@ class Model(ABC):
                 counts[:, row, column] = pairs[column].count(partner)
         return Counts(counts[0], counts[1] if claimed else None)
 
-    def score(
-        self, a: Sequence, others: list[Sequence], batch: list[Values]
-    ) -> NDArray[np.float64]:
+    def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
         """The scores of `align`, of shape (parameter sets, others)."""
         return np.array([[self.align(a, b, values).score for b in others] for values in batch])
 
@@ -197,7 +195,7 @@ class Model(ABC):
         return self.setup.matrices.get(name) or load_matrix(name, self.setup.alphabet)
 
 
-def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[NDArray[np.int32]]:
+def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[Positions]:
     """A family model aligns the sequences of each family's pairs together."""
     if not model.aligns_families():
         return (model.align(pair.a, pair.b, values).partner for pair in pairs)
@@ -212,9 +210,7 @@ def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[NDArr
     )
 
 
-def residue_columns(
-    model: Model, sequences: list[Sequence], values: Values
-) -> list[NDArray[np.intp]]:
+def residue_columns(model: Model, sequences: list[Sequence], values: Values) -> list[Indices]:
     """The column of each residue of each sequence."""
     rows = model.align_family(sequences, values) if sequences[1:] else [sequences[0].residues]
     kept = [row.replace("-", "").upper() for row in rows] == [s.residues for s in sequences]
@@ -233,6 +229,6 @@ def members_by_family(pairs: list[Pair]) -> dict[str, list[Sequence]]:
     return {name: [members[key] for key in sorted(members)] for name, members in families.items()}
 
 
-def _partner(columns_a: NDArray[np.intp], columns_b: NDArray[np.intp]) -> NDArray[np.int32]:
+def _partner(columns_a: Indices, columns_b: Indices) -> Positions:
     nearest = np.searchsorted(columns_b, columns_a).clip(max=len(columns_b) - 1)
     return np.where(columns_b[nearest] == columns_a, nearest, -1).astype(np.int32)

@@ -3,9 +3,9 @@
 from abc import abstractmethod
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paramtune import limits
+from paramtune.arrays import Floats, Positions
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.partition import Posteriors, table_bytes
 from paramtune.errors import InputError
@@ -21,7 +21,7 @@ class DecodingModel(Model):
     @abstractmethod
     def _sums(self, a: Sequence, b: Sequence, values: Values) -> Posteriors: ...
 
-    def probabilities(self, a: Sequence, b: Sequence, values: Values) -> NDArray[np.float64]:
+    def probabilities(self, a: Sequence, b: Sequence, values: Values) -> Floats:
         """Shape (len(a), len(b)): the probability of each residue pair."""
         return self._sums(a, b, values).probabilities
 
@@ -53,7 +53,7 @@ def check_table_size(
 def decoded_alignment(
     a: Sequence,
     b: Sequence,
-    probabilities: NDArray[np.float64],
+    probabilities: Floats,
     *,
     score: float,
     threshold: float = 0.0,
@@ -64,9 +64,7 @@ def decoded_alignment(
     return Alignment(a, b, score, trace, confidence=column_confidence(trace, probabilities))
 
 
-def column_confidence(
-    trace: NDArray[np.int32], probabilities: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def column_confidence(trace: Positions, probabilities: Floats) -> Floats:
     """For each column the probability of its pair, or that its one residue is unpaired."""
     i, j = trace.T
     paired = (i >= 0) & (j >= 0)

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Integers
 from paramtune.dp.affine import costs as kinds
 from paramtune.models.base import Setup
-from paramtune.scoring.fixed_point import Integers, fixed_point
+from paramtune.scoring.fixed_point import fixed_point
 from paramtune.scoring.matrix import DEFAULT_MATRIX
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
@@ -70,7 +70,7 @@ def _costs(terms: Values, mode: Mode) -> tuple[Any, ...]:
     return *inner, *end_down, *end, *region, terms.get("bias", 0.0)
 
 
-def weight_classes(b: Sequence, *, weighted: bool) -> NDArray[np.uint8]:
+def weight_classes(b: Sequence, *, weighted: bool) -> Codes:
     """The classes of `dp.costs`. Class 4x + y takes the lesser of weights x and y."""
     classes = np.zeros((len(b) + 2, 2), np.uint8)
     if weighted and b.structure is not None:

@@ -14,9 +14,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.posterior.partition import Floats, Posteriors, forward_backward, uniform_gaps
+from paramtune.arrays import Codes, Floats, Indices, Positions
+from paramtune.dp.posterior.partition import Posteriors, forward_backward, uniform_gaps
 from paramtune.models.base import Setup, Spread
 from paramtune.models.posterior import Posterior
 from paramtune.scoring.matrix import Matrix
@@ -93,9 +93,9 @@ def _parts(pairs: list[Pair], seed: int) -> list[set[int]]:
 class _Stretch(NamedTuple):
     """Letter codes, and the positions of the core pairs."""
 
-    a: NDArray[np.uint8]
-    b: NDArray[np.uint8]
-    core: tuple[NDArray[np.intp], NDArray[np.int32]]
+    a: Codes
+    b: Codes
+    core: tuple[Indices, Positions]
 
 
 class _Learner:

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Positions
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Workspace, in_blocks
 from paramtune.dp.posterior.partition import (
     MAX_LOG_WEIGHT,
     MODES,
-    Floats,
     Posteriors,
     sum_traces,
     uniform_side,
@@ -102,7 +101,7 @@ class _BatchDecoder:
         self.gaps = from_logs(in_blocks([gaps for _, gaps in logs]), LANES)
         self.thresholds = in_blocks([values["threshold"] for values in batch])
 
-    def run(self, a: Sequence, b: Sequence) -> tuple[NDArray[np.int32], Floats]:
+    def run(self, a: Sequence, b: Sequence) -> tuple[Positions, Floats]:
         """For each parameter set, the partners of `a` and ln Z."""
         sets = len(self.batch)
         if sets > 1 and (len(a) + 1) * (len(b) + 1) <= MAX_CELLS:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Positions
 from paramtune.programs.process import scratch_folder
 
 Residues = tuple[str, str]
@@ -38,7 +38,7 @@ class Heuristic(NamedTuple):
             return None
         return f"{self.executable} is not installed; install it with: {self.install}"
 
-    def partners(self, options: str, pairs: list[Residues]) -> list[NDArray[np.int32]]:
+    def partners(self, options: str, pairs: list[Residues]) -> list[Positions]:
         """For each residue of each first sequence, its partner in the best hit, or -1."""
         found = [np.full(len(a), -1, np.int32) for a, _ in pairs]
         with scratch_folder() as folder:

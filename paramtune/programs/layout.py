@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from textwrap import wrap
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.sequences.sequence import encode
 from paramtune.version import __version__
 
@@ -17,7 +17,7 @@ def number(value: float) -> str:
     return np.format_float_positional(value + 0.0, precision=10, trim="-")
 
 
-def matrix_cells(scores: NDArray[np.float64], letters: str) -> list[list[str]]:
+def matrix_cells(scores: Floats, letters: str) -> list[list[str]]:
     """The scores of these letters, padded to one width."""
     codes = encode(letters)
     rows = [list(map(number, row)) for row in scores[codes][:, codes]]
@@ -25,7 +25,7 @@ def matrix_cells(scores: NDArray[np.float64], letters: str) -> list[list[str]]:
     return [[cell.rjust(width) for cell in row] for row in rows]
 
 
-def matrix_file(scores: NDArray[np.float64], letters: str) -> str:
+def matrix_file(scores: Floats, letters: str) -> str:
     """In NCBI's layout."""
     rows = matrix_cells(scores, letters)
     header = [letter.rjust(len(rows[0][0])) for letter in letters]

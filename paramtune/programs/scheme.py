@@ -6,9 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from paramtune.arrays import Floats
 from paramtune.sequences.alignment import Mode
 from paramtune.sequences.sequence import STANDARD_LETTERS, Alphabet, encode
 
@@ -48,7 +46,7 @@ class Scheme:
 
     mode: Mode
     alphabet: Alphabet
-    scores: NDArray[np.float64]
+    scores: Floats
     inner: Gap
     ends_a: Gap
     ends_b: Gap
@@ -71,9 +69,7 @@ class Scheme:
         """The same global alignments, with `amount` more for each residue, paired or not."""
         return self._with(self.scores + 2 * amount, lambda gap: (gap.open, gap.extend - amount))
 
-    def _with(
-        self, scores: NDArray[np.float64], change: Callable[[Gap], tuple[float, float]]
-    ) -> Scheme:
+    def _with(self, scores: Floats, change: Callable[[Gap], tuple[float, float]]) -> Scheme:
         inner, ends_a, ends_b = (
             Gap(*(round(cost, _CLEAN_DECIMALS) for cost in change(gap))) for gap in self.gaps
         )
@@ -81,6 +77,6 @@ class Scheme:
         return replace(self, scores=scores, inner=inner, ends_a=ends_a, ends_b=ends_b)
 
 
-def standard_scores(scores: NDArray[np.float64], alphabet: Alphabet) -> NDArray[np.float64]:
+def standard_scores(scores: Floats, alphabet: Alphabet) -> Floats:
     codes = encode(STANDARD_LETTERS[alphabet])
     return scores[codes][:, codes]

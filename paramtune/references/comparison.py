@@ -4,16 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Positions
 from paramtune.errors import InputError
 from paramtune.phrases import listed
 from paramtune.references.families.folders import plain_family_name
 from paramtune.sequences.identity import as_dna
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Msa, Row, Sequence
-
-Columns = NDArray[np.int32]
 
 
 class Comparison:
@@ -22,7 +20,7 @@ class Comparison:
     def __init__(self, references: Iterable[Msa], aligned: list[Msa]) -> None:
         indexes = [_Index(msa) for msa in aligned]
         self._placed = [(msa, _columns_of(msa, indexes)) for msa in references]
-        self._places: dict[tuple[str, Sequence], dict[int, Columns]] = defaultdict(dict)
+        self._places: dict[tuple[str, Sequence], dict[int, Positions]] = defaultdict(dict)
         for number, (msa, columns) in enumerate(self._placed):
             for row, own in zip(msa.rows, columns, strict=True):
                 self._places[msa.family, row.sequence][number] = own
@@ -40,7 +38,7 @@ class Comparison:
         return float(np.mean([share for share in shares if share is not None]))
 
 
-def _whole_columns(reference: Msa, columns: list[Columns]) -> float | None:
+def _whole_columns(reference: Msa, columns: list[Positions]) -> float | None:
     expected = np.concatenate([np.where(row.core, row.columns, -1) for row in reference.rows])
     expected, found = expected[expected >= 0], np.concatenate(columns)[expected >= 0]
     lowest, highest = np.full(reference.width, np.iinfo(np.int32).max), np.full(reference.width, -1)
@@ -68,7 +66,7 @@ class _Index:
         )
         return theirs <= own, theirs == own, self.family == reference.family
 
-    def leading_columns(self, reference: Msa) -> list[Columns]:
+    def leading_columns(self, reference: Msa) -> list[Positions]:
         """Those of the reference's rows, up to the first that is missing here."""
         found = []
         for row in reference.rows:
@@ -77,7 +75,7 @@ class _Index:
             found.append(columns)
         return found
 
-    def _columns(self, sequence: Sequence) -> Columns | None:
+    def _columns(self, sequence: Sequence) -> Positions | None:
         """Programs cut names and mask rare letters, and a reference may hold only a domain."""
         letters, namesakes = as_dna(sequence.residues), self._by_name.get(sequence.name, [])
         for row in namesakes:
@@ -95,7 +93,7 @@ def _differs_only_in_masks(ours: str, theirs: str) -> bool:
     return ours == theirs or all(x == y or y in "XN" for x, y in zip(ours, theirs, strict=True))
 
 
-def _columns_of(reference: Msa, indexes: list[_Index]) -> list[Columns]:
+def _columns_of(reference: Msa, indexes: list[_Index]) -> list[Positions]:
     """In the alignment of the reference's name, and among several, in that of its very rows."""
     name = plain_family_name(reference.family)
     namesakes = [index for index in indexes if index.name == name]

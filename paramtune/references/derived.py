@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Integers, Mask, Positions
 from paramtune.errors import InputError
 from paramtune.references.collection import References
 from paramtune.references.sampling import Family
@@ -118,7 +118,7 @@ def _cross_fitted(
     cap = math.ceil(references.pairs_per_family / folds)
     settings = cap, references.min_identity, references.max_identity, references.seed
 
-    def within_folds(fold_of: NDArray[np.int64]) -> Iterator[Pair]:
+    def within_folds(fold_of: Integers) -> Iterator[Pair]:
         for fold in range(folds):
             own = msa.select(np.flatnonzero(fold_of == fold))
             others = msa.select(np.flatnonzero(fold_of != fold))
@@ -143,7 +143,7 @@ class _LeaveOneOut:
         return _copied_rows(self.msa, sequences_of([self.msa]), self._redundancy)
 
     @cached_property
-    def _core(self) -> NDArray[np.bool_]:
+    def _core(self) -> Mask:
         core = np.zeros(self.msa.codes.shape, np.bool_)
         for line, row in zip(core, self.msa.rows, strict=True):
             line[row.columns[row.core & (row.columns >= 0)]] = True
@@ -163,7 +163,7 @@ class _LeaveOneOut:
         return pair if pair.core_pairs else None
 
 
-def _profile(msa: Msa, rows: NDArray[np.int64]) -> tuple[Sequence, NDArray[np.int32]]:
+def _profile(msa: Msa, rows: Integers) -> tuple[Sequence, Positions]:
     """The profile of some rows, and the columns of `msa` that its positions stand for."""
     counts = letter_counts(msa.codes[rows], len(LETTERS))
     columns = np.flatnonzero(counts.any(1)).astype(np.int32)

@@ -7,8 +7,8 @@ from functools import cached_property
 from math import comb
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers
 from paramtune.errors import InputError
 from paramtune.sequences.identity import identities
 from paramtune.sequences.pair import Pair
@@ -105,7 +105,7 @@ class Family:
                 places = places[(identity >= min_identity) & (identity <= max_identity)]
             yield from map(tuple, places.tolist())
 
-    def _identities(self, places: NDArray[np.int64], u_is_t: bool) -> NDArray[np.float64]:
+    def _identities(self, places: Integers, u_is_t: bool) -> Floats:
         found = np.empty(len(places))
         for index in set(places[:, 0].tolist()):
             here, codes = places[:, 0] == index, self.alignments[index].codes
@@ -113,13 +113,13 @@ class Family:
         return found
 
 
-def _two_rows(numbers: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _two_rows(numbers: Integers) -> tuple[Integers, Integers]:
     """The rows of the pairs numbered in the order (0, 1), (0, 2), (1, 2), (0, 3) ..."""
     second = ((1 + np.sqrt(1 + 8 * numbers)) // 2).astype(np.int64)
     return numbers - second * (second - 1) // 2, second
 
 
-def _shuffled(total: int, random: np.random.Generator) -> Iterator[NDArray[np.int64]]:
+def _shuffled(total: int, random: np.random.Generator) -> Iterator[Integers]:
     if total <= MAX_FAMILY_PAIRS:
         yield from _in_batches(random.permutation(total))
         return
@@ -131,5 +131,5 @@ def _shuffled(total: int, random: np.random.Generator) -> Iterator[NDArray[np.in
         yield np.array(fresh, np.int64)
 
 
-def _in_batches(numbers: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
+def _in_batches(numbers: Integers) -> Iterator[Integers]:
     return (numbers[at : at + _BATCH] for at in range(0, len(numbers), _BATCH))

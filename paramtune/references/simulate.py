@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.formats.draft import Draft, build
 from paramtune.references.collection import References, default_pairs_per_family
 from paramtune.sequences.sequence import STANDARD_LETTERS, Msa
@@ -35,7 +35,7 @@ def simulate(seed: int = 0) -> References:
     )
 
 
-def _substitution_thresholds() -> NDArray[np.float64]:
+def _substitution_thresholds() -> Floats:
     """For each amino acid, the cumulative chances of what it becomes in one step."""
     from scoring_matrices import ScoringMatrix
 
@@ -45,7 +45,7 @@ def _substitution_thresholds() -> NDArray[np.float64]:
     return (chances / chances.sum(1, keepdims=True)).cumsum(1)[:, :-1]
 
 
-def _family(name: str, changes: NDArray[np.float64], random: np.random.Generator) -> Msa:
+def _family(name: str, changes: Floats, random: np.random.Generator) -> Msa:
     def descendants(length: int, rate: float) -> list[str]:
         ancestor = random.choice(len(_AMINO_ACIDS), length, p=_FREQUENCIES / _FREQUENCIES.sum())
         members = np.tile(ancestor, (_MEMBERS, 1))

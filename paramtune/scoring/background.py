@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Codes, Floats
 from paramtune.scoring.matrix import Matrix, load_matrix
 from paramtune.sequences.sequence import GAP_CODE, STANDARD_LETTERS, Alphabet, encode
 
@@ -35,12 +34,12 @@ class Background:
         true log-odds matrix.
     """
 
-    letters: NDArray[np.uint8]
-    places: NDArray[np.uint8]
+    letters: Codes
+    places: Codes
     scale: float
-    frequencies: NDArray[np.float64]
-    substitutions: NDArray[np.float64]
-    offsets: NDArray[np.float64]
+    frequencies: Floats
+    substitutions: Floats
+    offsets: Floats
 
 
 @lru_cache(maxsize=64)
@@ -67,10 +66,10 @@ def background(matrix: Matrix) -> Background:
     return Background(letters, places, scale, frequencies, odds / totals[:, None], offsets)
 
 
-def _implied(table: NDArray[np.float64], near: float) -> tuple[float, NDArray[np.float64]] | None:
+def _implied(table: Floats, near: float) -> tuple[float, Floats] | None:
     """The scale at which frequencies that make each row's mean odds 1 are a distribution."""
 
-    def frequencies(scale: float) -> NDArray[Any]:
+    def frequencies(scale: float) -> Array:
         return np.linalg.lstsq(np.exp(scale * table), np.ones(len(table)))[0]
 
     if not table.min() < 0 < table.max():
@@ -88,7 +87,7 @@ def _implied(table: NDArray[np.float64], near: float) -> tuple[float, NDArray[np
     return (low, found / found.sum()) if found.min() > 0 and found.sum() < 1 + 1e-6 else None
 
 
-def _typical(alphabet: Alphabet) -> NDArray[np.float64]:
+def _typical(alphabet: Alphabet) -> Floats:
     if alphabet == "protein":
         return background(load_matrix("BLOSUM62")).frequencies
     return np.full(4, 0.25)

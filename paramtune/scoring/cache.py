@@ -5,9 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from random import Random
 from threading import Lock
-from typing import Any
 
-from numpy.typing import NDArray
+from paramtune.arrays import Array
 
 _stand_ins: ContextVar[dict["ArrayCache", "ArrayCache"]] = ContextVar("stand_ins")
 
@@ -20,13 +19,13 @@ class ArrayCache:
 
     def __init__(self, max_bytes: int) -> None:
         self._max_bytes, self._bytes = max_bytes, 0
-        self._arrays: dict[Hashable, NDArray[Any]] = {}
+        self._arrays: dict[Hashable, Array] = {}
         self._lock, self._random = Lock(), Random(0)
 
     def __reduce__(self) -> tuple[type, tuple[int]]:
         return ArrayCache, (self._max_bytes,)
 
-    def get(self, key: Hashable, compute: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+    def get(self, key: Hashable, compute: Callable[[], Array]) -> Array:
         """The array under `key`, which callers share and must not change."""
         if (stand_ins := _stand_ins.get(None)) is None:
             return self._get(key, compute)
@@ -34,7 +33,7 @@ class ArrayCache:
             stand_ins[self] = ArrayCache(self._max_bytes)
         return stand_ins[self]._get(key, compute)
 
-    def _get(self, key: Hashable, compute: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+    def _get(self, key: Hashable, compute: Callable[[], Array]) -> Array:
         if (known := self._arrays.get(key)) is not None:
             return known
         array = compute()

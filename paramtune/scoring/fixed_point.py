@@ -1,12 +1,12 @@
 """Scores as whole numbers, so that their sums are exact."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from paramtune.arrays import Integers
 from paramtune.errors import InputError
 from paramtune.limits import DECIMALS
 
-Integers = NDArray[np.int64]
 UNIT = 10**DECIMALS  # fixed-point steps in a score of 1
 _LARGEST_SCORE = 1e8  # keeps the sum over the longest alignment inside 64 bits
 

@@ -8,8 +8,9 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError, unknown
 from paramtune.limits import DECIMALS
 from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet
@@ -19,10 +20,7 @@ DEFAULT_MATRIX: dict[Alphabet, str] = {"protein": "BLOSUM62", "nucleotide": "NUC
 # scoring-matrices rounds Gonnet's matrix to integers; Biopython keeps the published decimal.
 _FROM_BIOPYTHON = {"GONNET": "GONNET1992", "GONNET250": "GONNET1992", "EDNAFULL": "NUC.4.4"}
 # Whose scores a letter takes, in order of preference, when a matrix has none for it.
-_STAND_INS: dict[Alphabet, dict[str, str]] = {
-    "protein": {},
-    "nucleotide": {"U": "T", "T": "U"},
-}
+_STAND_INS: dict[Alphabet, dict[str, str]] = {"protein": {}, "nucleotide": {"U": "T", "T": "U"}}
 _ANY_LETTER: dict[Alphabet, str] = {"protein": "X", "nucleotide": "N"}
 _AMBIGUOUS = {"B": "DN", "Z": "EQ", "J": "IL", "X": STANDARD_LETTERS["protein"]}
 _SCALED = re.compile(r"(?P<base>.+?)\s*(?P<operator>[*/])\s*(?P<factor>\d+\.?\d*|\.\d+)")
@@ -38,7 +36,7 @@ class Matrix:
 
     name: str
     letters: str
-    scores: NDArray[np.float64]
+    scores: Floats
 
     @classmethod
     def from_table(cls, name: str, letters: str, table: ArrayLike, alphabet: Alphabet) -> Matrix:
@@ -98,7 +96,7 @@ def _names() -> dict[str, str]:
     return {name.upper(): name for name in sorted(names)}
 
 
-def _named_table(name: str) -> tuple[str, NDArray[np.float64]]:
+def _named_table(name: str) -> tuple[str, Floats]:
     name = _FROM_BIOPYTHON.get(name, name)
     if name in _FROM_BIOPYTHON.values():
         from Bio.Align import substitution_matrices
@@ -114,13 +112,13 @@ def _named_table(name: str) -> tuple[str, NDArray[np.float64]]:
     return matrix.alphabet, table
 
 
-def _with_mean_ambiguities(letters: str, table: NDArray[np.float64]) -> NDArray[np.float64]:
+def _with_mean_ambiguities(letters: str, table: Floats) -> Floats:
     members = np.array([[y in _AMBIGUOUS.get(x, x) for y in letters] for x in letters])
     shares = members / members.sum(axis=1, keepdims=True)
     return shares @ table @ shares.T
 
 
-def _checked(name: str, letters: str, table: NDArray[np.float64], alphabet: Alphabet) -> Matrix:
+def _checked(name: str, letters: str, table: Floats, alphabet: Alphabet) -> Matrix:
     known = letters.replace("U", "T") if alphabet == "nucleotide" else letters
     if missing := [letter for letter in STANDARD_LETTERS[alphabet] if letter not in known]:
         raise InputError(

@@ -11,8 +11,9 @@ from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from paramtune.arrays import Array
 from paramtune.errors import InputError
 from paramtune.formats.output import replacing
 from paramtune.formats.text import StrPath
@@ -44,9 +45,9 @@ class ModelFile:
 
     path: Path
     version: int
-    arrays: Mapping[str, NDArray[Any]]
+    arrays: Mapping[str, Array]
 
-    def array(self, name: str, shape: tuple[int | None, ...], dtype: Any = float) -> NDArray[Any]:
+    def array(self, name: str, shape: tuple[int | None, ...], dtype: Any = float) -> Array:
         """The array of this name, checked: its shape (None for any size), type and finiteness."""
         if name not in self.arrays:
             raise self.damaged(f"it has no array {name!r}")
@@ -136,7 +137,7 @@ def write_model_file(
         raise InputError(f"cannot be written: {error.strerror or error}", path) from None
 
 
-def _arrays(file: IO[bytes], path: Path) -> dict[str, NDArray[Any]]:
+def _arrays(file: IO[bytes], path: Path) -> dict[str, Array]:
     if (start := file.read(len(_ZIP_MAGIC))) != _ZIP_MAGIC:
         raise InputError(_FOREIGN if start else "the model file is empty", path)
     try:
@@ -152,7 +153,7 @@ def _arrays(file: IO[bytes], path: Path) -> dict[str, NDArray[Any]]:
         raise InputError("the model file is truncated or damaged", path) from None
 
 
-def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+def _array(archive: zipfile.ZipFile, name: str) -> Array:
     with archive.open(name) as member:
         array = np.lib.format.read_array(member, allow_pickle=False)
         if member.read(1):  # reading to the end also verifies the checksum

@@ -1,11 +1,10 @@
 """Gradient descent: Muon (Jordan et al. 2024) for hidden matrices, and Adam for the rest."""
 
 from collections.abc import Container
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array
 from paramtune.scoring.tape import Weights
 
 _MOMENTUM, _SQUARES, _AVERAGE = 0.9, 0.99, 0.99  # what each running mean keeps at a step
@@ -38,14 +37,14 @@ class Optimiser:
             weights -= rate * change
             self.averaged[name] += news * (weights - self.averaged[name])
 
-    def _adam(self, name: str, gradient: NDArray[Any]) -> NDArray[Any]:
+    def _adam(self, name: str, gradient: Array) -> Array:
         squares = self._squares[name]
         squares += (1 - _SQUARES) * (gradient * gradient - squares)
         spread = np.sqrt(squares / (1 - _SQUARES**self._steps))
         return self._means[name] / (1 - _MOMENTUM**self._steps) / (spread + 1e-9)
 
 
-def _orthogonal(matrix: NDArray[Any]) -> NDArray[Any]:
+def _orthogonal(matrix: Array) -> Array:
     if matrix.shape[0] > matrix.shape[1]:
         return _orthogonal(matrix.T).T
     matrix = matrix / (np.linalg.norm(matrix) + 1e-12)

@@ -8,8 +8,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.dp.local_odds import local_odds
 from paramtune.phrases import listed
 from paramtune.scoring.background import background
@@ -34,7 +34,7 @@ _LEAST_OCCUPANCY = 0.3  # of the fullest column; emptier ones are insertions
 
 
 def outliers(
-    rows: list[str], confidence: NDArray[np.float64] | None, alphabet: Alphabet, known: int = 0
+    rows: list[str], confidence: Floats | None, alphabet: Alphabet, known: int = 0
 ) -> dict[int, str]:
     """The reason for each, by row number. The first `known` rows are beyond doubt."""
     sequences = [Sequence("", row.replace("-", "")) for row in rows]

@@ -6,8 +6,8 @@ This is our reading of Sunyaev et al. (1999); docs/models/anchors.md gives the f
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats
 from paramtune.dp.agreement import agreement
 from paramtune.scoring.background import Background, background
 from paramtune.scoring.matrix import Matrix
@@ -15,11 +15,11 @@ from paramtune.sequences.sequence import GAP_CODE, Msa, letter_counts
 
 PSEUDOCOUNTS = 5.0  # the weight of the matrix against the independent rows of a column
 _COUNT_GRID = np.geomspace(1, 1000, 512)
-_SCORES: WeakKeyDictionary[Msa, WeakKeyDictionary[Matrix, NDArray[np.float64]]]
+_SCORES: WeakKeyDictionary[Msa, WeakKeyDictionary[Matrix, Floats]]
 _SCORES = WeakKeyDictionary()
 
 
-def profile_scores(msa: Msa, matrix: Matrix) -> NDArray[np.float64]:
+def profile_scores(msa: Msa, matrix: Matrix) -> Floats:
     """Read-only scores of shape (columns, 26), in the matrix's units, with two decimals.
 
     The profile of one row is that row's lines of the matrix.
@@ -32,9 +32,7 @@ def profile_scores(msa: Msa, matrix: Matrix) -> NDArray[np.float64]:
     return known[matrix]
 
 
-def effective_counts(
-    places: NDArray[np.uint8], frequencies: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def effective_counts(places: Codes, frequencies: Floats) -> Floats:
     """How many independent rows have each letter in each column; shape (columns, letters).
 
     That is how many random sequences agree as often as those rows do in the other columns.
@@ -48,9 +46,7 @@ def effective_counts(
         return np.minimum(rows, np.interp(-np.log(share), surprise, _COUNT_GRID, right=np.inf))
 
 
-def smoothed(
-    counts: NDArray[np.float64], model: Background, pseudocounts: float = PSEUDOCOUNTS
-) -> NDArray[np.float64]:
+def smoothed(counts: Floats, model: Background, pseudocounts: float = PSEUDOCOUNTS) -> Floats:
     """Letter probabilities per column: the counts, less one, mixed with their substitutes."""
     observed = shares(counts)
     evidence = np.maximum(counts.sum(axis=1, keepdims=True) - 1, 0)
@@ -58,7 +54,7 @@ def smoothed(
     return np.where(counts.any(axis=1, keepdims=True), shares(mixed), model.frequencies)
 
 
-def _scores(codes: NDArray[np.uint8], matrix: Matrix) -> NDArray[np.float64]:
+def _scores(codes: Codes, matrix: Matrix) -> Floats:
     model = background(matrix)
     counts = effective_counts(model.places[codes], model.frequencies)
     observed = shares(counts)
@@ -74,7 +70,7 @@ def _scores(codes: NDArray[np.uint8], matrix: Matrix) -> NDArray[np.float64]:
     return scores
 
 
-def shares(counts: NDArray[np.float64]) -> NDArray[np.float64]:
+def shares(counts: Floats) -> Floats:
     """Each row divided by its sum; a row of zeros stays as it is."""
     totals = counts.sum(axis=1, keepdims=True)
     return counts / np.where(totals > 0, totals, 1)

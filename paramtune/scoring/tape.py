@@ -1,15 +1,14 @@
 """The layers of a sequence network, on a tape that plays backward to give the gradient."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Indices, Mask
 from paramtune.dp.recurrence import GATES, recur, recur_back
 
-Rows = NDArray[Any]  # one for each position
-Weights = Mapping[str, NDArray[Any]]
+Rows = Array  # one for each position
+Weights = Mapping[str, Array]
 # Takes a loss's derivatives by a layer's outputs to those by its inputs.
 _Back = Callable[[Rows], Rows]
 _DIRECTIONS = {"onward": 1, "backward": -1}
@@ -21,14 +20,14 @@ class Tape:
     def __init__(self, weights: Weights, *, recording: bool = False) -> None:
         self.weights, self._recording = weights, recording
         self._steps: list[_Back] = []
-        self._gradient: dict[str, NDArray[Any]] = {}
+        self._gradient: dict[str, Array] = {}
 
-    def gradient(self, upstream: Rows) -> dict[str, NDArray[Any]]:
+    def gradient(self, upstream: Rows) -> dict[str, Array]:
         """The derivatives by the weights, given those by the last layer's outputs."""
         _unwind(self._steps, upstream)
         return self._gradient
 
-    def window(self, name: str, letters: NDArray[np.intp], reach: int) -> Rows:
+    def window(self, name: str, letters: Indices, reach: int) -> Rows:
         """The vectors of the letters within `reach`, side by side. The ends wrap around."""
         table, shifts = self.weights[name], range(reach, -reach - 1, -1)
 
@@ -42,7 +41,7 @@ class Tape:
         windows = letters.take(np.subtract.outer(np.arange(len(letters)), shifts), mode="wrap")
         return table.take(windows, axis=0).reshape(len(letters), -1)
 
-    def plus_letters(self, name: str, rows: Rows, letters: NDArray[np.intp]) -> Rows:
+    def plus_letters(self, name: str, rows: Rows, letters: Indices) -> Rows:
         table = self.weights[name]
 
         def back(upstream: Rows) -> Rows:
@@ -72,7 +71,7 @@ class Tape:
         self._record(lambda upstream: upstream * factors)
         return rows * factors
 
-    def recurrent(self, name: str, rows: Rows, live: NDArray[np.bool_]) -> Rows:
+    def recurrent(self, name: str, rows: Rows, live: Mask) -> Rows:
         """Gated recurrent units in both directions, each on its half of the columns."""
         runs = {}
         for (direction, step), half in zip(_DIRECTIONS.items(), np.hsplit(rows, 2), strict=True):
@@ -107,7 +106,7 @@ class Tape:
             self._steps.append(back)
 
 
-def one_hot(letters: NDArray[np.intp], table: Rows) -> Rows:
+def one_hot(letters: Indices, table: Rows) -> Rows:
     """The matrix whose product with `table` picks the letters' rows."""
     return np.eye(len(table), dtype=table.dtype).take(letters, axis=0)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Mask, Positions
 from paramtune.sequences.drawing import blocks, gapped
 from paramtune.sequences.sequence import Sequence
 
@@ -30,9 +30,9 @@ class Alignment:
     a: Sequence
     b: Sequence
     score: float
-    trace: NDArray[np.int32]
-    dont_care: NDArray[np.bool_] | None = None
-    confidence: NDArray[np.float64] | None = None
+    trace: Positions
+    dont_care: Mask | None = None
+    confidence: Floats | None = None
 
     @property
     def aligned_a(self) -> str:
@@ -43,7 +43,7 @@ class Alignment:
         return gapped(self.b, self.trace[:, 1])
 
     @property
-    def partner(self) -> NDArray[np.int32]:
+    def partner(self) -> Positions:
         """For each residue of `a`, its position in `b`, or -1. Don't-care columns pair nothing."""
         paired = (self.trace >= 0).all(axis=1)
         if self.dont_care is not None:
@@ -56,7 +56,7 @@ class Alignment:
         return f"Score {self.score:.10g}\n{alignment_blocks(self)}"
 
 
-def trace_of(partner: NDArray[np.int32], length_b: int, *, local: bool) -> NDArray[np.int32]:
+def trace_of(partner: Positions, length_b: int, *, local: bool) -> Positions:
     """The columns that hold these pairs; between two pairs, the residues of `a` come first."""
     is_paired, positions = partner >= 0, np.arange(len(partner))
     skipped_in_b = np.where(is_paired, partner + 1 - is_paired.cumsum(), 0)

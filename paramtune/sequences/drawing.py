@@ -1,8 +1,8 @@
 """Two aligned rows in blocks of letters."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Mask, Positions
 from paramtune.errors import printable
 from paramtune.sequences.sequence import Sequence
 
@@ -12,9 +12,9 @@ _LONGEST_NAME = 40
 
 def blocks(
     sides: tuple[Sequence, Sequence],
-    trace: NDArray[np.int32],
-    dont_care: NDArray[np.bool_] | None,
-    confidence: NDArray[np.float64] | None,
+    trace: Positions,
+    dont_care: Mask | None,
+    confidence: Floats | None,
 ) -> str:
     """Rows of 60 columns, with `|` for identities and `*` for don't-care columns."""
     if not len(trace):
@@ -46,11 +46,11 @@ def _shown(names: list[str]) -> list[str]:
     return cut if len(set(cut)) == len(set(names)) else names
 
 
-def gapped(sequence: Sequence, positions: NDArray[np.int32]) -> str:
+def gapped(sequence: Sequence, positions: Positions) -> str:
     return "".join(sequence.residues[index] if index >= 0 else "-" for index in positions)
 
 
-def span(positions: NDArray[np.int32]) -> tuple[int, int] | None:
+def span(positions: Positions) -> tuple[int, int] | None:
     """The first and last residue among the positions, counted from 1."""
     present = positions[positions >= 0]
     return (int(present[0]) + 1, int(present[-1]) + 1) if len(present) else None

@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers
 from paramtune.sequences.identity import as_dna, shared_among, shared_pairs
 from paramtune.sequences.kmers import kmer_sharers
 
@@ -62,19 +62,17 @@ def duplicates_among(sequences: Iterable[str], others: Iterable[str]) -> dict[st
     return found
 
 
-def _candidates(left: list[str], right: list[str]) -> NDArray[np.int64]:
+def _candidates(left: list[str], right: list[str]) -> Integers:
     if sum(map(len, left)) * sum(map(len, right)) <= _ALL_WITH_ALL:
         return _all_with_all(len(left), len(right))
     return kmer_sharers(left, right, _PARTNERS)[:, :2]
 
 
-def _all_with_all(left: int, right: int) -> NDArray[np.int64]:
+def _all_with_all(left: int, right: int) -> Integers:
     return np.indices((left, right)).reshape(2, -1).T
 
 
-def _confirmed(
-    left: list[str], right: list[str], places: NDArray[np.int64]
-) -> Iterator[tuple[str, str]]:
+def _confirmed(left: list[str], right: list[str], places: Integers) -> Iterator[tuple[str, str]]:
     from rapidfuzz.distance import LCSseq
     from rapidfuzz.process import cpdist
 
@@ -87,5 +85,5 @@ def _confirmed(
             yield left[i], right[j]
 
 
-def _allowance(length: int | NDArray[np.int64]) -> float | NDArray[np.float64]:
+def _allowance(length: int | Integers) -> float | Floats:
     return length - LEAST_IDENTITY * length + 1e-9

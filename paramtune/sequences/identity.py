@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats, Integers
 from paramtune.sequences.sequence import GAP_CODE, LETTERS
 
 _ANCHOR = 16  # letters: two machine words
@@ -16,9 +16,7 @@ _CHUNK = 1 << 18  # letters hashed at a time, which bounds memory
 _T, _U = LETTERS.index("T"), LETTERS.index("U")
 
 
-def identities(
-    a: NDArray[np.uint8], b: NDArray[np.uint8], least: int = 1, *, u_is_t: bool = False
-) -> NDArray[np.float64]:
+def identities(a: Codes, b: Codes, least: int = 1, *, u_is_t: bool = False) -> Floats:
     """`Pair.identity` of rows of `Msa.codes`; 0 where fewer than `least` residues are aligned."""
     if u_is_t:
         a, b = dna_codes(a), dna_codes(b)
@@ -28,7 +26,7 @@ def identities(
     return np.where(aligned >= least, equal / np.maximum(aligned, 1), 0.0)
 
 
-def dna_codes(codes: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def dna_codes(codes: Codes) -> Codes:
     """A copy with T for U."""
     return np.where(codes == _U, np.uint8(_T), codes)
 
@@ -78,12 +76,12 @@ def _containments(sequences: list[str]) -> Iterator[tuple[str, str]]:
                     yield inner, outer
 
 
-def _occurrences(text: bytes, anchors: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+def _occurrences(text: bytes, anchors: Integers, size: int) -> Integers:
     """Where in `text` the `size` letters at any of the anchors recur, with a few false hits."""
     words = np.ndarray((len(text) - 7,), "<u8", text, strides=(1,))
     masks = np.frombuffer((b"\xff" * size).ljust(_ANCHOR, b"\0"), "<u8")
 
-    def hashes(at: slice | NDArray[np.int64]) -> NDArray[np.int64]:
+    def hashes(at: slice | Integers) -> Integers:
         mixed = (words[:-8][at] & masks[0]) * _MIXERS[0] + (words[8:][at] & masks[1]) * _MIXERS[1]
         return (mixed >> np.uint64(64 - _HASH_BITS)).view(np.int64)
 

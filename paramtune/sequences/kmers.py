@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Integers
 from paramtune.sequences.identity import as_dna
 
 _LOOKED_AT = 3  # of the sequences that hold a k-mer; this keeps a large family linear
@@ -14,7 +15,7 @@ _OWNER = np.uint64((1 << 24) - 1)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, which scatters hashes well
 
 
-def kmer_sharers(left: list[str], right: list[str], most: int) -> NDArray[np.int64]:
+def kmer_sharers(left: list[str], right: list[str], most: int) -> Integers:
     """Rows of a place in `left`, one in `right`, and the k-mers found in both: two or more.
 
     A sequence of `left` has at most `most` rows, for those with which it shares the most.
@@ -63,5 +64,5 @@ def _kmers(sequences: list[str], size: int) -> NDArray[np.uint64]:
     return kmers[np.diff(kmers, prepend=~kmers[:1]) != 0]
 
 
-def _letters(sequences: list[str]) -> NDArray[np.uint8]:
+def _letters(sequences: list[str]) -> Codes:
     return np.frombuffer(as_dna("\0".join([*sequences, ""])).encode("ascii"), np.uint8)

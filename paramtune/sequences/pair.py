@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Indices, Mask, Positions
 from paramtune.sequences.sequence import Row, Sequence, encode
 
 
@@ -26,9 +26,9 @@ class Pair:
     family: str
     a: Sequence
     b: Sequence
-    partner: NDArray[np.int32]
-    core_a: NDArray[np.bool_]
-    core_b: NDArray[np.bool_]
+    partner: Positions
+    core_a: Mask
+    core_b: Mask
 
     @classmethod
     def from_rows(cls, family: str, a: Row, b: Row) -> Pair:
@@ -40,7 +40,7 @@ class Pair:
         return cls(family, a.sequence, b.sequence, position_in_b[a.columns], a.core, b.core)
 
     @cached_property
-    def core_partner(self) -> NDArray[np.int32]:
+    def core_partner(self) -> Positions:
         """`partner`, with -1 wherever the two residues are no core pair."""
         is_core = (self.partner >= 0) & self.core_a & self.core_b[self.partner]
         return np.where(is_core, self.partner, -1).astype(np.int32)
@@ -61,12 +61,12 @@ class Pair:
     def cells(self) -> int:
         return len(self.a) * len(self.b)
 
-    def count(self, partner: NDArray[np.int32]) -> tuple[int, int]:
+    def count(self, partner: Positions) -> tuple[int, int]:
         """An alignment's core pairs found, and its pairs in which either residue is reliable."""
         found, claimed = self.count_each(partner).tolist()
         return found, claimed
 
-    def count_each(self, partners: NDArray[np.int32]) -> NDArray[np.intp]:
+    def count_each(self, partners: Positions) -> Indices:
         """`count` of each row of `partners`, of shape (2, rows)."""
         found, claimed = partners == self.core_partner, self.core_a | self.core_b[partners]
         return (np.array([found, claimed]) & (partners >= 0)).sum(axis=-1)

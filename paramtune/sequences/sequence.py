@@ -10,6 +10,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats, Mask, Positions
+
 Alphabet = Literal["protein", "nucleotide"]
 
 # One encoding serves both alphabets: a letter's code is its place in A to Z.
@@ -18,14 +20,14 @@ GAP_CODE = len(LETTERS)
 STANDARD_LETTERS: dict[Alphabet, str] = {"protein": "ACDEFGHIKLMNPQRSTVWY", "nucleotide": "ACGT"}
 
 
-def encode(residues: str) -> NDArray[np.uint8]:
+def encode(residues: str) -> Codes:
     """Codes 0 to 25 of upper-case letters."""
     return np.frombuffer(residues.encode("ascii"), np.uint8) - np.uint8(ord("A"))
 
 
 def letter_counts(
-    codes: NDArray[np.integer], letters: int, weights: NDArray[np.float64] | None = None
-) -> NDArray[np.float64]:
+    codes: NDArray[np.integer], letters: int, weights: Floats | None = None
+) -> Floats:
     """The rows, or their weight, with each code below `letters`; shape (columns, letters)."""
     width, slots = codes.shape[1], letters + 1  # the spare slot takes all other codes
     cells = np.minimum(codes, letters) + slots * np.arange(width)
@@ -63,7 +65,7 @@ class Sequence:
         return len(self.residues)
 
     @cached_property
-    def codes(self) -> NDArray[np.uint8]:
+    def codes(self) -> Codes:
         return encode(self.residues)
 
 
@@ -80,8 +82,8 @@ class Row:
     """
 
     sequence: Sequence
-    columns: NDArray[np.int32]
-    core: NDArray[np.bool_]
+    columns: Positions
+    core: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,7 @@ class Msa:
     width: int
 
     @cached_property
-    def codes(self) -> NDArray[np.uint8]:
+    def codes(self) -> Codes:
         """Letter codes of shape (rows, width), with `GAP_CODE` for gaps; inserts are left out."""
         codes = np.full((len(self.rows), self.width), GAP_CODE, np.uint8)
         for line, row in zip(codes, self.rows, strict=True):

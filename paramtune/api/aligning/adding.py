@@ -5,9 +5,9 @@ from itertools import zip_longest
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paramtune.api.aligning.aligned import FamilyAlignment
+from paramtune.arrays import Codes, Mask
 from paramtune.formats.draft import GAPS, build, of_equal_length
 from paramtune.formats.objects.sources import InputLike
 from paramtune.formats.rules.annotation import left_out
@@ -24,7 +24,7 @@ class Original:
     """An alignment to add to. `msa` has those of the file's columns that are `filled`."""
 
     msa: Msa
-    filled: NDArray[np.bool_]
+    filled: Mask
     annotation: Annotation
     notes: tuple[str, ...] = ()
 
@@ -77,7 +77,7 @@ class Original:
             notes.append(f"keeping the length dropped {count} of {whose}")
         return family, notes
 
-    def _columns(self, letters: NDArray[np.uint8]) -> list[tuple[int, int]]:
+    def _columns(self, letters: Codes) -> list[tuple[int, int]]:
         """For each column of the result, that of `letters` and that of the file, or -1.
 
         An insertion first takes the empty columns that the file has in its place.

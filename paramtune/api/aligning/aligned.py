@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Codes, Floats, Mask
 from paramtune.errors import InputError
 from paramtune.formats.objects import back
 from paramtune.formats.text import StrPath
@@ -55,12 +55,12 @@ class FamilyAlignment:
     names: list[str]
     rows: list[str]
     descriptions: list[str]
-    confidence: NDArray[np.float64] | None
+    confidence: Floats | None
     alphabet: Alphabet
     method: str = ""
     _: KW_ONLY
     estimates: dict[str, float] = field(default_factory=dict)
-    row_confidence: NDArray[np.float64] | None = None
+    row_confidence: Floats | None = None
     outlier_reasons: dict[str, str] = field(default_factory=dict)
     reversed: list[str] = field(default_factory=list)
     dropped_residues: int = 0
@@ -153,10 +153,10 @@ class FamilyAlignment:
         confidence = None if self.confidence is None else self.confidence.tolist()
         return GappedRows(self.names, self.rows, self.descriptions, confidence, self.annotation)
 
-    def _letters(self) -> NDArray[np.uint8]:
+    def _letters(self) -> Codes:
         return np.frombuffer("".join(self.rows).encode(), np.uint8).reshape(len(self.rows), -1)
 
-    def _weak(self, least: float) -> NDArray[np.bool_]:
+    def _weak(self, least: float) -> Mask:
         if not isinstance(least, Real) or not 0 <= least <= 1:
             raise InputError(f"a confidence is a fraction from 0 to 1, not {least!r}")
         if self.confidence is None:
@@ -206,9 +206,9 @@ class PairAlignment(Alignment):
         return self.to_family().to_frame()
 
 
-def _rounded(confidence: NDArray[np.float64] | None) -> list[float] | None:
+def _rounded(confidence: Floats | None) -> list[float] | None:
     return None if confidence is None else confidence.round(6).tolist()
 
 
-def _rows(letters: NDArray[Any]) -> list[str]:
+def _rows(letters: Array) -> list[str]:
     return [row.tobytes().decode() for row in letters.astype(np.uint8)]

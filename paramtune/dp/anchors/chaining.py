@@ -10,11 +10,10 @@ A link is a pair (value, source). Sources are numbered in order, so the larger p
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Integers
 from paramtune.dp.simd.jit import kernel
 
-Integers = NDArray[np.int64]
 Link = tuple[int, int]
 
 # The fields of a source. VALUE has paid for opening the link; the block starts in row ENTRY.
@@ -26,12 +25,7 @@ _inlined = kernel(forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfun
 
 @kernel
 def best_chain(
-    scores: Integers,
-    b: NDArray[np.uint8],
-    anchors: Integers,
-    link_open: int,
-    link_extend: int,
-    few: int,
+    scores: Integers, b: Codes, anchors: Integers, link_open: int, link_extend: int, few: int
 ) -> tuple[int, Integers]:
     """The chain's score and its blocks, as rows (i, j, length) like the ordered `anchors`.
 

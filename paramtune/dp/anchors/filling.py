@@ -1,18 +1,17 @@
 """From anchors to a finished alignment: chain them, then align what lies between the blocks."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Integers, Positions
 from paramtune.dp.affine.traceback import align_global
 from paramtune.dp.anchors.chaining import best_chain
-from paramtune.dp.anchors.segments import Integers, Letters
 from paramtune.dp.simd.jit import kernel
 
 
 @kernel
 def finish(
-    scores: Integers, b: Letters, anchors: Integers, terms: Integers
-) -> tuple[Integers, NDArray[np.int32]]:
+    scores: Integers, b: Codes, anchors: Integers, terms: Integers
+) -> tuple[Integers, Positions]:
     """Each alignment's score and partners, for the rows of `terms`.
 
     A row holds `link_open`, `link_extend` and `few` for `best_chain`, then the two gap terms.

@@ -8,13 +8,11 @@ stretches are worth scanning, and both lead to the anchors that a scan of everyt
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Integers
 from paramtune.dp.simd.jit import kernel
 from paramtune.dp.simd.vectors import any_lane, lane, lanes, load_at, maximum, store_at
 
-Integers = NDArray[np.int64]
-Letters = NDArray[np.uint8]
 Segment = tuple[int, int, int]
 
 _BAND = 16  # columns that the sweep takes between two looks at its diagonals
@@ -29,14 +27,14 @@ class Cutoffs(NamedTuple):
     drop: int
 
 
-def find_anchors(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Integers:
+def find_anchors(scores: Integers, b: Codes, cutoffs: Cutoffs) -> Integers:
     """Rows (i, j, length) in order, through whichever filter is faster."""
     are_rare = _seed_share(scores, b, cutoffs.seed) < _RARE_SEEDS
     return (anchors_from_seeds if are_rare else anchors_from_sweep)(scores, b, cutoffs)
 
 
 @kernel
-def _seed_share(scores: Integers, b: Letters, cutoff: int) -> float:
+def _seed_share(scores: Integers, b: Codes, cutoff: int) -> float:
     """The share of seeds among the cells of a few rows."""
     seeds = cells = 0
     for i in range(0, scores.shape[1] - 1, 8 + scores.shape[1] // 32):
@@ -47,7 +45,7 @@ def _seed_share(scores: Integers, b: Letters, cutoff: int) -> float:
 
 
 @kernel
-def anchors_from_seeds(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Integers:
+def anchors_from_seeds(scores: Integers, b: Codes, cutoffs: Cutoffs) -> Integers:
     """The anchors around the seeds, which an index of the 2-tuples of `b` finds."""
     letters, m = scores.shape
     latest = np.full((letters, letters), -1)
@@ -70,7 +68,7 @@ def anchors_from_seeds(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Intege
 
 
 @kernel
-def anchors_from_sweep(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Integers:
+def anchors_from_sweep(scores: Integers, b: Codes, cutoffs: Cutoffs) -> Integers:
     """The anchors, found by following one diagonal in each vector lane.
 
     A running sum that restarts below zero is never less than that of the X-drop scan.
@@ -102,7 +100,7 @@ def anchors_from_sweep(scores: Integers, b: Letters, cutoffs: Cutoffs) -> Intege
 @kernel
 def _scan(
     scores: Integers,
-    b: Letters,
+    b: Codes,
     diagonal: int,
     first: int,
     stop: int,
@@ -129,7 +127,7 @@ def _scan(
 
 @kernel(_nrt=False)
 def _fresh_start(
-    scores: Integers, b: Letters, diagonal: int, known: int, row: int, cutoffs: Cutoffs
+    scores: Integers, b: Codes, diagonal: int, known: int, row: int, cutoffs: Cutoffs
 ) -> int:
     """A row from `known` to `row` at which the scan starts a segment, whatever came before.
 
@@ -146,7 +144,7 @@ def _fresh_start(
 
 @kernel(_nrt=False)
 def _holds_seed(
-    scores: Integers, b: Letters, diagonal: int, start: int, length: int, cutoffs: Cutoffs
+    scores: Integers, b: Codes, diagonal: int, start: int, length: int, cutoffs: Cutoffs
 ) -> bool:
     for i in range(start, start + length - 1):
         if scores[b[i + diagonal], i] + scores[b[i + diagonal + 1], i + 1] > cutoffs.seed:

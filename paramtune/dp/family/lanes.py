@@ -10,15 +10,12 @@ traces alone, so they arrive at 1 only if the floor did not matter: that checks 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Integers, Positions, Singles
 from paramtune.dp.family.floats import exp, fma
 from paramtune.dp.simd.jit import kernel
 from paramtune.dp.simd.vectors import any_lane, lane_count, load, maximum, select, splat, store
 
-Singles = NDArray[np.float32]
-Numbers = NDArray[np.int32]
-Letters = NDArray[np.uint8]
 WIDTH = lane_count(np.float32)
 
 # A position's own costs: to open a gap with its residue, and to open and extend one after it.
@@ -39,17 +36,17 @@ _inner = kernel(no_cpython_wrapper=True, _nrt=False)
 @kernel
 def sweep(
     scores: Singles,
-    letters_a: Letters,
-    letters_b: Letters,
+    letters_a: Codes,
+    letters_b: Codes,
     matrices: Singles,
     gaps_a: Singles,
     gaps_b: Singles,
     terms: Singles,
     shared: Singles,
-    band: Numbers,
+    band: Positions,
     smallest: float,
     room: Singles,
-    places: Numbers,
+    places: Positions,
     values: Singles,
     arrived: Singles,
     scales: Singles,
@@ -112,7 +109,7 @@ def _cut(room: Singles, vectors: int) -> tuple[Singles, Singles]:
 
 @_inner
 def _fill_profile(
-    letters: Letters, matrices: Singles, b: Singles, share: Any, profile: Singles
+    letters: Codes, matrices: Singles, b: Singles, share: Any, profile: Singles
 ) -> None:
     """Each letter's score with each position of `b`; its weight, if nothing is added to it."""
     is_final = not any_lane(share > 0)
@@ -152,13 +149,13 @@ def _weigh(
 @_inner
 def _backward(
     scores: Singles,
-    letters: Letters,
+    letters: Codes,
     profile: Singles,
     a: Singles,
     b: Singles,
     shared: Singles,
-    band: Numbers,
-    starts: NDArray[np.int64],
+    band: Positions,
+    starts: Integers,
     scales: Singles,
     rows: Singles,
     table: Singles,
@@ -215,14 +212,14 @@ def _forward(
     b: Singles,
     shared: Singles,
     start: Any,
-    band: Numbers,
-    starts: NDArray[np.int64],
+    band: Positions,
+    starts: Integers,
     scales: Singles,
     rows: Singles,
     table: Singles,
     smallest: float,
-    hits: Numbers,
-    places: Numbers,
+    hits: Positions,
+    places: Positions,
     values: Singles,
     arrived: Singles,
 ) -> int:

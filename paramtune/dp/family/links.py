@@ -8,19 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats, Integers, Positions, Singles
 from paramtune.dp.simd.jit import kernel
 from paramtune.dp.simd.vectors import any_lane, lane_count, load_at, splat, store_at
 
-Numbers = NDArray[np.int32]
-Singles = NDArray[np.float32]
 _WIDTH = lane_count(np.float32)
 
 
 class Entries(NamedTuple):
     """Pairs of residues, and the probability of each."""
 
-    left: Numbers
-    right: Numbers
+    left: Positions
+    right: Positions
     values: Singles
 
 
@@ -35,9 +34,9 @@ class Links(NamedTuple):
         The sequence of each residue.
     """
 
-    first: NDArray[np.int64]
-    owner: Numbers
-    starts: NDArray[np.int64]
+    first: Integers
+    owner: Positions
+    starts: Integers
     partners: NDArray[np.uint32]
     values: Singles
 
@@ -48,7 +47,7 @@ def joined(parts: list[Entries]) -> Entries:
     return Entries(*(np.concatenate(each, dtype=each[0].dtype) for each in fields))
 
 
-def linked(first: NDArray[np.int64], entries: Entries) -> Links:
+def linked(first: Integers, entries: Entries) -> Links:
     """`entries` has the lower residue left. `transform` needs those of a right one to ascend."""
     owner = np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
     return Links(first, owner, *_both_ways(len(owner), *entries))
@@ -56,8 +55,8 @@ def linked(first: NDArray[np.int64], entries: Entries) -> Links:
 
 @kernel
 def _both_ways(
-    residues: int, left: Numbers, right: Numbers, given: Singles
-) -> tuple[NDArray[np.int64], NDArray[np.uint32], Singles]:
+    residues: int, left: Positions, right: Positions, given: Singles
+) -> tuple[Integers, NDArray[np.uint32], Singles]:
     lower, starts = np.zeros(residues, np.int64), np.zeros(residues + 1, np.int64)
     for k in range(len(left)):
         lower[right[k]] += 1
@@ -79,7 +78,7 @@ def _both_ways(
 
 
 @kernel
-def expectations(links: Links, letters: NDArray[np.uint8]) -> NDArray[np.float64]:
+def expectations(links: Links, letters: Codes) -> Floats:
     """For each two sequences, the pairs of a sampled alignment: all, right and identical ones."""
     _, owner, starts, partners, values = links
     sums = np.zeros((3, len(links.first) - 1, len(links.first) - 1))
@@ -94,7 +93,7 @@ def expectations(links: Links, letters: NDArray[np.uint8]) -> NDArray[np.float64
 
 
 @kernel
-def coverage(links: Links, weights: NDArray[np.float64]) -> NDArray[np.float64]:
+def coverage(links: Links, weights: Floats) -> Floats:
     """For each residue, its probabilities summed, each times the weight of its two sequences."""
     sums = np.zeros(len(links.owner))
     for r in range(len(sums)):
@@ -113,7 +112,7 @@ def transform(
     own: Singles,
     smallest: float,
     faintest: float,
-) -> tuple[Numbers, Numbers, Singles]:
+) -> tuple[Positions, Positions, Singles]:
     """The entries of sequence `a` with all later ones, after a round of the transformation.
 
     A pair (r, s), with s in sequence b, gets `own[b] * P(r, s)`. Through each residue t of each

@@ -3,12 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Links, Numbers, Singles
+from paramtune.arrays import Floats, Integers, Positions, Singles
+from paramtune.dp.family.links import Links
 from paramtune.dp.simd.jit import kernel
 
 
 @kernel
-def best_chain(rows: Numbers, columns: Numbers, gains: Singles, height: int, width: int) -> Numbers:
+def best_chain(
+    rows: Positions, columns: Positions, gains: Singles, height: int, width: int
+) -> Positions:
     """Each row's column, or -1, in the rising chain of cells with the greatest gain.
 
     The cells come by ascending row. A Fenwick tree holds the best chain up to each column, so the
@@ -43,8 +46,8 @@ def best_chain(rows: Numbers, columns: Numbers, gains: Singles, height: int, wid
 
 @kernel
 def summed(
-    rows: Numbers, columns: Numbers, gains: Singles, height: int, width: int
-) -> tuple[Numbers, Numbers, Singles]:
+    rows: Positions, columns: Positions, gains: Singles, height: int, width: int
+) -> tuple[Positions, Positions, Singles]:
     """The same cells by ascending row, each once with the sum of its positive gains."""
     starts, order = _grouped(rows, height)
     sums, count = np.zeros(width, np.float32), 0
@@ -68,7 +71,7 @@ def merge(
     worth: Singles,
     threshold: float,
     stakes: Singles,
-    column: Numbers,
+    column: Positions,
 ) -> None:
     """Align the sequences of group 0 with those of group 1, and renumber their residues' `column`.
 
@@ -113,7 +116,7 @@ def merge(
 
 
 @kernel
-def interleaved(partner: Numbers, width: int) -> tuple[Numbers, Numbers]:
+def interleaved(partner: Positions, width: int) -> tuple[Positions, Positions]:
     """The new place of each row and each column; between two pairs the rows come first."""
     of_rows, of_columns = np.empty(len(partner), np.int32), np.empty(width, np.int32)
     done = place = 0
@@ -132,7 +135,7 @@ def interleaved(partner: Numbers, width: int) -> tuple[Numbers, Numbers]:
 
 
 @kernel
-def support(links: Links, weights: NDArray[np.float64], column: Numbers) -> NDArray[np.float64]:
+def support(links: Links, weights: Floats, column: Positions) -> Floats:
     """For each residue, the weighted sum of its probabilities with the others of its column."""
     sums = np.zeros(len(column))
     for r in range(len(column)):
@@ -144,8 +147,8 @@ def support(links: Links, weights: NDArray[np.float64], column: Numbers) -> NDAr
 
 @kernel(no_cpython_wrapper=True)
 def _compacted(
-    first: NDArray[np.int64], groups: NDArray[np.int8], group: int, column: Numbers
-) -> tuple[Numbers, int]:
+    first: Integers, groups: NDArray[np.int8], group: int, column: Positions
+) -> tuple[Positions, int]:
     """Number the columns of a group without holes, and return its residues and its width."""
     residues, count, width = np.empty(len(column), np.int32), 0, 0
     numbers = np.zeros(len(column) + 1, np.int32)
@@ -162,7 +165,7 @@ def _compacted(
 
 
 @kernel(no_cpython_wrapper=True)
-def _grouped(keys: Numbers, count: int) -> tuple[Numbers, Numbers]:
+def _grouped(keys: Positions, count: int) -> tuple[Positions, Positions]:
     """Where each key starts in a stable order by key, and that order."""
     starts, order = np.zeros(count + 2, np.int32), np.empty(len(keys), np.int32)
     for key in keys:

@@ -7,9 +7,8 @@ The last letter of a matrix stands for all unknown ones, and matches nothing.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.lanes import Letters, Numbers, Singles
+from paramtune.arrays import Codes, Floats, Integers, Positions, Singles
 from paramtune.dp.simd.jit import kernel
 
 _MOST_HITS = 12  # of one k-mer; more are a repeat, which other k-mers place better
@@ -23,8 +22,8 @@ _inner = kernel(no_cpython_wrapper=True)
 
 @kernel
 def related(
-    a: Letters, others: Letters, starts: NDArray[np.int64], matrix: Singles, margin: int
-) -> tuple[NDArray[np.float64], Numbers]:
+    a: Codes, others: Codes, starts: Integers, matrix: Singles, margin: int
+) -> tuple[Floats, Positions]:
     """The identity of `a` with each of the others, and bands as `lanes.sweep` takes them."""
     count, base = len(starts) - 1, len(matrix) - 1
     k = max(math.ceil(math.log(_RARITY * len(a)) / math.log(base)), 2)
@@ -42,7 +41,7 @@ def related(
 
 
 @_inner
-def _kmers(letters: Letters, k: int, base: int) -> NDArray[np.int64]:
+def _kmers(letters: Codes, k: int, base: int) -> Integers:
     """The number of the k-mer that ends at each position; `base ** k` where there is none."""
     kmers, size, kmer, known = np.empty(len(letters), np.int64), base**k, 0, 0
     for i, letter in enumerate(letters):
@@ -54,13 +53,8 @@ def _kmers(letters: Letters, k: int, base: int) -> NDArray[np.int64]:
 
 @_inner
 def _segments(
-    a: Letters,
-    b: Letters,
-    latest: Numbers,
-    earlier: Numbers,
-    kmers: NDArray[np.int64],
-    matrix: Singles,
-) -> tuple[Numbers, Singles]:
+    a: Codes, b: Codes, latest: Positions, earlier: Positions, kmers: Integers, matrix: Singles
+) -> tuple[Positions, Singles]:
     """The start in `a`, start in `b` and length of each segment, and its score."""
     m, n, count = len(a), len(b), 0
     least = max(math.log(m * n) - 6, 1.0)  # which a few dozen reach by chance
@@ -84,7 +78,7 @@ def _segments(
 
 @kernel(no_cpython_wrapper=True, _nrt=False)
 def _extended(
-    a: Letters, b: Letters, i: int, j: int, step: int, most: int, matrix: Singles
+    a: Codes, b: Codes, i: int, j: int, step: int, most: int, matrix: Singles
 ) -> tuple[int, float]:
     score, best, length = 0.0, 0.0, 0
     for done in range(most):
@@ -96,7 +90,7 @@ def _extended(
 
 
 @_inner
-def _chain(found: Numbers, scores: Singles) -> Numbers:
+def _chain(found: Positions, scores: Singles) -> Positions:
     """The segments of the best local chain, in order. Neighbours may overlap."""
     totals, before = scores.copy(), np.full(len(found), -1)
     last = -1
@@ -121,7 +115,7 @@ def _chain(found: Numbers, scores: Singles) -> Numbers:
 
 
 @_inner
-def _identity(a: Letters, b: Letters, chain: Numbers, base: int) -> float:
+def _identity(a: Codes, b: Codes, chain: Positions, base: int) -> float:
     """Each segment's diagonal holds halfway to the next, and the outer ones to the ends.
 
     The longest run of matches that chance would give does not count.
@@ -145,7 +139,7 @@ def _identity(a: Letters, b: Letters, chain: Numbers, base: int) -> float:
 
 
 @_inner
-def _fill_band(chain: Numbers, n: int, margin: int, band: Numbers) -> None:
+def _fill_band(chain: Positions, n: int, margin: int, band: Positions) -> None:
     """Along the segments, and all between them. A segment's ends and overlaps are not trusted."""
     m, row, column = len(band) - 1, 0, 0
     for s in range(len(chain) + 1):
@@ -167,5 +161,5 @@ def _fill_band(chain: Numbers, n: int, margin: int, band: Numbers) -> None:
 
 
 @kernel(no_cpython_wrapper=True, _nrt=False)
-def _step(chain: Numbers, s: int, side: int) -> int:
+def _step(chain: Positions, s: int, side: int) -> int:
     return chain[s, side] - chain[s - 1, side]

@@ -1,10 +1,11 @@
 """The trace of maximum expected accuracy: the largest sum of (probability - threshold)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Floats, Positions
 from paramtune.dp.posterior.weights import constants, doubled, exceeds, larger, load, store
 from paramtune.dp.simd.jit import kernel
 
@@ -23,12 +24,12 @@ class Decoder(NamedTuple):
         the left, and whether its pair beats the way from above. A pair that adds nothing stays out.
     """
 
-    threshold: NDArray[Any]
-    sums: NDArray[Any]
+    threshold: Array
+    sums: Array
     moves: NDArray[np.uint8]
 
 
-def decode(probabilities: NDArray[np.float64], threshold: float = 0.0) -> NDArray[np.int32]:
+def decode(probabilities: Floats, threshold: float = 0.0) -> Positions:
     """For each row of the (m, n) pair probabilities, its partner in the best trace, or -1."""
     m, n = probabilities.shape
     decoder = Decoder(np.array([threshold], np.float64), np.zeros(n), np.empty((m, n, 2), np.uint8))
@@ -39,13 +40,13 @@ def decode(probabilities: NDArray[np.float64], threshold: float = 0.0) -> NDArra
 
 
 @kernel
-def _add_rows(decoder: Decoder, probabilities: NDArray[np.float64]) -> None:
+def _add_rows(decoder: Decoder, probabilities: Floats) -> None:
     for i in range(len(probabilities)):
         add_row(decoder, i, probabilities[i].copy(), 0)
 
 
 @kernel(_nrt=False)
-def add_row(decoder: Decoder, i: int, probabilities: NDArray[Any], first: int) -> None:
+def add_row(decoder: Decoder, i: int, probabilities: Array, first: int) -> None:
     """Take in row i, whose probabilities lie from index `first` on."""
     price, sums, moves = load(decoder.threshold, 0), decoder.sums, decoder.moves[i]
     corner = left = constants(sums)[0]
@@ -59,7 +60,7 @@ def add_row(decoder: Decoder, i: int, probabilities: NDArray[Any], first: int) -
 
 
 @kernel
-def trace_back(moves: NDArray[np.uint8], partners: NDArray[np.int32]) -> None:
+def trace_back(moves: NDArray[np.uint8], partners: Positions) -> None:
     """Fill one row of `partners` for each lane."""
     partners[:] = -1
     for lane in range(len(partners)):

@@ -1,10 +1,6 @@
 """The weights of a table of scores. numpy takes longer over them than a sweep in lanes does."""
 
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
+from paramtune.arrays import Array, Floats
 from paramtune.dp.family.floats import exp
 from paramtune.dp.posterior.weights import load, store
 from paramtune.dp.simd.jit import kernel
@@ -15,9 +11,7 @@ _SQUARINGS = 10  # they bring `MAX_EXPONENT` down to 0.03, where seven terms of 
 
 
 @kernel
-def exponentials(
-    scores: NDArray[np.float64], shift: NDArray[Any], factor: NDArray[Any], weights: NDArray[Any]
-) -> None:
+def exponentials(scores: Floats, shift: Array, factor: Array, weights: Array) -> None:
     """exp((score + shift) * factor) of flat scores. The other arrays are `PLAIN`, or all `LANES`.
 
     It is Taylor's series of a small part of the exponent, squared again and again.
@@ -34,9 +28,7 @@ def exponentials(
 
 
 @kernel
-def single_exponentials(
-    scores: NDArray[np.float64], shift: NDArray[Any], factor: NDArray[Any], weights: NDArray[Any]
-) -> None:
+def single_exponentials(scores: Floats, shift: Array, factor: Array, weights: Array) -> None:
     """The same for `SINGLES`."""
     added, times = load(shift, 0), load(factor, 0)
     for at in range(len(scores)):

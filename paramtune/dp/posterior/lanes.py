@@ -1,18 +1,18 @@
 """Posterior decoding of one pair under many parameter sets, one set in each lane."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from paramtune.arrays import Array, Floats, Mask, Positions
 from paramtune.dp.posterior.decoding import Decoder, trace_back
 from paramtune.dp.posterior.exponentials import exponentials, single_exponentials
-from paramtune.dp.posterior.partition import MAX_ERROR, Floats
+from paramtune.dp.posterior.partition import MAX_ERROR
 from paramtune.dp.posterior.sweeps import Side, sweep
 from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH
 from paramtune.dp.simd.vectors import aligned_empty
 
-Lanes = NDArray[Any]
 # Larger pairs go one parameter set at a time, so that a thread's table stays under 256 MiB.
 MAX_CELLS = (256 << 20) // LANES.itemsize
 _MAX_SINGLE_ERROR = 1e-7  # about the rounding error of single precision
@@ -21,9 +21,9 @@ _MAX_SINGLE_ERROR = 1e-7  # about the rounding error of single precision
 class Decoded(NamedTuple):
     """For each lane: the partners of the first sequence, ln Z, and whether floats were enough."""
 
-    partners: NDArray[np.int32]
+    partners: Positions
     log_z: Floats
-    is_exact: NDArray[np.bool_]
+    is_exact: Mask
 
 
 class Workspace:
@@ -31,9 +31,9 @@ class Workspace:
 
     def __init__(self, kind: np.dtype = LANES) -> None:
         self.kind = kind
-        self._rooms: dict[str, Lanes] = {}
+        self._rooms: dict[str, Array] = {}
 
-    def weights(self, scores: Floats, shifts: Floats, factors: Floats) -> Lanes:
+    def weights(self, scores: Floats, shifts: Floats, factors: Floats) -> Array:
         """exp((score + shift) * factor), with one shift and one factor for each lane."""
         weights = self._room("weights", *scores.shape)
         fill = single_exponentials if self.kind == SINGLES else exponentials
@@ -42,7 +42,7 @@ class Workspace:
         return weights
 
     def decode(
-        self, pairs: Lanes, a: Side, b: Side, mode: int, long: Lanes | None, thresholds: Floats
+        self, pairs: Array, a: Side, b: Side, mode: int, long: Array | None, thresholds: Floats
     ) -> Decoded:
         """The first five arguments are those of `sweep`."""
         m, n = len(a.kinds) - 1, len(b.kinds) - 1
@@ -56,7 +56,7 @@ class Workspace:
         allowed = _MAX_SINGLE_ERROR if self.kind == SINGLES else MAX_ERROR
         return Decoded(partners, log_z, by_lane[:, -1] < allowed)
 
-    def _room(self, name: str, height: int, width: int) -> Lanes:
+    def _room(self, name: str, height: int, width: int) -> Array:
         if name not in self._rooms or len(self._rooms[name]) < height * width:
             self._rooms[name] = aligned_empty(height * width, self.kind)
         return self._rooms[name][: height * width].reshape(height, width)

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Singles
 from paramtune.dp.simd.jit import kernel
 
-Singles = NDArray[np.float32]
 _NEGLIGIBLE = 1e-6  # products of much smaller probabilities would be subnormal, and slow
 
 
-def banded(posteriors: NDArray[np.float64], trust: float) -> NDArray[np.void]:
+def banded(posteriors: Floats, trust: float) -> NDArray[np.void]:
     """A placement of shape (columns, residues) as one record, which a cache can weigh.
 
     `bands` are the residues that each column may hold, and `placed` each residue's total.
@@ -27,9 +27,7 @@ def banded(posteriors: NDArray[np.float64], trust: float) -> NDArray[np.void]:
     return record
 
 
-def mixture(
-    alone: NDArray[np.float64], a: NDArray[np.void], b: NDArray[np.void], share: float
-) -> NDArray[np.float64]:
+def mixture(alone: Floats, a: NDArray[np.void], b: NDArray[np.void], share: float) -> Floats:
     """`share` of the chance that two residues take one column; `alone` fills what that leaves."""
     left_a, left_b = ((1 - share * side["placed"]).clip(0) for side in (a, b))
     mixed = np.empty(alone.shape)
@@ -39,9 +37,7 @@ def mixture(
 
 
 @kernel
-def _find_bands(
-    given: NDArray[np.float64], kept: Singles, bands: NDArray[np.uint64], placed: Singles
-) -> None:
+def _find_bands(given: Floats, kept: Singles, bands: NDArray[np.uint64], placed: Singles) -> None:
     for column in range(len(given)):
         for j in range(len(placed)):
             if given[column, j] > _NEGLIGIBLE:
@@ -53,9 +49,7 @@ def _find_bands(
 
 
 @kernel
-def _fill(
-    alone: NDArray[np.float64], left_a: Singles, left_b: Singles, mixed: NDArray[np.float64]
-) -> None:
+def _fill(alone: Floats, left_a: Singles, left_b: Singles, mixed: Floats) -> None:
     for i in range(len(left_a)):
         for j in range(len(left_b)):
             mixed[i, j] = alone[i, j] * min(left_a[i], left_b[j])
@@ -68,7 +62,7 @@ def _add_columns(
     in_b: Singles,
     bands_b: NDArray[np.uint64],
     share: float,
-    mixed: NDArray[np.float64],
+    mixed: Floats,
 ) -> None:
     for column in range(len(in_a)):
         for i in range(bands_a[column, 0], bands_a[column, 1]):

@@ -12,17 +12,16 @@ global-local
     Those of `a` are free; those of `b` are gaps opposite the first and the last place of `a`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Floats, Indices
 from paramtune.dp.posterior import sweeps
 from paramtune.dp.posterior.exponentials import MAX_EXPONENT, exponentials
 from paramtune.dp.posterior.sweeps import FIRST, FIRST_OPPOSITE, LATER, LATER_OPPOSITE, Side, Usage
 from paramtune.dp.posterior.weights import LOGS, PLAIN, from_logs, to_floats
 
-Floats = NDArray[np.float64]
 MODES = {"global": sweeps.GLOBAL, "local": sweeps.LOCAL, "global-local": sweeps.GLOBAL_LOCAL}
 # Floats serve if no weight exceeds exp(MAX_LOG_WEIGHT) and the error bound is under MAX_ERROR.
 MAX_LOG_WEIGHT = 100.0
@@ -122,7 +121,7 @@ def sum_traces(
     return posteriors
 
 
-def uniform_side(letters: NDArray[Any], gaps: NDArray[Any]) -> Side:
+def uniform_side(letters: Array, gaps: Array) -> Side:
     """A sequence whose `gaps` have two rows: for inner places, and for the two ends."""
     kinds = np.zeros(len(letters) + 1, np.intp)
     kinds[0] = kinds[-1] = 1
@@ -139,7 +138,7 @@ def side_of(gaps: Gaps) -> Side:
     return Side(_padded(np.arange(length)), np.arange(length + 1), logs)
 
 
-def _padded(letters: NDArray[Any]) -> NDArray[np.intp]:
+def _padded(letters: Array) -> Indices:
     return np.concatenate(([0], letters, [0]), dtype=np.intp)
 
 
@@ -194,6 +193,6 @@ def _count_overhang(place: Floats, residues: Floats, first: Floats, later: Float
     place[LATER_OPPOSITE] += later.sum()
 
 
-def _as_gaps(uses: NDArray[Any]) -> Gaps:
+def _as_gaps(uses: Array) -> Gaps:
     own, opposite = uses[1:, FIRST], uses[:, FIRST_OPPOSITE]
     return Gaps(own, own + uses[1:, LATER], opposite, opposite + uses[:, LATER_OPPOSITE])

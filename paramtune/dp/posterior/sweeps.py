@@ -17,8 +17,8 @@ upper bounds, from which `sweep` bounds the error.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Indices
 from paramtune.dp.posterior.decoding import add_row
 from paramtune.dp.posterior.weights import constants, load, prefetch, store
 from paramtune.dp.simd.jit import kernel
@@ -33,7 +33,6 @@ USES = 6
 AFTER = 4  # backward sums that the uses need: after a first and a later gap position, in Y and in X
 _AHEAD = 48  # cells to prefetch, since a long pair's table of lanes outgrows the cache
 
-Numbers = NDArray[Any]
 # Helpers that allocate nothing and that Python never calls compile faster so.
 _inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
@@ -45,9 +44,9 @@ class Side(NamedTuple):
     any valid letter at both ends.
     """
 
-    letters: NDArray[np.intp]
-    kinds: NDArray[np.intp]
-    gaps: Numbers
+    letters: Indices
+    kinds: Indices
+    gaps: Array
 
 
 class Usage(NamedTuple):
@@ -61,35 +60,35 @@ class Usage(NamedTuple):
         The uses, of shape (length + 1, USES), zero at first.
     """
 
-    backward: Numbers
-    units: Numbers
-    a: Numbers
-    b: Numbers
+    backward: Array
+    units: Array
+    a: Array
+    b: Array
 
 
 class _Work(NamedTuple):
     """The arguments of `sweep`, and its scratch space."""
 
-    pairs: Numbers
+    pairs: Array
     a: Side
     b: Side
     free_ends: bool  # a trace may begin and end at any pair
-    table: Numbers
-    scales: Numbers
-    overhangs: Numbers  # by column: the weights of leaving b unpaired up to it, and after it
-    rows: Numbers  # the neighbouring row: X going backward; all states, M and X going forward
-    long_row: Numbers  # the same for the long form of X
+    table: Array
+    scales: Array
+    overhangs: Array  # by column: the weights of leaving b unpaired up to it, and after it
+    rows: Array  # the neighbouring row: X going backward; all states, M and X going forward
+    long_row: Array  # the same for the long form of X
 
 
 @kernel
 def sweep(
-    pairs: Numbers,
+    pairs: Array,
     a: Side,
     b: Side,
     mode: int,
     long: Any,
-    table: Numbers,
-    scales: Numbers,
+    table: Array,
+    scales: Array,
     usage: Any,
     decoder: Any,
 ) -> None:
@@ -112,7 +111,7 @@ def sweep(
 
 
 @_inner
-def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Numbers) -> None:
+def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Array) -> None:
     _, one, _ = constants(overhangs)
     n = len(b.kinds) - 1
     for j in range(2 * n + 2):
@@ -314,9 +313,7 @@ def _count_tails(work: _Work, share: Any, usage: Usage) -> None:
 
 
 @kernel(inline="always")
-def _count_gap(
-    own: Numbers, residue: int, other: Numbers, place: int, first: Any, later: Any
-) -> None:
+def _count_gap(own: Array, residue: int, other: Array, place: int, first: Any, later: Any) -> None:
     _add(own, USES * residue + FIRST, first)
     _add(own, USES * residue + LATER, later)
     _add(other, USES * place + FIRST_OPPOSITE, first)
@@ -324,5 +321,5 @@ def _count_gap(
 
 
 @kernel(inline="always")
-def _add(numbers: Numbers, index: int, amount: Any) -> None:
+def _add(numbers: Array, index: int, amount: Any) -> None:
     store(numbers, index, load(numbers, index) + amount)

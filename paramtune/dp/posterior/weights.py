@@ -14,8 +14,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Floats
 from paramtune.dp.simd.vectors import Vector, intrinsic
 
 WIDTH = 8  # with AVX2 that is two registers, which hides the latency of a sum along a row
@@ -27,9 +27,7 @@ SINGLES = np.dtype([("singles", np.float32, WIDTH)])
 FLOOR, SINGLE_FLOOR = 1e-250, 1e-18
 
 
-def from_logs(
-    logs: NDArray[np.float64], kind: np.dtype, out: NDArray[np.float64] | None = None
-) -> NDArray[Any]:
+def from_logs(logs: Floats, kind: np.dtype, out: Floats | None = None) -> Array:
     """The numbers with these logarithms. For lanes, the last axis runs over them."""
     numbers = np.empty(logs.shape, _float_of(kind)) if out is None else out
     numbers[...] = logs  # numpy may round the exponentials of a strided array differently
@@ -43,7 +41,7 @@ def _float_of(kind: np.dtype) -> type:
     return np.float32 if kind == SINGLES else np.float64
 
 
-def to_floats(numbers: NDArray[Any]) -> NDArray[np.float64]:
+def to_floats(numbers: Array) -> Floats:
     """Plain or logarithmic numbers as floats, in place."""
     floats = numbers.view(np.float64)
     return np.exp(floats, out=floats) if numbers.dtype == LOGS else floats

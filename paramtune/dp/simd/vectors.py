@@ -18,7 +18,9 @@ from numba import config, extending, types
 from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, overload, register_model
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
+
+from paramtune.arrays import Array
 
 # Untyped, or mypy would expect callers to pass the typing context.
 intrinsic: Any = extending.intrinsic
@@ -40,7 +42,7 @@ def lane_count(dtype: DTypeLike) -> int:
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 
-def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     """An array in which no vector straddles two cache lines."""
     size = np.dtype(dtype).itemsize * (shape if isinstance(shape, int) else math.prod(shape))
     raw = np.empty(size + _CACHE_LINE, np.uint8)
@@ -48,7 +50,7 @@ def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     array = aligned_empty(shape, dtype)
     array.fill(0)
     return array

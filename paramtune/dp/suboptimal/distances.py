@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Positions
 from paramtune.dp.simd.jit import kernel
 from paramtune.dp.simd.vectors import lanes, load_at, maximum, select, splat, store_at
 from paramtune.dp.suboptimal import grid as steps
-from paramtune.dp.suboptimal.grid import BEGIN, Floats, Grid, M, X, Y, ways_in
+from paramtune.dp.suboptimal.grid import BEGIN, Grid, M, X, Y, ways_in
 
-Integers = NDArray[np.int32]
 Flags = NDArray[np.uint16]
 
 # For each cell and distance, flags mark all the ways that tie. Bit `FIELD * state + way` is a way
@@ -30,7 +30,7 @@ _NEGLIGIBLE = 1e-250  # smaller shares become 0, before they become slow denorma
 
 
 @kernel(inline="always")
-def _added(start: Integers, state: int, i: int, j: int) -> int:
+def _added(start: Positions, state: int, i: int, j: int) -> int:
     """What the step into this state and cell adds to the distance."""
     if state == Y or i == 0 or (state == M and j > 0 and start[i - 1] == j - 1):
         return 0
@@ -38,7 +38,7 @@ def _added(start: Integers, state: int, i: int, j: int) -> int:
 
 
 @kernel
-def best_by_distance(grid: Grid, start: Integers, held: Integers, flags: Flags) -> Floats:
+def best_by_distance(grid: Grid, start: Positions, held: Positions, flags: Flags) -> Floats:
     """Fill `flags`, of shape (m + 1, n + 1, distances); distances is a multiple of the lanes.
 
     Returns two lines: the best score at each distance, and the flat index of the first cell in
@@ -123,8 +123,8 @@ def _offer_end(
 
 @kernel
 def follow_flags(
-    flags: Flags, start: Integers, is_global: bool, cell: int, k: int, ties: NDArray[np.int8]
-) -> Integers:
+    flags: Flags, start: Positions, is_global: bool, cell: int, k: int, ties: NDArray[np.int8]
+) -> Positions:
     """The partners of a best path that ends in this cell, having come a distance k.
 
     From cell (i, j) it takes the `ties[0, i + j]`-th of the tying ways, and leaves their number in
@@ -161,8 +161,8 @@ def density_by_distance(
     sums: Floats,
     temperature: float,
     total: float,
-    start: Integers,
-    held: Integers,
+    start: Positions,
+    held: Positions,
     count: int,
 ) -> Floats:
     """Z_k / Z for the first `count` distances, given the table of `fill` and the `total` of all.

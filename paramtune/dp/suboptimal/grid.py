@@ -9,11 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices, Positions
 from paramtune.dp.simd.jit import kernel
 
-Floats = NDArray[np.float64]
 # The three states, and the source of a trace's first pair where the ends are free.
 M, Y, X, BEGIN = range(4)
 Y_FIRST, Y_LATER, X_FIRST, X_LATER = range(4)
@@ -36,8 +35,8 @@ class Grid(NamedTuple):
     """
 
     pairs: Floats
-    kinds_a: NDArray[np.intp]
-    kinds_b: NDArray[np.intp]
+    kinds_a: Indices
+    kinds_b: Indices
     gaps: Floats
     ends_a: Floats
     ends_b: Floats
@@ -88,7 +87,7 @@ def fill(grid: Grid, temperature: float) -> Floats:
 
 @kernel
 def walk_back(
-    grid: Grid, table: Floats, state: int, i: int, j: int, noise: Floats, partner: NDArray[np.int32]
+    grid: Grid, table: Floats, state: int, i: int, j: int, noise: Floats, partner: Positions
 ) -> float:
     """Enter the pairs of a path that ends in this state and cell, and return its score.
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.dp.family.links import Numbers
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Floats, Positions
 from paramtune.models.base import Setup
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
@@ -76,7 +75,7 @@ class Assembly:
         self,
         sequences: list[Sequence],
         known: Known | None = None,
-        given: Numbers | None = None,
+        given: Positions | None = None,
         *,
         with_known: bool = True,
     ) -> Aligned:
@@ -92,7 +91,9 @@ class Assembly:
             return Aligned.of(in_order(layout, sequences).compacted(), self.source)
         return Aligned.of(in_order(layout, sequences, len(old)), self.source)
 
-    def _laid_out(self, new: list[Sequence], known: Known | None, given: Numbers | None) -> Layout:
+    def _laid_out(
+        self, new: list[Sequence], known: Known | None, given: Positions | None
+    ) -> Layout:
         """The known members if there are any, and then the new ones in some order."""
         source, alphabet, work = self.source, self.setup.alphabet, self.work
         inner, rest = self._split(new)

@@ -8,14 +8,11 @@ share of those probabilities that come from a fitted model of evolution, the log
 since m alone is too modest, the more so the more sequences agree.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Links, Numbers
+from paramtune.arrays import Array, Floats, Positions
+from paramtune.dp.family.links import Links
 from paramtune.dp.family.merging import support
-from paramtune.dp.posterior.partition import Floats
 
 _CURVE = np.array([-0.23, 1.25, 0.89, -0.05, 0.59, 0.14])  # from studies/consistency_confidence.py
 _STRANGER, _MEMBER = 0.4, 0.6  # a sequence's best similarity, over that of the median sequence
@@ -28,7 +25,7 @@ def belonging(similarity: Floats) -> Floats:
 
 
 def column_evidence(
-    links: Links, weights: Floats, belongs: Floats, fitted: Floats, column: Numbers
+    links: Links, weights: Floats, belongs: Floats, fitted: Floats, column: Positions
 ) -> Floats:
     """For each residue, from the probabilities before the consistency transformation."""
     own = belongs[links.owner]
@@ -39,7 +36,7 @@ def column_evidence(
     return evidence(means, independent, shares[links.owner])
 
 
-def evidence(means: NDArray[Any], independent: NDArray[Any], fitted: Floats | float) -> Floats:
+def evidence(means: Array, independent: Array, fitted: Floats | float) -> Floats:
     """The terms of the curve, of shape (residues, 6)."""
     odds = (means.clip(0, 1) + 0.01) / (1.01 - means.clip(0, 1))
     terms = np.array([np.ones(len(means)), np.log(odds), np.log(independent.clip(1))])

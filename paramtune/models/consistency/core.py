@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paramtune.dp.family.links import Entries, Links, Numbers, coverage, linked
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Floats, Positions
+from paramtune.dp.family.links import Entries, Links, coverage, linked
 from paramtune.models.consistency.confidence import belonging, chances, column_evidence
 from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.progressive import Merger
@@ -38,12 +38,12 @@ class Core:
     sequences: list[Sequence]
     entries: Entries
     source: Source
-    fixed: list[Numbers] = field(default_factory=list)
+    fixed: list[Positions] = field(default_factory=list)
     is_rough: bool = False
 
     def aligned(
-        self, values: Values, work: Work, chains_first: bool, given: Numbers | None = None
-    ) -> tuple[Layout, Numbers]:
+        self, values: Values, work: Work, chains_first: bool, given: Positions | None = None
+    ) -> tuple[Layout, Positions]:
         """The alignment, and where each column of the profile has come to lie in it."""
         column, terms, belongs = self.solved(values, work, chains_first, given)
         cuts = offsets([*map(len, self.sequences)])[1:]
@@ -52,8 +52,8 @@ class Core:
         return Layout(members, int(column.max()) + 1), moved
 
     def solved(
-        self, values: Values, work: Work, chains_first: bool, column: Numbers | None = None
-    ) -> tuple[Numbers, Floats, Floats]:
+        self, values: Values, work: Work, chains_first: bool, column: Positions | None = None
+    ) -> tuple[Positions, Floats, Floats]:
         """Each residue's column and the evidence for it, and how far each sequence belongs.
 
         With `chains_first`, whole sequences join each other before their fragments. Else one that

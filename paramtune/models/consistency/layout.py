@@ -4,11 +4,9 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Numbers
+from paramtune.arrays import Codes, Floats, Indices, Positions
 from paramtune.dp.family.merging import best_chain, summed
-from paramtune.dp.posterior.partition import Floats
 from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES
 from paramtune.models.base import Setup
@@ -34,7 +32,7 @@ class Member(NamedTuple):
     """
 
     sequence: Sequence
-    columns: Numbers
+    columns: Positions
     support: Floats
     belongs: float = 1.0
 
@@ -49,7 +47,7 @@ class Layout(NamedTuple):
     def of(cls, members: list[Member]) -> "Layout":
         return cls(members, 1 + max(int(member.columns.max(initial=-1)) for member in members))
 
-    def column_means(self) -> tuple[Floats, NDArray[np.intp]]:
+    def column_means(self) -> tuple[Floats, Indices]:
         """Each column's confidence, which is 0 without a pair of residues, and its residues."""
         columns = np.concatenate([member.columns for member in self.members])
         support = np.concatenate([member.support for member in self.members])
@@ -78,7 +76,7 @@ class Layout(NamedTuple):
             )
 
         def row(member: Member) -> str:
-            letters: NDArray[np.uint8] = np.full(self.width, ord("-"), np.uint8)
+            letters: Codes = np.full(self.width, ord("-"), np.uint8)
             letters[member.columns] = member.sequence.codes + ord("A")
             return letters.tobytes().decode()
 
@@ -111,7 +109,7 @@ def with_insertions(layout: Layout, setup: Setup) -> Layout:
     return Layout(grown, int(moved[-1]))
 
 
-def _star(source: Source, texts: set[str]) -> dict[str, Numbers]:
+def _star(source: Source, texts: set[str]) -> dict[str, Positions]:
     """The columns of each text when all are aligned with the longest."""
     centre, *others = ordered = sorted(texts, key=lambda text: (-len(text), text))
     if len(centre) < _SHORTEST or not others:

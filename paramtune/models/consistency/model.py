@@ -48,12 +48,7 @@ class Consistency(Model):
             Parameter("threshold", 0.0, search=(0, 0.2, 0.01), allowed=(0, 1)),
             Parameter("voters", 12, allowed=(1, 1e6)),
             Parameter("refinements", 40, allowed=(0, 1e4)),
-            Parameter(
-                "temperature",
-                1.0 if is_protein or fits else 1.1,
-                "T",
-                allowed=(0.1, 10),
-            ),
+            Parameter("temperature", 1.0 if is_protein or fits else 1.1, "T", allowed=(0.1, 10)),
             Parameter("matrix_weight", 0.0 if fits else 0.45, allowed=(0, 1)),
             Parameter("profile_weight", 1.0, allowed=(0, 1e3)),
         ]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from paramtune.dp.family.links import Links, Numbers
+from paramtune.arrays import Floats, Positions
+from paramtune.dp.family.links import Links
 from paramtune.dp.family.merging import merge
-from paramtune.dp.posterior.partition import Floats
 
 
 class Merger:
@@ -33,8 +33,8 @@ class Merger:
         self._roots = np.sqrt(coverage).astype(np.float32)
 
     def columns(
-        self, similarity: Floats, refinements: int, fixed: list[Numbers], is_rough: bool
-    ) -> Numbers:
+        self, similarity: Floats, refinements: int, fixed: list[Positions], is_rough: bool
+    ) -> Positions:
         """The column of each residue. The last sequences end up aligned as `fixed` has them.
 
         If that `is_rough`, they are aligned afresh to guide the others, and only then put back.
@@ -63,7 +63,7 @@ class Merger:
             self._join([*range(new)], [*range(new, count)], column)
         return column
 
-    def _join(self, one: list[int], other: list[int], column: Numbers) -> None:
+    def _join(self, one: list[int], other: list[int], column: Positions) -> None:
         groups, shares = np.full(len(self._worth), -1, np.int8), np.zeros(len(self._worth))
         groups[one], groups[other] = (0, 1) if len(one) <= len(other) else (1, 0)
         # The costs between the two groups are taken as the product of their margins.

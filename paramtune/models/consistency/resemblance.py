@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.dp.family.links import Links, coverage, expectations
-from paramtune.dp.posterior.partition import Floats
 from paramtune.sequences.sequence import GAP_CODE, Sequence
 
 _FRAGMENT = 0.6  # of a length; a little more than one of two repeats

@@ -12,10 +12,9 @@ For residues r of sequence a and s of sequence b, with t running over a third se
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Singles
 from paramtune.dp.family.links import Entries, Links, joined, linked, transform
-from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 
@@ -57,7 +56,7 @@ def _sure(links: Links) -> Entries:
     return Entries(left[once], right[once], np.float32(_KEPT) * links.values[at[once]])
 
 
-def _transform(links: Links, tables: NDArray[np.float32], a: int) -> Entries:
+def _transform(links: Links, tables: Singles, a: int) -> Entries:
     return Entries(*transform(links, a, *tables[:, a], _KEPT, _FAINTEST))
 
 

@@ -1,14 +1,13 @@
 """The networks' terms under a user's parameters: one set alone, or several in vector lanes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices, Positions
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.exponentials import MAX_EXPONENT
 from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Workspace
 from paramtune.dp.posterior.partition import (
     MODES,
-    Floats,
     Gaps,
     Long,
     Posteriors,
@@ -57,7 +56,7 @@ class BatchDecoder:
         offsets = np.vstack([self._inner, self._ends, abs(self._biases)])
         self._largest_offsets = offsets.max(axis=0)
 
-    def partners(self, terms: Terms) -> NDArray[np.int32]:
+    def partners(self, terms: Terms) -> Positions:
         """Shape (parameter sets, residues): the partners of the first sequence."""
         scores, partners = terms.scores, np.empty((len(self._batch), len(terms.scores)), np.int32)
         is_open = np.ones(len(self._batch), np.bool_)
@@ -79,11 +78,7 @@ class BatchDecoder:
         return partners
 
     def _on_lanes(
-        self,
-        scores: Floats,
-        sides: tuple[Side, Side],
-        block: NDArray[np.intp],
-        workspace: Workspace,
+        self, scores: Floats, sides: tuple[Side, Side], block: Indices, workspace: Workspace
     ) -> Decoded:
         factors = self._factors[block]
         spread = (np.eye(4)[..., None] * factors).reshape(4, -1)  # gives each lane its multiples

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices
 from paramtune.models.context.network import STATES, Letters, letters_of
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
@@ -29,9 +29,9 @@ class Example(NamedTuple):
 
     a: Letters
     b: Letters
-    i: NDArray[np.intp]
-    j: NDArray[np.intp]
-    weights: NDArray[np.float64]
+    i: Indices
+    j: Indices
+    weights: Floats
     related: tuple[slice, slice] = slice(None), slice(None)
 
 
@@ -39,7 +39,7 @@ class Chain(NamedTuple):
     """A sequence and its secondary structure, as places in `STATES`."""
 
     letters: Letters
-    states: NDArray[np.intp]
+    states: Indices
 
 
 class Examples:
@@ -111,7 +111,7 @@ def _stretch(pair: Pair, random: np.random.Generator) -> Example:
     near = np.maximum(abs(i - i[middle]), abs(j - j[middle])) <= _LONGEST
     kept = first + np.flatnonzero(near[first : first + _STRETCH])
 
-    def cut(sequence: Sequence, positions: NDArray[np.intp]) -> tuple[Letters, NDArray[np.intp]]:
+    def cut(sequence: Sequence, positions: Indices) -> tuple[Letters, Indices]:
         start = max(0, positions[kept[0]] - (_MARGIN if kept[0] == 0 else 0))
         stop = positions[kept[-1]] + 1 + (_MARGIN if kept[-1] == len(i) - 1 else 0)
         return letters_of(sequence.codes[start:stop]), positions[kept] - start

@@ -7,11 +7,9 @@ flanks that are known to be unrelated are fined instead. Two auxiliary losses te
 than alignments alone can: the partner's letter, and the secondary structure.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Indices
 from paramtune.dp.posterior.partition import Gaps, Long, forward_backward
 from paramtune.models.context.examples import Chain, Example
 from paramtune.models.context.network import (
@@ -40,7 +38,7 @@ def loss_and_gradient(
     chains: list[Chain],
     random: np.random.Generator,
     long: Long | None = None,
-) -> tuple[float, dict[str, NDArray[Any]]]:
+) -> tuple[float, dict[str, Array]]:
     """The loss of a batch, under masks and dropout drawn from `random`."""
     sides = [letters for example in examples for letters in (example.a, example.b)]
     packed, places = pack(sides + [chain.letters for chain in chains])
@@ -91,7 +89,7 @@ def _alignment_loss(terms: Terms, example: Example, long: Long | None) -> tuple[
     return free.log_z - guided.log_z, Terms(free.probabilities - guided.probabilities, *by_gaps)
 
 
-def _cross_entropy(logits: Rows, truth: NDArray[np.intp], shares: Rows) -> tuple[float, Rows]:
+def _cross_entropy(logits: Rows, truth: Indices, shares: Rows) -> tuple[float, Rows]:
     logits = logits - logits.max(axis=1, keepdims=True)
     odds, chosen = np.exp(logits), (np.arange(len(truth)), truth)
     totals = odds.sum(axis=1)

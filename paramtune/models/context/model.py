@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.dp.posterior.partition import Floats, Posteriors
+from paramtune.arrays import Floats
+from paramtune.dp.posterior.partition import Posteriors
 from paramtune.errors import InputError
 from paramtune.models.base import Counts, Setup, Training
 from paramtune.models.confidence import DecodingModel, check_table_size

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Codes, Indices
 from paramtune.dp.recurrence import GATES
 from paramtune.scoring.matrix import load_matrix
 from paramtune.scoring.tape import Rows, Tape, Weights
 from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, encode
 
-Letters = NDArray[np.intp]
+Letters = Indices
 
 ALPHABET = STANDARD_LETTERS["protein"] + "X"
 UNKNOWN, OUTSIDE = len(ALPHABET) - 1, len(ALPHABET)
@@ -79,11 +78,11 @@ def _memories(blocks: int) -> list[str]:
     return [prefix + name for prefix in _prefixes(blocks) for name in _MEMORIES]
 
 
-def letters_of(codes: NDArray[np.uint8]) -> Letters:
+def letters_of(codes: Codes) -> Letters:
     return _PLACES[codes]
 
 
-def untrained(random: np.random.Generator, blocks: int = BLOCKS) -> dict[str, NDArray[Any]]:
+def untrained(random: np.random.Generator, blocks: int = BLOCKS) -> dict[str, Array]:
     """Random weights that score about as `posterior` does."""
     spreads = {name: gain / rows**0.5 for name, (rows, _, gain) in _linear(blocks).items()}
     spreads |= {"neighbours": 0.7, "letters": 0.3}

@@ -5,12 +5,13 @@ that the same terms serve local alignment; the biases make up for it.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from paramtune.dp.posterior.partition import Floats, Gaps
+from paramtune.arrays import Array, Floats
+from paramtune.dp.posterior.partition import Gaps
 from paramtune.models.context.network import (
     BIAS,
     EXTEND_AFTER,
@@ -73,7 +74,7 @@ def pair_terms(weights: Weights, a: Reading, b: Reading) -> Terms:
 
 def pair_gradient(
     weights: Weights, a: Reading, b: Reading, by_terms: Terms
-) -> tuple[Rows, Rows, dict[str, NDArray[Any]]]:
+) -> tuple[Rows, Rows, dict[str, Array]]:
     """For one network: the derivatives by the outputs of `a` and of `b`, and by `weights`."""
     matrix = weights["matrix"]
     by_scores = by_terms.scores.astype(matrix.dtype)

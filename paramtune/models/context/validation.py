@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.dp.posterior.decoding import decode
-from paramtune.dp.posterior.partition import Floats, forward_backward
+from paramtune.dp.posterior.partition import forward_backward
 from paramtune.models.confidence import check_table_size
 from paramtune.models.context.ensemble import NetworkEnsemble
 from paramtune.sequences.pair import Pair

@@ -3,12 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.lanes import Letters
-from paramtune.dp.family.links import Numbers, Singles
+from paramtune.arrays import Array, Codes, Floats, Positions, Singles
 from paramtune.dp.family.seeds import related
-from paramtune.dp.posterior.partition import Floats
 from paramtune.models.distance.substitution import DISTANCES, substitution
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Alphabet, Sequence
@@ -58,7 +55,7 @@ class Fitted(NamedTuple):
     end_open: Floats
     end_extend: Floats
     long: Floats
-    bands: list[Numbers | None]
+    bands: list[Positions | None]
 
     def of_pair(self, first: int, other: int) -> "Fitted":
         *arrays, _ = self
@@ -73,10 +70,10 @@ class Scores:
         self.substitution = substitution(alphabet, values.get("transitions", 1.0))
         self._seeding = self.substitution.matrices[self.substitution.steps(self.levels.seeding)]
 
-    def letters(self, sequence: Sequence) -> Letters:
+    def letters(self, sequence: Sequence) -> Codes:
         return self.substitution.places.take(sequence.codes)
 
-    def related(self, firsts: list[Letters], others: list[Letters]) -> tuple[Floats, Any]:
+    def related(self, firsts: list[Codes], others: list[Codes]) -> tuple[Floats, Any]:
         """The identity of each of `firsts` with each of the others, and their bands."""
         joined = np.concatenate(others)
         starts = np.cumsum([0, *map(len, others)], dtype=np.int64)
@@ -85,17 +82,17 @@ class Scores:
         identities, bands = zip(*found, strict=True)
         return np.array(identities), bands
 
-    def context_share(self, identities: NDArray[Any]) -> Floats:
+    def context_share(self, identities: Array) -> Floats:
         below, most = (self.values.get(name, 0) for name in ("context_below", "context_share"))
         return most * ((below - identities) / _RAMP).clip(0, 1)
 
-    def fitted_share(self, identities: NDArray[Any]) -> Floats:
+    def fitted_share(self, identities: Array) -> Floats:
         """How far these scores hold. Distant RNAs keep their structure, and not their bases."""
         if "context_share" in self.values:
             return 1 - self.context_share(identities)
         return ((identities - self.levels.banded) / _RAMP).clip(0, 1)
 
-    def fitted(self, firsts: list[Letters], others: list[Letters]) -> Fitted:
+    def fitted(self, firsts: list[Codes], others: list[Codes]) -> Fitted:
         """The log-odds of a pair HMM against unrelated sequences.
 
         After a pair of residues, a gap starts in each sequence with the chance δ = indel_rate ×

@@ -4,9 +4,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Codes, Floats, Singles
 from paramtune.scoring.matrix import load_matrix
 from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet, encode
 
@@ -30,8 +29,8 @@ class Substitution(NamedTuple):
         Each letter code's row in a matrix. All unknown letters share the last, which scores 0.
     """
 
-    places: NDArray[np.uint8]
-    matrices: NDArray[np.float32]
+    places: Codes
+    matrices: Singles
     identities: Floats
 
     def steps(self, identities: Floats | float) -> Any:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
 from paramtune.models.hmmsum.hmmstr import (
     AMINO_ACIDS,
     PLACES,
-    Floats,
     Hmmstr,
     column_frequencies,
     sequence_weights,

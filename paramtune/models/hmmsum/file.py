@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
-from paramtune.models.hmmsum.hmmstr import AMINO_ACIDS, Floats, Hmmstr
+from paramtune.models.hmmsum.hmmstr import AMINO_ACIDS, Hmmstr
 from paramtune.models.hmmsum.matrices import StateMatrices
 from paramtune.models.hmmsum.published import FILE_NAMES, read_hmmstr, read_state_matrices
 from paramtune.scoring.model_file import is_model_file, read_model_file, write_model_file

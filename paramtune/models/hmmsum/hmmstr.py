@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.dp.states import state_probabilities
 from paramtune.errors import InputError
 from paramtune.scoring.psic import shares
@@ -20,8 +21,6 @@ from paramtune.sequences.sequence import (
     encode,
     letter_counts,
 )
-
-Floats = NDArray[np.float64]
 
 AMINO_ACIDS = len(STANDARD_LETTERS["protein"])
 # For every code, its place among the amino acids, or AMINO_ACIDS if it has none.

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from paramtune.models.hmmsum.hmmstr import AMINO_ACIDS, PLACES, Floats, Hmmstr, letter_weights
+from paramtune.arrays import Floats
+from paramtune.models.hmmsum.hmmstr import AMINO_ACIDS, PLACES, Hmmstr, letter_weights
 from paramtune.scoring.cache import ArrayCache
 from paramtune.sequences.sequence import Sequence
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
 from paramtune.models.base import Setup, Training
 from paramtune.models.gaps import gap_parameters, weight_parameters
@@ -80,7 +81,7 @@ class Hmmsum(OptimalModel):
     def has_cell_scores(self, a: Sequence) -> bool:
         return True
 
-    def cell_scores(self, a: Sequence, b: Sequence, values: Values) -> NDArray[np.float64]:
+    def cell_scores(self, a: Sequence, b: Sequence, values: Values) -> Floats:
         step = 10.0**-self.cell_decimals
 
         def in_steps() -> NDArray[np.int16]:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
 from paramtune.formats.text import read_text
-from paramtune.models.hmmsum.hmmstr import AMINO_ACIDS, Floats, Hmmstr
+from paramtune.models.hmmsum.hmmstr import AMINO_ACIDS, Hmmstr
 from paramtune.models.hmmsum.matrices import StateMatrices
 from paramtune.sequences.sequence import STANDARD_LETTERS
 

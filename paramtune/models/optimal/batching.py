@@ -6,8 +6,8 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Integers, Mask
 from paramtune.dp.lanes.cell import stored_tracks
 from paramtune.dp.lanes.tiles import BLOCK, largest_side
 from paramtune.dp.simd.compiling import NotCompiled, cached_only
@@ -15,7 +15,6 @@ from paramtune.dp.simd.vectors import VECTOR_BYTES
 from paramtune.models.optimal.launch import Packed, Tiling, launch
 from paramtune.models.optimal.one_by_one import is_affordable, one_by_one
 from paramtune.models.optimal.sets import Reach, Sets
-from paramtune.scoring.fixed_point import Integers
 from paramtune.sequences.pair import Pair
 
 _WIDTHS = (np.int16, np.int32, np.int64)
@@ -106,7 +105,7 @@ class Batch:
         return fits * side, fits * level
 
 
-def _chosen(pairs: list[Pair], mask: NDArray[np.bool_]) -> list[Pair]:
+def _chosen(pairs: list[Pair], mask: Mask) -> list[Pair]:
     return list(compress(pairs, mask.tolist()))
 
 

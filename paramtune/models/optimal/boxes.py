@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paramtune.arrays import Integers
 from paramtune.dp.affine import costs as kinds
 from paramtune.models.optimal.sets import Sets, shifted
-from paramtune.scoring.fixed_point import Integers
 
 _FEWEST_GROUPS = 6  # the bounds cost as much as two groups
 # About how often a path pays each kind of cost, which says how much a difference in it matters.

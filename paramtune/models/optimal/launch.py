@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Integers, Mask
 from paramtune.dp.lanes.bands import narrow_bands
 from paramtune.dp.lanes.cell import stored_tracks
 from paramtune.dp.lanes.job import LAST, Plans, Scoring, edge_slots, tile_counts
@@ -15,7 +15,6 @@ from paramtune.dp.simd.vectors import aligned_empty, lane_count
 from paramtune.models.gaps import weight_classes
 from paramtune.models.optimal.boxes import Boxes, boxed, similar_order
 from paramtune.models.optimal.sets import Sets, Variant
-from paramtune.scoring.fixed_point import Integers
 from paramtune.sequences.pair import Pair
 
 _NO_CLASSES = np.empty((0, 2), np.uint8)
@@ -53,7 +52,7 @@ class Tiling(NamedTuple):
     lengths: Integers
     side: Integers
     level: Integers
-    is_banded: NDArray[np.bool_]
+    is_banded: Mask
 
 
 def launch(packed: Packed, pairs: list[Pair], tiling: Tiling) -> Integers:
@@ -85,17 +84,17 @@ def _narrow(bands: Any, boxes: Boxes, bounds: Any, letters: Any, plans: Plans, t
     narrow_bands(both_ways, plans, bounds, allowances, (*tiles, cuts, _NO_CLASSES), bands)
 
 
-def _tile_scratch(plans: Plans, scoring: Scoring) -> tuple[NDArray[Any], NDArray[Any]]:
+def _tile_scratch(plans: Plans, scoring: Scoring) -> tuple[Array, Array]:
     # Two vectors a slot, for the columns and the rows of a tile, and one to spare for each.
     work = 2 * 2 * (plans.side.max() + 1) * stored_tracks(scoring.features)
     return _vectors(edge_slots(plans, scoring.features).max(), scoring), _vectors(work, scoring)
 
 
-def _vectors(count: int, like: Scoring) -> NDArray[Any]:
+def _vectors(count: int, like: Scoring) -> Array:
     return aligned_empty((count, like.costs.shape[-1]), like.costs.dtype)
 
 
-def _joined(pairs: list[Pair], *, weighted: bool) -> tuple[NDArray[Any], ...]:
+def _joined(pairs: list[Pair], *, weighted: bool) -> tuple[Array, ...]:
     fields = [(p.a.codes, p.b.codes, p.core_partner, p.core_a, p.core_b) for p in pairs]
     a, b, *reference = (np.concatenate(field) for field in zip(*fields, strict=True))
     classes = [weight_classes(pair.b, weighted=True) for pair in pairs if weighted]
@@ -117,7 +116,7 @@ def _scoring(sets: Sets, dtype: Any) -> Scoring:
     return Scoring(costs, _interleaved(tables, dtype), cells, sets.features)
 
 
-def _interleaved(by_set: NDArray[Any], dtype: Any) -> NDArray[Any]:
+def _interleaved(by_set: Array, dtype: Any) -> Array:
     """Shape (sets, x, y) as (groups, x, y, lanes)."""
     lanes, shape = lane_count(dtype), by_set.shape[1:]
     groups = aligned_empty((len(by_set) // lanes, *shape, lanes), dtype)

@@ -5,8 +5,8 @@ from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers
 from paramtune.dp.affine import traceback
 from paramtune.errors import InputError
 from paramtune.limits import MAX_TABLE_BYTES, MAX_TRACEBACK_CELLS
@@ -14,7 +14,7 @@ from paramtune.models.base import Counts, Model
 from paramtune.models.gaps import cost_tables, weight_classes
 from paramtune.models.optimal.batching import Batch
 from paramtune.models.optimal.sets import Sets, Variant
-from paramtune.scoring.fixed_point import UNIT, Integers, fixed_point, in_steps
+from paramtune.scoring.fixed_point import UNIT, fixed_point, in_steps
 from paramtune.scoring.parameter import Values
 from paramtune.scoring.psic import profile_scores
 from paramtune.sequences.alignment import Alignment
@@ -40,7 +40,7 @@ class OptimalModel(Model):
         """`gap_open` and `gap_extend`, and any end terms, bias, region terms and weights."""
         return values
 
-    def letter_scores(self, values: Values) -> NDArray[np.float64]:
+    def letter_scores(self, values: Values) -> Floats:
         """Shape (26, 26), without the bias."""
         return self.matrix(values).scores
 
@@ -48,7 +48,7 @@ class OptimalModel(Model):
         """Whether the scores of `a` depend on more than its letters."""
         return a.profile is not None
 
-    def cell_scores(self, a: Sequence, b: Sequence, values: Values) -> NDArray[np.float64]:
+    def cell_scores(self, a: Sequence, b: Sequence, values: Values) -> Floats:
         """Shape (len(a), len(b)), without the bias."""
         if a.profile is None:
             return self.letter_scores(values)[a.codes][:, b.codes]
@@ -72,9 +72,7 @@ class OptimalModel(Model):
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
         return Counts(*self._sweep(pairs, batch, tallies=2 if claimed else 1)[1:].astype(np.int32))
 
-    def score(
-        self, a: Sequence, others: list[Sequence], batch: list[Values]
-    ) -> NDArray[np.float64]:
+    def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
         unpaired, unmarked = np.full(len(a), -1, np.int32), np.zeros(len(a), np.bool_)
         pairs = [Pair("", a, b, unpaired, unmarked, np.zeros(len(b), np.bool_)) for b in others]
         return self._sweep(pairs, batch, tallies=0)[0] / UNIT

@@ -5,10 +5,10 @@ A study of BLOSUM62 needs 32 bits only to score a few presets, once. The results
 
 import numpy as np
 
+from paramtune.arrays import Integers
 from paramtune.dp.affine import traceback
 from paramtune.models.gaps import weight_classes
 from paramtune.models.optimal.sets import Sets
-from paramtune.scoring.fixed_point import Integers
 from paramtune.sequences.pair import Pair
 
 _MOST_SETS = 8  # a search has more, and goes on for long

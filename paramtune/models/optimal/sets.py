@@ -7,11 +7,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Integers
 from paramtune.dp.affine import costs as kinds
 from paramtune.dp.lanes.cell import Features
-from paramtune.scoring.fixed_point import Integers
 
 
 class Variant(NamedTuple):
@@ -94,7 +93,7 @@ class Sets:
     def __len__(self) -> int:
         return len(self.costs)
 
-    def __getitem__(self, chosen: NDArray[Any]) -> Sets:
+    def __getitem__(self, chosen: Array) -> Sets:
         names = "costs", "which", "factor", "unit", "shift"
         return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 

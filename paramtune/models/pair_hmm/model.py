@@ -8,8 +8,8 @@ from random import Random
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError, ParamtuneWarning
 from paramtune.formats.output import write_all
 from paramtune.limits import DECIMALS
@@ -25,10 +25,7 @@ from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.sequence import STANDARD_LETTERS, Alphabet, Sequence
 
 # P_G and P_S, from studies/pair-hmm.toml and studies/pair-hmm-rna.toml.
-_DEFAULTS: dict[Alphabet, tuple[float, float]] = {
-    "protein": (0.17, 0.4),
-    "nucleotide": (0.05, 0.3),
-}
+_DEFAULTS: dict[Alphabet, tuple[float, float]] = {"protein": (0.17, 0.4), "nucleotide": (0.05, 0.3)}
 # A study file as `train` wrote it, without any edit.
 _ESTIMATES = re.compile(rb'version = 1\nmodel = "pair-hmm"\n\n\[param]\n(p_\w+ = \S+\n){2}\Z')
 _EM_OPTIONS = (
@@ -60,7 +57,7 @@ class PairHmm(OptimalModel):
     def terms(self, values: Values) -> Values:
         return {"gap_open": 0.0, "gap_extend": -self._columns(values).gap}
 
-    def letter_scores(self, values: Values) -> NDArray[np.float64]:
+    def letter_scores(self, values: Values) -> Floats:
         return np.take(self._columns(values), pair_kinds(self.setup.alphabet))
 
     def _columns(self, values: Values) -> Columns:

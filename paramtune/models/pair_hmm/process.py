@@ -12,8 +12,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes
 from paramtune.limits import DECIMALS
 from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet
 
@@ -88,7 +88,7 @@ class PairProcess:
 
 
 @cache
-def pair_kinds(alphabet: Alphabet) -> NDArray[np.uint8]:
+def pair_kinds(alphabet: Alphabet) -> Codes:
     """MISMATCH, MATCH or UNKNOWN for every two letter codes. U is T in nucleotides."""
     letters = LETTERS.replace("U", "T") if alphabet == "nucleotide" else LETTERS
     places = np.array([STANDARD_LETTERS[alphabet].find(letter) for letter in letters])

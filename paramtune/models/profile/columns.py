@@ -8,14 +8,11 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats, Integers, Mask
 from paramtune.scoring.background import Background
 from paramtune.scoring.psic import effective_counts, shares
 from paramtune.sequences.sequence import GAP_CODE, Msa, letter_counts
-
-Floats = NDArray[np.float64]
-Codes = NDArray[np.uint8]
 
 MAX_ROWS = 1_000  # a larger alignment is sampled evenly
 MIN_OCCUPANCY = 0.01  # the residues of emptier columns count as inserts
@@ -69,7 +66,7 @@ class Columns:
     """
 
     background: Background
-    index: NDArray[np.int64]
+    index: Integers
     weights: Floats
     places: Codes
     steps: Codes
@@ -126,7 +123,7 @@ def row_weights(places: Codes, letters: int) -> Floats:
     return weights / weights.sum()
 
 
-def _inserts(msa: Msa, index: NDArray[np.int64]) -> NDArray[np.bool_]:
+def _inserts(msa: Msa, index: Integers) -> Mask:
     """Whether each row has inserted residues before each column, and after the last."""
     inserts = np.zeros((len(msa.rows), index.max() + 2), np.bool_)
     for line, row in zip(inserts, msa.rows, strict=True):
@@ -135,7 +132,7 @@ def _inserts(msa: Msa, index: NDArray[np.int64]) -> NDArray[np.bool_]:
     return inserts
 
 
-def _steps(filled: NDArray[np.bool_], inserts: NDArray[np.bool_]) -> Codes:
+def _steps(filled: Mask, inserts: Mask) -> Codes:
     begun, unfinished = (np.maximum.accumulate(f, axis=1) for f in (filled, filled[:, ::-1]))
     states = np.pad((begun & unfinished[:, ::-1]).astype(np.uint8) + filled, ((0, 0), (1, 1)))
     return (states[:, :-1] * len(_STATES) + states[:, 1:]) * 2 + inserts

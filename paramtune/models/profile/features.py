@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramtune.models.profile.columns import Columns, Floats
+from paramtune.arrays import Floats
+from paramtune.models.profile.columns import Columns
 from paramtune.scoring.background import Background, background
 from paramtune.scoring.matrix import load_matrix
 from paramtune.scoring.psic import PSEUDOCOUNTS, smoothed

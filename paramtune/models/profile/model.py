@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.mixture import banded, mixture
-from paramtune.dp.posterior.partition import Floats
 from paramtune.models.base import Counts, Model, Setup, Training
 from paramtune.models.confidence import check_table_size, decoded_alignment
 from paramtune.models.context.model import Context

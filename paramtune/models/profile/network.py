@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
-from paramtune.models.profile.columns import Floats
 from paramtune.models.profile.features import DIRECT_EXTRAS, TABLES
 from paramtune.scoring.fingerprints import Fingerprints
 from paramtune.scoring.model_file import read_model_file, write_model_file

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.dp.posterior.partition import Floats, Gaps, Posteriors, forward_backward
+from paramtune.arrays import Floats
+from paramtune.dp.posterior.partition import Gaps, Posteriors, forward_backward
 from paramtune.models.profile.features import (
     NEAR_PSIC,
     TABLES,

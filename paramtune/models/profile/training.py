@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
 from paramtune.models.base import Progress, Training
-from paramtune.models.profile.columns import Columns, Floats
+from paramtune.models.profile.columns import Columns
 from paramtune.models.profile.features import Views, profile_background, residue_features
 from paramtune.models.profile.network import ProfileNetworks, Weights
 from paramtune.models.profile.placement import Adjustment, Placement

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune import limits
+from paramtune.arrays import Positions
 from paramtune.dp.simd.vectors import lane_count
 from paramtune.dp.suboptimal.distances import END, best_by_distance, follow_flags
 from paramtune.errors import InputError
 from paramtune.models.optimal.model import OptimalModel
-from paramtune.models.suboptimal.trace_space import Partner, TraceSpace
+from paramtune.models.suboptimal.trace_space import TraceSpace
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.sequence import Sequence
@@ -73,7 +74,7 @@ def check_distance(
 class DistanceTable:
     """The best score at each distance from `start`, and the traces that reach it."""
 
-    def __init__(self, space: TraceSpace, start: Partner, max_distance: int) -> None:
+    def __init__(self, space: TraceSpace, start: Positions, max_distance: int) -> None:
         self.space, self.start = space, start
         self.held = np.concatenate(([0], np.cumsum(start >= 0)), dtype=np.int32)
         m, n, lanes = len(space.a), len(space.b), lane_count(np.float64)

@@ -13,14 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramtune import limits
+from paramtune.arrays import Floats, Positions
 from paramtune.dp.posterior.partition import forward_backward, uniform_gaps
 from paramtune.dp.suboptimal.distances import density_by_distance
-from paramtune.dp.suboptimal.grid import Floats, fill
+from paramtune.dp.suboptimal.grid import fill
 from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
 from paramtune.models.affine import Affine
 from paramtune.models.suboptimal.distances import DistanceTable, check_distance
-from paramtune.models.suboptimal.trace_space import Partner, TraceSpace
+from paramtune.models.suboptimal.trace_space import TraceSpace
 from paramtune.models.suboptimal.variability import Variability, correlation
 from paramtune.references.pair_lookup import read_pair
 from paramtune.scoring.background import background
@@ -190,7 +191,7 @@ class Ensemble:
         in_a, in_b = self._variability(alignments).entropy()
         return correlation(-in_a, pair.core_a), correlation(-in_b, pair.core_b)
 
-    def _farthest_from(self, start: Partner | None) -> int:
+    def _farthest_from(self, start: Positions | None) -> int:
         """No alignment lies further from this start, or from any if it is None."""
         shorter = min(len(self.a), len(self.b))
         return shorter + (shorter if start is None else int((start >= 0).sum()))
@@ -235,7 +236,7 @@ class Ensemble:
         return density
 
 
-def _given_start(start: StrPath | Alignment, a: Sequence, b: Sequence) -> Partner | None:
+def _given_start(start: StrPath | Alignment, a: Sequence, b: Sequence) -> Positions | None:
     """The start's partners, or None for the optimum."""
     if isinstance(start, Alignment):
         return _partner_of(start, a, b)
@@ -250,7 +251,7 @@ def _read(name: str, path: Any, a: Sequence, b: Sequence) -> Pair:
     return read_pair(path, a, b)
 
 
-def _partner_of(alignment: Alignment, a: Sequence, b: Sequence) -> Partner:
+def _partner_of(alignment: Alignment, a: Sequence, b: Sequence) -> Positions:
     if not isinstance(alignment, Alignment):
         raise InputError(f"expected an alignment, not {type(alignment).__name__}")
     if (alignment.a.residues, alignment.b.residues) != (a.residues, b.residues):

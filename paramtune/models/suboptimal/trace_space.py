@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Codes, Floats, Integers, Positions
 from paramtune.dp.affine import costs as kinds
 from paramtune.dp.suboptimal.grid import (
     X_FIRST,
     X_LATER,
     Y_FIRST,
     Y_LATER,
-    Floats,
     Grid,
     M,
     X,
@@ -29,8 +28,6 @@ from paramtune.scoring.fixed_point import UNIT, fixed_point
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.alignment import Alignment, Mode, trace_of
 from paramtune.sequences.sequence import Sequence
-
-Partner = NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +64,11 @@ class TraceSpace:
         """The score of the empty trace where the tables leave it out, and -inf in global mode."""
         return float(self.grid.ends_a[0, -1] + self.grid.ends_b[0, -1])
 
-    def alignment(self, partner: Partner, score: float) -> Alignment:
+    def alignment(self, partner: Positions, score: float) -> Alignment:
         trace = trace_of(partner, len(self.b), local=self.mode == "local")
         return Alignment(self.a, self.b, float(score) / UNIT, trace)
 
-    def unpaired(self) -> Partner:
+    def unpaired(self) -> Positions:
         return np.full(len(self.a), -1, np.int32)
 
     def total(self, sums: Floats, temperature: float) -> float:
@@ -188,7 +185,7 @@ class TraceSpace:
         return self.alignment(partner, score)
 
 
-def _gap_scores(costs: NDArray[np.int64], classes: NDArray[np.uint8]) -> Floats:
+def _gap_scores(costs: Integers, classes: Codes) -> Floats:
     """`Grid.gaps` for inner and outer rows, and for each column."""
     own, opposite = costs[classes[:, kinds.RESIDUE]], costs[classes[:, kinds.PLACE]]
     inner = slice(kinds.INNER_GAP, kinds.INNER_GAP + 2)

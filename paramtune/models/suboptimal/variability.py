@@ -5,9 +5,8 @@ import statistics
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices, Positions
 from paramtune.errors import InputError
-
-Floats = NDArray[np.float64]
 
 
 class Variability:
@@ -17,7 +16,7 @@ class Variability:
     residue before it has the j-th as its partner", with j = 0 if there is none.
     """
 
-    def __init__(self, partners: list[NDArray[np.int32]], length_b: int) -> None:
+    def __init__(self, partners: list[Positions], length_b: int) -> None:
         if not partners:
             raise InputError("entropy and diversity need at least one alignment")
         of_a, of_b = np.array(partners), np.full((len(partners), length_b), -1, np.int32)
@@ -43,7 +42,7 @@ def correlation(x: NDArray[np.generic], y: NDArray[np.generic]) -> float:
     return statistics.correlation(*both.tolist()) if np.ptp(both, axis=1).min() > 1e-12 else np.nan
 
 
-def _frequencies(partners: NDArray[np.int32]) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+def _frequencies(partners: Positions) -> tuple[Indices, Indices, Floats]:
     """The residue, slot and frequency of each slot in use, from partners by alignment."""
     slots = 2 * (np.maximum.accumulate(partners, axis=1) + 1) - (partners >= 0)
     width = int(slots.max()) + 1

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
+
 FEWEST_GROUPS = 6  # with fewer, not even a gain in every group reaches p < 0.05
 SIGNIFICANCE = 0.05
 NO_INTERVAL = [-1.0, 1.0]
@@ -18,7 +20,6 @@ _PER_SKEW = 1.5  # how much the side of the longer tail widens for each unit of 
 # Below and above. Folds share training data, and their winners, tuned on less, trail the result.
 _FOLD_FACTORS = 1.05, 1.4
 
-Gains = NDArray[np.float64]
 Groups = NDArray[np.integer]
 
 
@@ -29,7 +30,7 @@ def independent_groups(groups: Groups) -> int:
 
 
 def student(
-    gains: Gains, groups: Groups, *, cross_validated: bool = False
+    gains: Floats, groups: Groups, *, cross_validated: bool = False
 ) -> tuple[list[float], float]:
     """The 95% interval of the mean gain, and the level at which it would reach zero."""
     from scipy.special import stdtr, stdtrit
@@ -57,7 +58,7 @@ class _Spread(NamedTuple):
     equal_groups: float
 
 
-def _jackknife(gains: Gains, groups: Groups) -> _Spread | None:
+def _jackknife(gains: Floats, groups: Groups) -> _Spread | None:
     """Leaves out each group in turn, with every item that it is in. None if one is in them all."""
     first, second = np.unique(groups, return_inverse=True)[1].reshape(-1, 2).T
     between = first != second

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Integers
 from paramtune.errors import InputError
 from paramtune.phrases import counted
 from paramtune.references.collection import References
@@ -38,7 +38,7 @@ class Split:
     family_group: Mapping[str, int] = field(default_factory=dict, repr=False)
     sequence_cluster: Mapping[str, int] = field(default_factory=dict, repr=False)
 
-    def groups(self, pairs: Iterable[Pair]) -> NDArray[np.int64]:
+    def groups(self, pairs: Iterable[Pair]) -> Integers:
         """The independent group of each held-out pair's two sequences, of shape (n, 2).
 
         A profile is in the group of the sequence that it is aligned to.

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers, Mask
 from paramtune.errors import InputError, ParamtuneWarning, blaming
 from paramtune.formats.text import read_text
 from paramtune.references.structures import confidence, files
@@ -57,9 +57,9 @@ class Chain:
 
     label: str
     sequence: Sequence
-    placed: NDArray[np.int64]
-    coordinates: NDArray[np.float64]
-    reliable: NDArray[np.bool_]
+    placed: Integers
+    coordinates: Floats
+    reliable: Mask
     construct: str
     is_predicted: bool
 

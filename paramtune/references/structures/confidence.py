@@ -6,7 +6,8 @@ import re
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+
+from paramtune.arrays import Floats
 
 if TYPE_CHECKING:
     import gemmi
@@ -26,9 +27,7 @@ def is_declared_prediction(structure: gemmi.Structure, text: str) -> bool | None
     return True if _PREDICTOR.search(text.lower()) else None
 
 
-def plddt(
-    residues: list[gemmi.Residue], positions: NDArray[np.float64], declared: bool | None
-) -> NDArray[np.float64] | None:
+def plddt(residues: list[gemmi.Residue], positions: Floats, declared: bool | None) -> Floats | None:
     """From 0 to 100 for each residue of a predicted chain, and None for any other."""
     values = np.array([residue["CA"][0].b_iso for residue in residues])
     if (values == _NO_VALUE).all():
@@ -39,7 +38,7 @@ def plddt(
     return values if declared or _looks_like_confidence(positions, values) else None
 
 
-def _looks_like_confidence(positions: NDArray[np.float64], values: NDArray[np.float64]) -> bool:
+def _looks_like_confidence(positions: Floats, values: Floats) -> bool:
     """It is high in the core, where B-factors are low.
 
     One value for all atoms of a residue proves nothing: refinement at low resolution gives that.

@@ -1,8 +1,8 @@
 """From a superposition to a reference alignment of two sequences."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Integers, Positions
 from paramtune.formats.pairwise.tmalign import SAME_FOLD
 from paramtune.references.structures.chains import Chain
 from paramtune.references.structures.tmalign import Superposition
@@ -30,7 +30,7 @@ def reference(family: str, a: Chain, b: Chain, found: Superposition) -> Msa:
     return Msa(family, rows, len(trace))
 
 
-def _row(chain: Chain, positions: NDArray[np.int32], in_core: NDArray[np.int64]) -> Row:
+def _row(chain: Chain, positions: Positions, in_core: Integers) -> Row:
     core = np.zeros(len(chain.sequence), np.bool_)
     core[chain.placed[in_core]] = True
     return Row(chain.sequence, np.flatnonzero(positions >= 0).astype(np.int32), core)

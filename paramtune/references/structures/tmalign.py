@@ -10,12 +10,11 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats
 from paramtune.errors import InputError
 
 LONGEST_CHAIN = 5_000  # the program cuts longer ones short
-Coordinates = NDArray[np.float64]
 
 _SCORE = re.compile(r"^TM-score= *([\d.]+)", re.MULTILINE)
 _ROWS = re.compile(r"denotes[^\n]*\n([A-Z-]+)\n([ .:]*)\n([A-Z-]+)$", re.MULTILINE)
@@ -34,7 +33,7 @@ class Superposition(NamedTuple):
 
 class Aligner(NamedTuple):
     name: str
-    superpose: Callable[[Coordinates, Coordinates], Superposition]
+    superpose: Callable[[Floats, Floats], Superposition]
     holds_the_gil: bool
 
 
@@ -50,7 +49,7 @@ def installed_aligner() -> Aligner:
     )
 
 
-def _by_package(a: Coordinates, b: Coordinates) -> Superposition:
+def _by_package(a: Floats, b: Floats) -> Superposition:
     from tmtools import tm_align
 
     found = tm_align(a, b, "A" * len(a), "A" * len(b))
@@ -58,7 +57,7 @@ def _by_package(a: Coordinates, b: Coordinates) -> Superposition:
     return Superposition(found.tm_norm_chain1, found.tm_norm_chain2, columns)
 
 
-def _by_program(a: Coordinates, b: Coordinates) -> Superposition:
+def _by_program(a: Floats, b: Floats) -> Superposition:
     with TemporaryDirectory() as folder:
         Path(folder, "a.pdb").write_text(_as_pdb(a))
         Path(folder, "b.pdb").write_text(_as_pdb(b))
@@ -78,7 +77,7 @@ def _program() -> str | None:
     return found and str(Path(found).absolute())
 
 
-def _as_pdb(coordinates: Coordinates) -> str:
+def _as_pdb(coordinates: Floats) -> str:
     centred = coordinates - np.round(coordinates.mean(axis=0))
     return "".join(
         f"ATOM  {number:5}  CA  ALA A{number:4}    {x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00\n"

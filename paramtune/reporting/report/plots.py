@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers
 from paramtune.reporting.report import figures as f
 from paramtune.tuning.search.trial import Trial
 
@@ -122,7 +122,7 @@ def example(stored: dict[str, Any], name_a: str) -> f.Plot:
     return f.figure_of(axes)
 
 
-def diagonal_runs(partner: NDArray[np.int64]) -> tuple[NDArray[np.int64], ...]:
+def diagonal_runs(partner: Integers) -> tuple[Integers, ...]:
     """For each gapless run of pairs: its start in `a`, its end (excluded), and `b` less `a`."""
     paired = partner >= 0
     joined = paired[:-1] & (np.diff(partner) == 1)
@@ -131,7 +131,7 @@ def diagonal_runs(partner: NDArray[np.int64]) -> tuple[NDArray[np.int64], ...]:
     return starts, ends, partner[starts] - starts
 
 
-def _histogram(gains: NDArray[np.float64], measure: str) -> f.Plot:
+def _histogram(gains: Floats, measure: str) -> f.Plot:
     """Unchanged pairs, often most, would dwarf the others and are only counted."""
     axes, reach = f.new_plot(_HEIGHT), np.abs(gains).max() or 1
     edges = np.linspace(0, reach, _BINS_EACH_WAY + 1)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices, Mask
 from paramtune.reporting.report.tables import near_best_floor
 from paramtune.scoring.parameter import Value
 from paramtune.tuning.result import Result
@@ -23,7 +23,7 @@ class Axis:
     """A parameter's cells. Listed values have one each, at 0, 1, 2 and so on."""
 
     name: str
-    edges: NDArray[np.float64]
+    edges: Floats
     listed: tuple[Value, ...] = ()
 
     @classmethod
@@ -38,13 +38,13 @@ class Axis:
         return cls(name, dimension.low + (firsts - 0.5) * dimension.step)
 
     @property
-    def centres(self) -> NDArray[np.float64]:
+    def centres(self) -> Floats:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
     def position(self, value: Any) -> float:
         return self.listed.index(value) if self.listed else value
 
-    def cells(self, values: Iterable[Value]) -> NDArray[np.intp]:
+    def cells(self, values: Iterable[Value]) -> Indices:
         return np.searchsorted(self.edges, list(map(self.position, values))) - 1
 
 
@@ -55,8 +55,8 @@ class Surface:
     model: str
     has_won: bool
     axes: tuple[Axis, ...]
-    accuracy: NDArray[np.float64]  # one dimension for each axis; NaN where no trial fell
-    estimated: NDArray[np.bool_]  # the cells that hold only pruned trials
+    accuracy: Floats  # one dimension for each axis; NaN where no trial fell
+    estimated: Mask  # the cells that hold only pruned trials
     floor: float  # the least accuracy that is near the best
     top: float
     winning: float  # the winner's accuracy, which shrinkage may put below the top
@@ -72,7 +72,7 @@ class Surface:
         cells = np.array([axis.cells(t.params[axis.name] for t in trials) for axis in axes])
         raw, pruned = np.array([t.raw for t in trials]), np.array([t.pruned for t in trials])
 
-        def best_of(chosen: NDArray[np.bool_]) -> NDArray[np.float64]:
+        def best_of(chosen: Mask) -> Floats:
             accuracy = np.full([len(axis.centres) for axis in axes], np.nan)
             np.fmax.at(accuracy, tuple(cells[:, chosen]), raw[chosen])
             return accuracy
@@ -92,7 +92,7 @@ class Surface:
         )
 
     @property
-    def plateau(self) -> NDArray[np.bool_]:
+    def plateau(self) -> Mask:
         return (self.accuracy >= self.floor) & ~self.estimated
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Integers
 from paramtune.digests import digest
 from paramtune.references.collection import References
 from paramtune.sequences.sequence import Alphabet
@@ -18,7 +18,7 @@ class ItemSplit:
 
     train: list[Item]
     test: list[Item] = field(default_factory=list)
-    groups: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    groups: Integers = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
 
 @dataclass(frozen=True, eq=False)

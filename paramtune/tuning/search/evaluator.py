@@ -6,16 +6,14 @@ from subprocess import SubprocessError
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Indices, Integers
 from paramtune.models.base import Counts, Model
 from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
 from paramtune.tuning.search.cluster import Mapper
 from paramtune.tuning.search.objectives import Accuracy, Item, Measure
-
-Indices = NDArray[np.intp]
 
 _IN_MODEL = "This was raised while a model aligned."
 
@@ -112,7 +110,7 @@ class Evaluator:
         return accuracy
 
 
-def balanced_chunks(indices: Indices, cells: NDArray[np.int64], workers: int) -> list[Indices]:
+def balanced_chunks(indices: Indices, cells: Integers, workers: int) -> list[Indices]:
     """Runs of items that shrink toward the end, so that the workers finish together."""
     done = np.cumsum(cells)
     smallest = done[-1] / (16 * workers)  # since each task has a cost of its own

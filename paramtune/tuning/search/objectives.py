@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Integers
 from paramtune.errors import InputError
 from paramtune.models.base import Model
 from paramtune.scoring.parameter import Values
@@ -15,7 +15,7 @@ from paramtune.sequences.sequence import Sequence
 
 FOLD_RECOGNITION = "fold-recognition"
 
-Accuracy = NDArray[np.float64]
+Accuracy = Floats
 # The last two axes of its result are the parameter sets and the items.
 Measure = Callable[[Model, list[Any], list[Values]], Accuracy]
 
@@ -118,7 +118,7 @@ def rank_table(reciprocal_ranks: Accuracy) -> dict[str, int]:
     return {label: int(members.sum()) for label, members in classes.items()}
 
 
-def _core_pairs(pairs: list[Pair]) -> NDArray[np.int64]:
+def _core_pairs(pairs: list[Pair]) -> Integers:
     return np.array([pair.core_pairs for pair in pairs])
 
 

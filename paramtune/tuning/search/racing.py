@@ -1,8 +1,8 @@
 """Racing: stop measuring a parameter set once a share of the families shows that it cannot win."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Mask
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.search.evaluator import Evaluator
 from paramtune.tuning.search.objectives import Accuracy, Item
@@ -30,7 +30,7 @@ class Race:
 
     def run(
         self, evaluate: Evaluator, batch: list[Values], leader: Accuracy, handicap: Accuracy
-    ) -> tuple[Accuracy, NDArray[np.bool_]]:
+    ) -> tuple[Accuracy, Mask]:
         """The accuracy of the batch, and which sets were dropped.
 
         `leader` holds the best set's accuracy, and `handicap` how far each set must exceed their

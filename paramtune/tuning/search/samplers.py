@@ -11,8 +11,8 @@ from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Indices
 from paramtune.limits import MAX_GRID_POINTS
 from paramtune.models.base import members_by_family
 from paramtune.models.outside import Outside
@@ -112,7 +112,7 @@ def _batch_size(space: Space) -> int:
     return 16 if space.model.default_trials else 32
 
 
-def _cells(places: NDArray[np.intp], members: NDArray[np.intp], size: int) -> Iterator[Any]:
+def _cells(places: Indices, members: Indices, size: int) -> Iterator[Any]:
     """Halve the members along their longest side until each part is one batch."""
     if len(members) <= size:
         yield members

@@ -1,9 +1,8 @@
 """Tell which sequences resemble each other from their k-mers, without aligning them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Singles
+from paramtune.arrays import Indices, Singles
 from paramtune.sequences.sequence import LETTERS, Alphabet, Sequence
 
 # Letters that count as one, and the positions that make a k-mer.
@@ -36,7 +35,7 @@ def kmer_profiles(sequences: list[Sequence], alphabet: Alphabet) -> Singles:
 
 def covering(
     candidates: list[Sequence], covered: list[Sequence], count: int, alphabet: Alphabet
-) -> NDArray[np.intp]:
+) -> Indices:
     """Which candidates to take, best first, so that each of `covered` has a near one."""
     chosen, targets = _evenly(len(candidates)), _evenly(len(covered))
     kmers = kmer_profiles([candidates[k] for k in chosen], alphabet)
@@ -55,5 +54,5 @@ def covering(
     return chosen[taken]
 
 
-def _evenly(count: int) -> NDArray[np.intp]:
+def _evenly(count: int) -> Indices:
     return np.linspace(0, count - 1, min(count, _CANDIDATES)).round().astype(np.intp)

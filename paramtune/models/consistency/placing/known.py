@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.dp.family.links import Entries, Numbers, joined
+from paramtune.arrays import Positions
+from paramtune.dp.family.links import Entries, joined
 from paramtune.models.base import Model
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.core import Core
@@ -97,7 +98,7 @@ def core_with(
     return Core(sequences, joined([own, both, _sharing(fixed, known)]), source, fixed)
 
 
-def _by_guides(entries: Entries, first: Numbers, new: int, column: Numbers) -> Entries:
+def _by_guides(entries: Entries, first: Positions, new: int, column: Positions) -> Entries:
     """The new residues' columns. A guide weighs the pairs that it is expected to get right."""
     left, right, values = (each[entries.right >= first[new]] for each in entries)
     owner = np.repeat(np.arange(len(first) - 1), np.diff(first))
@@ -121,13 +122,13 @@ def _product(one: Entries, other: Entries, shape: tuple[int, int]) -> Entries:
     return Entries(both.row[kept], both.col[kept], values[kept])
 
 
-def _is_rough(entries: Entries, start: int, column: Numbers) -> bool:
+def _is_rough(entries: Entries, start: int, column: Positions) -> bool:
     """Whether the columns hold far fewer probable pairs than a sampled alignment would."""
     shared = column[entries.left - start] == column[entries.right - start]
     return bool(entries.values[shared].sum() < _ROUGH * (entries.values**2).sum())
 
 
-def _sharing(fixed: list[Numbers], start: int) -> Entries:
+def _sharing(fixed: list[Positions], start: int) -> Entries:
     """The pairs of residues that share a column, if the residues are numbered from `start`."""
     residue_at = np.full((len(fixed), len(fixed[-1])), -1, np.int32)
     for line, columns, first in zip(residue_at, fixed, offsets([*map(len, fixed)]), strict=False):

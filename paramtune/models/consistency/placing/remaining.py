@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Singles
+from paramtune.arrays import Indices, Singles
 from paramtune.dp.family.merging import best_chain, summed
 from paramtune.models.consistency.confidence import chances, evidence
 from paramtune.models.consistency.layout import Layout, Member
@@ -50,7 +49,7 @@ class Anchors:
         costs = [self._cost * sum(map(len, batch)) for batch in batches]
         return [each for part in work.map(function, batches, costs) for each in part]
 
-    def compared(self, batch: list[Sequence]) -> Iterator[tuple[NDArray[np.intp], Found]]:
+    def compared(self, batch: list[Sequence]) -> Iterator[tuple[Indices, Found]]:
         """Each sequence's neighbours in the core, and its probable pairs with them."""
         nearest = np.sort(np.argsort(-self._nearness(batch), kind="stable")[:, :NEAREST])
         for track, near in zip(self.source.read(batch), nearest, strict=True):
@@ -92,7 +91,7 @@ class _Columns:
         compared = zip(batch, self.anchors.compared(batch), strict=True)
         return [self._place(sequence, near, found) for sequence, (near, found) in compared]
 
-    def _place(self, sequence: Sequence, near: NDArray[np.intp], found: Found) -> Member:
+    def _place(self, sequence: Sequence, near: Indices, found: Found) -> Member:
         """A neighbour weighs the square of the pairs that it is expected to get right."""
         sizes = len(sequence), self.width
         weights = (np.bincount(found.other, found.values**2, len(near)) + 1e-6) ** 2

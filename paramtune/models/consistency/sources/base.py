@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Entries, Numbers, Singles, joined
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Array, Floats, Indices, Integers, Positions, Singles
+from paramtune.dp.family.links import Entries, joined
 from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Sequence
@@ -23,15 +23,15 @@ class Track(NamedTuple):
     """A sequence, and the numbers by residue that a source has read from it, if it reads any."""
 
     sequence: Sequence
-    numbers: NDArray[Any]
+    numbers: Array
 
 
 class Found(NamedTuple):
     """Probable pairs: a position in one sequence, one in another, and which other that is."""
 
-    own: Numbers
-    position: Numbers
-    other: Numbers
+    own: Positions
+    position: Positions
+    other: Positions
     values: Singles
 
 
@@ -61,7 +61,7 @@ class Source(ABC):
         """How far pairs of these identities rest on a model of their evolution."""
         return np.zeros_like(identities)
 
-    def neighbours(self, track: Track, near: list[Track]) -> "tuple[Source, NDArray[np.intp]]":
+    def neighbours(self, track: Track, near: list[Track]) -> "tuple[Source, Indices]":
         """Which of some near sequences to place one by, and the source that suffices for them."""
         return self, np.arange(len(near))
 
@@ -77,7 +77,7 @@ class Source(ABC):
                 costs.append((first[high] - first[low]) * (first[stop] - first[start]))
         return joined(work.map(partial(self._block, first.astype(np.int32)), tasks, costs))
 
-    def _block(self, first: Numbers, task: tuple[int, list[Track], int, list[Track]]) -> Entries:
+    def _block(self, first: Positions, task: tuple[int, list[Track], int, list[Track]]) -> Entries:
         low, firsts, start, others = task
         skips = [max(a + 1 - start, 0) for a in range(low, low + len(firsts))]
         return joined(
@@ -88,7 +88,7 @@ class Source(ABC):
         )
 
 
-def offsets(lengths: list[int]) -> NDArray[np.int64]:
+def offsets(lengths: list[int]) -> Integers:
     return np.cumsum([0, *lengths], dtype=np.int64)
 
 

@@ -4,10 +4,9 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Singles
-from paramtune.dp.posterior.partition import Floats, Long
+from paramtune.arrays import Floats, Indices, Singles
+from paramtune.dp.posterior.partition import Long
 from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.lanes import Costs, OnLanes
 
@@ -19,7 +18,7 @@ class Bilinear(OnLanes):
     long: Long | None = None
 
     @abstractmethod
-    def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
+    def pair_terms(self, own: Indices, other: Indices) -> Floats:
         """Shape (..., PAIR_TERMS): one sequence's terms, given its length and the other's."""
 
     def numbers(self, track: Track) -> Singles:

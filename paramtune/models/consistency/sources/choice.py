@@ -3,9 +3,9 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.posterior.partition import Floats, forward_backward, uniform_gaps
+from paramtune.arrays import Floats, Singles
+from paramtune.dp.posterior.partition import forward_backward, uniform_gaps
 from paramtune.models.anchors import Anchors
 from paramtune.models.base import Model
 from paramtune.models.confidence import DecodingModel
@@ -86,7 +86,7 @@ def _scores(model: Anchors | OptimalModel, values: Values, a: Sequence, b: Seque
     return model.cell_scores(a, b, values)
 
 
-def _aligned_pairs(model: Model, values: Values, a: Sequence, b: Sequence) -> NDArray[np.float32]:
+def _aligned_pairs(model: Model, values: Values, a: Sequence, b: Sequence) -> Singles:
     partner = model.align(a, b, values).partner
     table = np.zeros((len(a), len(b)), np.float32)
     table[partner >= 0, partner[partner >= 0]] = 1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from paramtune.dp.family.lanes import WIDTH, Letters
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Codes, Floats
+from paramtune.dp.family.lanes import WIDTH
 from paramtune.models.consistency.sources.base import offsets
 from paramtune.models.consistency.sources.fitted import ByDistance
 from paramtune.models.consistency.sources.lanes import Block
@@ -109,7 +109,7 @@ def evidence(model: Distance, values: Values, sample: list[Sequence]) -> Floats:
     return np.array([1, size, size * foreseen, size * runs, gappiness, twilight, unevenness])
 
 
-def _beyond_letters(numbers: Floats, letters: Letters) -> Floats:
+def _beyond_letters(numbers: Floats, letters: Codes) -> Floats:
     """Less the mean of each residue's letter, in standard deviations."""
     rest = numbers - (np.bincount(letters, numbers) / np.bincount(letters).clip(1))[letters]
     return rest / (rest.std() + 1e-9)

@@ -3,11 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.lanes import Letters
-from paramtune.dp.family.links import Singles
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Codes, Floats, Indices, Singles
 from paramtune.models.consistency.sources.base import Source, Track
 from paramtune.models.consistency.sources.lanes import Costs, OnLanes
 from paramtune.models.consistency.sources.networks import Networks
@@ -54,7 +51,7 @@ class ByDistance(OnLanes):
     def read(self, sequences: list[Sequence]) -> list[Track]:
         return [Track(each, self.scores.letters(each)) for each in sequences]
 
-    def letters(self, track: Track) -> Letters:
+    def letters(self, track: Track) -> Codes:
         return track.numbers
 
     def numbers(self, track: Track) -> Singles:
@@ -74,7 +71,7 @@ class ByDistance(OnLanes):
     def fitted_share(self, identities: Floats) -> Floats:
         return self.scores.fitted_share(identities)
 
-    def neighbours(self, track: Track, near: list[Track]) -> tuple[Source, NDArray[np.intp]]:
+    def neighbours(self, track: Track, near: list[Track]) -> tuple[Source, Indices]:
         (identities,), _ = self.scores.related([track.numbers], [each.numbers for each in near])
         # A fragment, however identical, cannot place the rest of the sequence.
         identities *= np.minimum([len(each.numbers) / len(track.numbers) for each in near], 1)

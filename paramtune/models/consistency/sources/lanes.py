@@ -1,15 +1,14 @@
 """Compare one sequence with several others at once, on float lanes."""
 
 from abc import abstractmethod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Array, Codes, Floats, Mask, Positions, Singles
 from paramtune.dp.family import lanes
-from paramtune.dp.family.lanes import GAP_TERMS, WIDTH, Letters
-from paramtune.dp.family.links import Numbers, Singles
-from paramtune.dp.posterior.partition import Floats, Gaps, Long, forward_backward
+from paramtune.dp.family.lanes import GAP_TERMS, WIDTH
+from paramtune.dp.posterior.partition import Gaps, Long, forward_backward
 from paramtune.dp.simd.vectors import aligned_empty
 from paramtune.models.confidence import check_table_size
 from paramtune.models.consistency.sources.base import (
@@ -43,14 +42,14 @@ class Costs(NamedTuple):
     share: Floats
     long: Floats
     matrices: Singles
-    bands: Numbers | None = None
+    bands: Positions | None = None
 
 
 class Swept(NamedTuple):
     """The probable pairs, the lanes that can be trusted, and the scales of `lanes.sweep`."""
 
     found: Found
-    is_exact: NDArray[np.bool_]
+    is_exact: Mask
     scales: Singles
 
 
@@ -71,7 +70,7 @@ class OnLanes(Source):
     @abstractmethod
     def costs(self, firsts: list[Track], others: list[Track]) -> list[Costs]: ...
 
-    def letters(self, track: Track) -> Letters:
+    def letters(self, track: Track) -> Codes:
         """Each residue's row in the matrices."""
         return np.zeros(len(track.sequence), np.uint8)
 
@@ -174,7 +173,7 @@ class Block:
         gaps = numbers[..., :GAP_TERMS].swapaxes(1, 2).copy()
         return gaps, numbers.reshape(len(numbers) * WIDTH, -1)[:, GAP_TERMS:].T
 
-    def _side_by_side(self, arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    def _side_by_side(self, arrays: list[Array]) -> Array:
         together = np.zeros((self.lengths.max(), WIDTH, *arrays[0].shape[1:]), arrays[0].dtype)
         for k, array in enumerate(arrays):
             together[: len(array), k] = array

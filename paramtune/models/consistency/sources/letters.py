@@ -1,10 +1,9 @@
 """Probabilities under a substitution matrix and affine gaps."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices
 from paramtune.dp.family.lanes import GAP_TERMS
-from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.bilinear import Bilinear
 from paramtune.scoring.parameter import Values
@@ -28,7 +27,7 @@ class Letters(Bilinear):
     def read(self, sequences: list[Sequence]) -> list[Track]:
         return [Track(each, self._numbers[each.codes]) for each in sequences]
 
-    def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
+    def pair_terms(self, own: Indices, other: Indices) -> Floats:
         return np.broadcast_to(self._terms, (*own.shape, len(self._terms)))
 
 

@@ -1,10 +1,8 @@
 """The probabilities of `context`, on lanes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paramtune.dp.family.links import Singles
-from paramtune.dp.posterior.partition import Floats
+from paramtune.arrays import Floats, Indices, Singles
 from paramtune.models.consistency.sources.base import Track
 from paramtune.models.consistency.sources.bilinear import Bilinear, factored
 from paramtune.models.context import network, terms
@@ -21,11 +19,7 @@ class Networks(Bilinear):
     """`values` are those of `context`. The features are reduced to what matters for `family`."""
 
     def __init__(
-        self,
-        method: str,
-        ensemble: NetworkEnsemble,
-        values: Values,
-        family: list[Sequence],
+        self, method: str, ensemble: NetworkEnsemble, values: Values, family: list[Sequence]
     ) -> None:
         self.method, self.long = method, long_of(values)
         self._ensemble, self._values = ensemble, values
@@ -48,7 +42,7 @@ class Networks(Bilinear):
             )
         ]
 
-    def pair_terms(self, own: NDArray[np.intp], other: NDArray[np.intp]) -> Floats:
+    def pair_terms(self, own: Indices, other: Indices) -> Floats:
         values = self._values
         general = terms.general_terms(self._ensemble.shared_weights, own, other)
         ends = values["end_open_offset"], values["end_open_offset"], values["end_extend_offset"]

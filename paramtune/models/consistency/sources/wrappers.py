@@ -4,10 +4,9 @@ from collections.abc import Hashable
 from threading import Lock
 
 import numpy as np
-from numpy.typing import NDArray
 
+from paramtune.arrays import Floats, Indices, Positions
 from paramtune.dp.family.links import Entries, joined, linked
-from paramtune.dp.posterior.partition import Floats
 from paramtune.models.consistency.resemblance import Resemblance
 from paramtune.models.consistency.sources.base import SMALLEST, Found, Source, Track, offsets
 from paramtune.models.consistency.work import Work
@@ -32,7 +31,7 @@ class _Wrapper(Source):
     def fitted_share(self, identities: Floats) -> Floats:
         return self.inner.fitted_share(identities)
 
-    def neighbours(self, track: Track, near: list[Track]) -> tuple[Source, NDArray[np.intp]]:
+    def neighbours(self, track: Track, near: list[Track]) -> tuple[Source, Indices]:
         return self.inner.neighbours(track, near)
 
 
@@ -44,7 +43,7 @@ class Cached(_Wrapper):
         self._cache, self._key = cache, key
 
     def all_pairs(self, sequences: list[Sequence], work: Work) -> Entries:
-        def compute() -> NDArray[np.int32]:
+        def compute() -> Positions:
             left, right, values = self.inner.all_pairs(sequences, work)
             return np.array([left, right, values.view(np.int32)])
 
