@@ -42,50 +42,25 @@ _IS_LETTER, _IS_UPPER = _marking(ascii_letters), _marking(ascii_uppercase)
 
 @dataclass(slots=True)
 class Draft:
-    """Gapped rows in which upper case marks the reliable residues.
-
-    Attributes
-    ----------
-    family
-        The name that the file gives to the alignment, if any.
-    line
-        Where the alignment starts, in a file that holds several.
-    inserts
-        Whether lower-case residues are inserts, aligned to nothing.
-    unpadded
-        Whether the other rows lack gaps opposite inserts, as in A3M.
-    marked
-        Whether case has its meaning even if all residues are in lower case.
-    paired
-        Whether it is one of a list of pairs, even if the list has no other.
-    unproven
-        Whether its format holds unaligned sequences as well.
-    hit
-        For a pair that a search found: whether its rows are whole sequences or local stretches.
-    structures
-        Secondary structure by row number, one DSSP letter per column.
-    descriptions
-        What follows the name, by row number.
-    markup
-        Stockholm's lines of annotation.
-    notes
-        What was assumed or left out in reading, each without a full stop.
-    """
+    """Gapped rows in which upper case marks the reliable residues."""
 
     names: list[str]
     rows: list[str]
-    family: str | None = None
-    line: int | None = None
-    inserts: bool = False
-    unpadded: bool = False
-    marked: bool = False
-    paired: bool = False
-    unproven: bool = False
+    family: str | None = None  # the name that the file gives to the alignment, if any
+    line: int | None = None  # where the alignment starts, in a file that holds several
+    inserts: bool = False  # whether lower-case residues are inserts, aligned to nothing
+    unpadded: bool = False  # whether the other rows lack gaps opposite inserts, as in A3M
+    marked: bool = False  # whether case has its meaning even if all residues are in lower case
+    paired: bool = False  # whether it is one of a list of pairs, even if the list has no other
+    unproven: bool = False  # whether its format holds unaligned sequences as well
+    # For a pair that a search found: whether its rows are whole sequences or local stretches.
     hit: Hit = None
+    # Secondary structure by row number, one DSSP letter per column.
     structures: dict[int, str] = field(default_factory=dict)
+    # What follows the name, by row number.
     descriptions: dict[int, str] = field(default_factory=dict)
-    markup: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    markup: tuple[str, ...] = ()  # Stockholm's lines of annotation
+    notes: tuple[str, ...] = ()  # what was assumed or left out in reading, each without a full stop
 
     def select(self, rows: Iterable[int]) -> Draft:
         kept = list(rows)

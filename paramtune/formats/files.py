@@ -20,35 +20,18 @@ from paramtune.sequences.sequence import Msa, Sequence
 
 @dataclass(frozen=True)
 class AlignmentFile:
-    """What a file holds.
-
-    Attributes
-    ----------
-    named_by_path
-        Whether the file is one family, which takes the file's name.
-    numbered
-        Whether its families have no names, and so take the file's name and a number.
-    gapless
-        Whether neither a gap nor its format proves it to be aligned.
-    notes
-        What was assumed or left out, each without a full stop.
-    case_is_guessed
-        Whether its format gives case no meaning, so that lower case may not mean "unreliable".
-    hit
-        As in `Draft`.
-    draft
-        The text of its one alignment, unless it was read as a reference.
-    """
+    """What a file holds."""
 
     path: Path
     alignments: list[Msa]
-    named_by_path: bool
-    numbered: bool
-    gapless: bool
-    notes: tuple[str, ...] = ()
+    named_by_path: bool  # whether the file is one family, which takes the file's name
+    numbered: bool  # whether its families have no names, and so take the file's name and a number
+    gapless: bool  # whether neither a gap nor its format proves it to be aligned
+    notes: tuple[str, ...] = ()  # what was assumed or left out, each without a full stop
+    # Whether its format gives case no meaning, so that lower case may not mean "unreliable".
     case_is_guessed: bool = False
-    hit: Hit = None
-    draft: Draft | None = None
+    hit: Hit = None  # as in `Draft`
+    draft: Draft | None = None  # the text of its one alignment, unless it was read as a reference
 
     def renamed(self, stem: str) -> AlignmentFile:
         """The file as if it had another name."""

@@ -35,20 +35,14 @@ _SHARES = (0.5, 0.25, 0.75, 0, 1, 1.25)  # the first is taken if pairs are too f
 
 
 class Learned(NamedTuple):
-    """A learned matrix, and its siblings for tuning gap costs without flattering it.
-
-    Attributes
-    ----------
-    share
-        How much of the fitted change was kept. At 0, `matrix` has shrunk to `start`.
-    unseen
-        For each of the pairs, a matrix that was learned in the same way without its sequences.
-        At most six are distinct, each with a name of its own.
-    """
+    """A learned matrix, and its siblings for tuning gap costs without flattering it."""
 
     matrix: Matrix
     start: Matrix
+    # How much of the fitted change was kept. At 0, `matrix` has shrunk to `start`.
     share: float
+    # For each of the pairs, a matrix that was learned in the same way without its sequences. At
+    # most six are distinct, each with a name of its own.
     unseen: list[Matrix]
 
 

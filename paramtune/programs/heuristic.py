@@ -14,24 +14,15 @@ Residues = tuple[str, str]
 
 
 class Heuristic(NamedTuple):
-    """How to run one.
-
-    Attributes
-    ----------
-    options
-        Takes the tool and a scheme, and returns the scoring options.
-    search
-        Takes the scoring options, the pairs and a scratch folder. It returns a line for each hit:
-        the pair's number, the first position in each sequence, from 1, and the two rows.
-    runs_each_query
-        Whether each first sequence costs a process.
-    """
+    """How to run one."""
 
     executable: str
     install: str
-    options: Callable[..., str]
+    options: Callable[..., str]  # takes the tool and a scheme, and returns the scoring options
+    # Takes the scoring options, the pairs and a scratch folder. It returns a line for each hit: the
+    # pair's number, the first position in each sequence, from 1, and the two rows.
     search: Callable[[list[str], list[Residues], Path], str]
-    runs_each_query: bool = False
+    runs_each_query: bool = False  # whether each first sequence costs a process
 
     def obstacle(self) -> str | None:
         if shutil.which(self.executable):

@@ -34,21 +34,14 @@ FREE = Gap(0.0, 0.0)
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """All that decides an optimal score.
-
-    Attributes
-    ----------
-    scores
-        Shape (26, 26), with the bias. The letter of sequence `a` picks the row.
-    ends_a, ends_b
-        The cost of leaving an end of that sequence unpaired; the inner cost in local mode.
-    """
+    """All that decides an optimal score."""
 
     mode: Mode
     alphabet: Alphabet
+    # Shape (26, 26), with the bias. The letter of sequence `a` picks the row.
     scores: Floats
     inner: Gap
-    ends_a: Gap
+    ends_a: Gap  # for leaving an end of `a` unpaired; the inner cost in local mode
     ends_b: Gap
 
     @property

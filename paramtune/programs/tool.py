@@ -38,36 +38,22 @@ class Script(NamedTuple):
 
 @dataclass(frozen=True)
 class Tool:
-    """An aligner of two sequences, and its limits.
-
-    Attributes
-    ----------
-    script
-        Writes its code or command. A matrix file goes into the given folder.
-    modes
-        The first is the one to fall back on.
-    has_end_costs
-        Whether end gaps take any costs. If not, they are free or cost what inner gaps do.
-    is_whole
-        Whether it refuses or truncates fractions.
-    largest_score, largest_span, largest_gap
-        Bounds on a matrix entry's size, on the entries' range, and on a gap's first and later
-        positions.
-    table
-        If it has one, the tool takes nothing else.
-    """
+    """An aligner of two sequences, and its limits."""
 
     name: str
+    # Writes its code or command. A matrix file goes into the given folder.
     script: Callable[[Tool, Transfer, Path], Script]
+    # The first is the one to fall back on.
     modes: tuple[Mode, ...] = ("global", "local", "global-local")
     alphabets: tuple[Alphabet, ...] = ("protein", "nucleotide")
+    # Whether end gaps take any costs. If not, they are free or cost what inner gaps do.
     has_end_costs: bool = False
-    is_whole: bool = False
+    is_whole: bool = False  # whether it refuses or truncates fractions
     needs_symmetry: bool = False
-    largest_score: float = math.inf
-    largest_span: float = math.inf
-    largest_gap: tuple[float, float] = (math.inf, math.inf)
-    table: Table = field(default_factory=dict)
+    largest_score: float = math.inf  # of a matrix entry, either way
+    largest_span: float = math.inf  # from the lowest entry to the highest
+    largest_gap: tuple[float, float] = (math.inf, math.inf)  # for the first and later positions
+    table: Table = field(default_factory=dict)  # if it has one, the tool takes nothing else
     is_library: bool = False
     caveat: str = ""
     heuristic: Heuristic | None = None

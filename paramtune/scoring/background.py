@@ -15,30 +15,17 @@ _USUAL_SPREAD = 2 / 3
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """A matrix read as log-odds, over the standard letters of its alphabet.
+    """A matrix read as log-odds, over the standard letters of its alphabet."""
 
-    Attributes
-    ----------
-    letters
-        The codes of the standard letters.
-    places
-        For every code and `GAP_CODE`, its place in `letters`, or `len(letters)` if it has none.
-    scale
-        Nats per unit of score.
-    frequencies
-        The background frequency of each letter.
-    substitutions
-        Row b holds the probability of each letter, given that it is aligned with b.
-    offsets
-        What row b of the matrix scores above the log-odds of `substitutions`; about 0 for a
-        true log-odds matrix.
-    """
-
-    letters: Codes
+    letters: Codes  # the codes of the standard letters
+    # For every code and `GAP_CODE`, its place in `letters`, or `len(letters)` if it has none.
     places: Codes
-    scale: float
-    frequencies: Floats
+    scale: float  # nats per unit of score
+    frequencies: Floats  # the background frequency of each letter
+    # Row b holds the probability of each letter, given that it is aligned with b.
     substitutions: Floats
+    # What row b of the matrix scores above the log-odds of `substitutions`; about 0 for a true log-
+    # odds matrix.
     offsets: Floats
 
 

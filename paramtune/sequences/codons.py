@@ -30,19 +30,12 @@ def genetic_code(number: int) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Gene:
-    """A sequence cut into codons.
-
-    Attributes
-    ----------
-    codons
-        One for each residue of `protein`. Gaps fill up a partial first or last one.
-    stop
-        The final stop codon, if there is one.
-    """
+    """A sequence cut into codons."""
 
     protein: Sequence
+    # One for each residue of `protein`. Gaps fill up a partial first or last one.
     codons: list[str]
-    stop: str | None
+    stop: str | None  # the final stop codon, if there is one
     has_inner_stop: bool
 
     @classmethod

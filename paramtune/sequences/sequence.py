@@ -71,19 +71,12 @@ class Sequence:
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A sequence's place in a multiple alignment.
-
-    Attributes
-    ----------
-    columns
-        The column of each residue, or -1 for an inserted residue, which is aligned to nothing.
-    core
-        Whether each residue is marked as reliable.
-    """
+    """A sequence's place in a multiple alignment."""
 
     sequence: Sequence
+    # The column of each residue, or -1 for an inserted residue, which is aligned to nothing.
     columns: Positions
-    core: Mask
+    core: Mask  # whether each residue is marked as reliable
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,18 +24,10 @@ class Entries(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Each residue's partners in ascending order, which lie from `starts[r]` to `starts[r + 1]`.
+    """Each residue's partners in ascending order, which lie from `starts[r]` to `starts[r + 1]`."""
 
-    Attributes
-    ----------
-    first
-        The first residue of each sequence, and then the number of all.
-    owner
-        The sequence of each residue.
-    """
-
-    first: Integers
-    owner: Positions
+    first: Integers  # the first residue of each sequence, and then the number of all
+    owner: Positions  # the sequence of each residue
     starts: Integers
     partners: NDArray[np.uint32]
     values: Singles

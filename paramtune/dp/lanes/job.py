@@ -26,43 +26,24 @@ class Plans(NamedTuple):
 
 
 class Scoring(NamedTuple):
-    """Groups of parameter sets. Unless local or weighted, inner gaps must extend for free.
+    """Groups of parameter sets. Unless local or weighted, inner gaps must extend for free."""
 
-    Attributes
-    ----------
-    costs
-        Shape (groups, classes, kinds, lanes).
-    tables, cells
-        Shape (groups, 26, 26, lanes), or one score for each cell of the only pair.
-    """
-
-    costs: Any
-    tables: Any
-    cells: Any
+    costs: Any  # shape (groups, classes, kinds, lanes)
+    tables: Any  # shape (groups, 26, 26, lanes)
+    cells: Any  # or else one score for each cell of the only pair
     features: Features
 
 
 class Job(NamedTuple):
-    """One pair, of at least one residue each, under one group of parameter sets.
-
-    Attributes
-    ----------
-    side
-        The number of rows and columns in a tile.
-    lead
-        How many rows the first row of tiles lacks.
-    level
-        The score to which a tile's corner is moved; 0 leaves scores as they are.
-    band
-        The `FIRST` and `LAST` tile to compute in each row of tiles. Neither ever moves left.
-    """
+    """One pair, of at least one residue each, under one group of parameter sets."""
 
     a: Any
     b: Any
     classes: Any
-    side: int
-    lead: int
-    level: int
+    side: int  # the number of rows and columns in a tile
+    lead: int  # how many rows the first row of tiles lacks
+    level: int  # the score to which a tile's corner is moved; 0 leaves scores as they are
+    # The `FIRST` and `LAST` tile to compute in each row of tiles. Neither ever moves left.
     band: Any
     costs: Any
     table: Any

@@ -13,19 +13,12 @@ _NOT_LEFT, _NOT_UP = 0, 1
 
 
 class Decoder(NamedTuple):
-    """A decoding under way, on floats or on lanes.
+    """A decoding under way, on floats or on lanes."""
 
-    Attributes
-    ----------
-    threshold, sums
-        One number, and the best sum up to each of the n columns of the last row, zero at first.
-    moves
-        Shape (m, n, 2), a bit for each lane: whether the best way into the cell beats the one from
-        the left, and whether its pair beats the way from above. A pair that adds nothing stays out.
-    """
-
-    threshold: Array
-    sums: Array
+    threshold: Array  # one number
+    sums: Array  # the best up to each of the n columns of the last row, zero at first
+    # Shape (m, n, 2), a bit for each lane: whether the best way into the cell beats the one from
+    # the left, and whether its pair beats the way from above. A pair that adds nothing stays out.
     moves: NDArray[np.uint8]
 
 

@@ -34,18 +34,11 @@ class Gaps(NamedTuple):
 
     An unpaired residue costs its own `extend` plus the `extend_opposite` of its place in the other
     sequence. The first residue of a gap also costs its `open` and the place's `open_opposite`.
-
-    Attributes
-    ----------
-    open, extend
-        Shape (L,): by residue.
-    open_opposite, extend_opposite
-        Shape (L + 1,): by place, that is, by the number of residues before the gap.
     """
 
-    open: Floats
+    open: Floats  # shape (L,): by residue
     extend: Floats
-    open_opposite: Floats
+    open_opposite: Floats  # shape (L + 1,): by place, which counts the residues before the gap
     extend_opposite: Floats
 
 
@@ -57,18 +50,12 @@ class Long(NamedTuple):
 
 
 class Posteriors(NamedTuple):
-    """What a sum over all traces gives.
-
-    Attributes
-    ----------
-    probabilities
-        Shape (m, n): the probability of each pair, which is the derivative of ln Z by its score.
-    uses_a, uses_b
-        The expected use of each gap term, which is minus the derivative of ln Z by that cost.
-    """
+    """What a sum over all traces gives."""
 
     log_z: float
+    # Shape (m, n): the probability of each pair, which is the derivative of ln Z by its score.
     probabilities: Floats
+    # The expected use of each gap term, which is minus the derivative of ln Z by that cost.
     uses_a: Gaps | None = None
     uses_b: Gaps | None = None
 

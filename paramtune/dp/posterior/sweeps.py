@@ -50,19 +50,11 @@ class Side(NamedTuple):
 
 
 class Usage(NamedTuple):
-    """What the expected uses of gap weights need.
+    """What the expected uses of gap weights need."""
 
-    Attributes
-    ----------
-    backward, units
-        Room for each cell's `AFTER` backward sums, and for the number 1 in each row's scale.
-    a, b
-        The uses, of shape (length + 1, USES), zero at first.
-    """
-
-    backward: Array
-    units: Array
-    a: Array
+    backward: Array  # room for each cell's `AFTER` backward sums
+    units: Array  # and for the number 1 in each row's scale
+    a: Array  # the uses, of shape (length + 1, USES), zero at first
     b: Array
 
 

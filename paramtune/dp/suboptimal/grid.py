@@ -19,28 +19,18 @@ Y_FIRST, Y_LATER, X_FIRST, X_LATER = range(4)
 
 
 class Grid(NamedTuple):
-    """The score of every step. Cell (i, j) follows i residues of a and j of b.
+    """The score of every step. Cell (i, j) follows i residues of a and j of b."""
 
-    Attributes
-    ----------
-    pairs
-        Shape (m, n).
-    gaps
-        `gaps[kinds_a[i], kinds_b[j]]` scores the four ways into cell (i, j) by a gap position.
-    ends_a, ends_b
-        Shape (2, length + 1): the score of leaving all residues up to a position, and all after
-        it, outside the first and last pair. In global mode that is -inf.
-    origin
-        The score of state M in cell (0, 0): 0 in global mode, else -inf.
-    """
-
-    pairs: Floats
+    pairs: Floats  # shape (m, n)
     kinds_a: Indices
     kinds_b: Indices
+    # `gaps[kinds_a[i], kinds_b[j]]` scores the four ways into cell (i, j) by a gap position.
     gaps: Floats
+    # Shape (2, length + 1): the score of leaving all residues up to a position, and all after it,
+    # outside the first and last pair. In global mode that is -inf.
     ends_a: Floats
     ends_b: Floats
-    origin: float
+    origin: float  # the score of state M in cell (0, 0): 0 in global mode, else -inf
 
 
 @kernel(inline="always")

@@ -36,15 +36,9 @@ _COMPRESSED = (".gz", ".bz2", ".xz")
 
 @dataclass(frozen=True)
 class Content:
-    """What a file or an object holds: text or records. Unlike an open file, it can be read twice.
+    """What a file or an object holds: text or records. Unlike a stream, it can be read twice."""
 
-    Attributes
-    ----------
-    path
-        Names it in messages, and names its family; it need not exist.
-    """
-
-    path: Path
+    path: Path  # names it in messages, and names its family; it need not exist
     text: str = field(default="", repr=False)
     records: tuple[NamedRow, ...] = field(default=(), repr=False)
 

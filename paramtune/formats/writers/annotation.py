@@ -11,23 +11,14 @@ _OPENING = dict(zip(f">)]}}{ascii_lowercase}", f"<([{{{ascii_uppercase}", strict
 
 @dataclass(frozen=True)
 class Annotation:
-    """Stockholm's markup, but for the descriptions, which stay with their rows.
+    """Stockholm's markup, but for the descriptions, which stay with their rows."""
 
-    Attributes
-    ----------
-    general
-        Whole lines: `#=GF` and comments.
-    by_row
-        The row's name, the tag and the text of each `#=GS` line.
-    by_column
-        A sign for each column, by the row's name (`#=GR`) or None (`#=GC`), and the tag.
-    inserts
-        If the file has inserts in lower case: `M` for each match column, and `.` for any other.
-    """
-
-    general: tuple[str, ...] = ()
+    general: tuple[str, ...] = ()  # whole lines: `#=GF` and comments
+    # The row's name, the tag and the text of each `#=GS` line.
     by_row: tuple[tuple[str, str, str], ...] = ()
+    # A sign for each column, by the row's name (`#=GR`) or None (`#=GC`), and the tag.
     by_column: dict[tuple[str | None, str], str] = field(default_factory=dict)
+    # If the file has inserts in lower case: `M` for each match column, and `.` for any other.
     inserts: str = ""
 
     @classmethod

@@ -21,24 +21,14 @@ from paramtune.sequences.sequence import Sequence
 
 
 class Aligned(NamedTuple):
-    """A family's alignment.
+    """A family's alignment."""
 
-    Attributes
-    ----------
-    rows
-        In upper case with `-` for a gap: the known rows, and then the sequences in their order.
-    confidence, row_confidence
-        For each column and each row, the expected share of its residue pairs that are right.
-    method
-        Where the probabilities came from.
-    estimates
-        The values of `distance` that were estimated from the family.
-    """
-
+    # In upper case with `-` for a gap: the known rows, and then the sequences in their order.
     rows: list[str]
-    confidence: Floats | None
-    method: str
-    row_confidence: Floats | None = None
+    confidence: Floats | None  # the expected share of right residue pairs, in each column
+    method: str  # where the probabilities came from
+    row_confidence: Floats | None = None  # and in each row
+    # The values of `distance` that were estimated from the family.
     estimates: Values = MappingProxyType({})
 
     @classmethod

@@ -24,22 +24,15 @@ from paramtune.sequences.sequence import Sequence
 
 @dataclass(frozen=True)
 class Core:
-    """Sequences and their pair probabilities, which come from `source`.
-
-    Attributes
-    ----------
-    fixed
-        The columns of the last sequences, if these come from a known alignment, and then all its
-        columns. Those stand for its profile, and are numbered as if they were one more sequence.
-    is_rough
-        Whether those columns are too poor to guide the other sequences.
-    """
+    """Sequences and their pair probabilities, which come from `source`."""
 
     sequences: list[Sequence]
     entries: Entries
     source: Source
+    # The columns of the last sequences, if these come from a known alignment, and then all its
+    # columns. Those stand for its profile, and are numbered as if they were one more sequence.
     fixed: list[Positions] = field(default_factory=list)
-    is_rough: bool = False
+    is_rough: bool = False  # whether those columns are too poor to guide the other sequences
 
     def aligned(
         self, values: Values, work: Work, chains_first: bool, given: Positions | None = None

@@ -19,21 +19,12 @@ _SHORTEST = 4  # insertions that are all shorter are only set side by side
 
 
 class Member(NamedTuple):
-    """A sequence in an alignment.
-
-    Attributes
-    ----------
-    columns
-        Of each residue; -1 for an inserted one that has none yet.
-    support
-        The chance that each residue is rightly paired with another of its column.
-    belongs
-        How much it counts in the confidence of a column; nearly 0 if it seems unrelated.
-    """
+    """A sequence in an alignment."""
 
     sequence: Sequence
-    columns: Positions
-    support: Floats
+    columns: Positions  # of each residue; -1 for an inserted one that has none yet
+    support: Floats  # the chance that each residue is rightly paired with another of its column
+    # How much it counts in the confidence of a column; nearly 0 if it seems unrelated.
     belongs: float = 1.0
 
 

@@ -33,28 +33,18 @@ _IDENTITIES: dict[Alphabet, _Identities] = {
 
 
 class Fitted(NamedTuple):
-    """The scores and costs of pairs, in nats. The first two axes are those of the pairs.
+    """The scores and costs of pairs, in nats. The first two axes are those of the pairs."""
 
-    Attributes
-    ----------
-    context
-        The share that `context` has. All else is already reduced by it.
-    bias
-        What each pair of residues adds to its entry in the matrix.
-    long
-        The two costs of a gap's long form.
-    bands
-        For each first sequence, the band of each pair; None unless all these pairs are close.
-    """
-
+    # The share that `context` has. All else is already reduced by it.
     context: Floats
     matrices: Singles
-    bias: Floats
+    bias: Floats  # what each pair of residues adds to its entry in the matrix
     gap_open: Floats
     gap_extend: Floats
     end_open: Floats
     end_extend: Floats
-    long: Floats
+    long: Floats  # the two costs of a gap's long form
+    # For each first sequence, the band of each pair; None unless all these pairs are close.
     bands: list[Positions | None]
 
     def of_pair(self, first: int, other: int) -> "Fitted":

@@ -21,14 +21,9 @@ _STAND_INS: dict[Alphabet, dict[str, str]] = {
 
 
 class Substitution(NamedTuple):
-    """Log-odds in nats and the expected identity, at each of `DISTANCES`.
+    """Log-odds in nats and the expected identity, at each of `DISTANCES`."""
 
-    Attributes
-    ----------
-    places
-        Each letter code's row in a matrix. All unknown letters share the last, which scores 0.
-    """
-
+    # Each letter code's row in a matrix. All unknown letters share the last, which scores 0.
     places: Codes
     matrices: Singles
     identities: Floats

@@ -35,20 +35,11 @@ _SUM_TOLERANCE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Hmmstr:
-    """A hidden Markov model over the 20 amino acids.
+    """A hidden Markov model over the 20 amino acids."""
 
-    Attributes
-    ----------
-    background
-        Shape (20,).
-    emissions
-        Shape (states, 20).
-    transitions
-        Shape (states + 1, states + 1), from row to column. Index 0 is the silent state.
-    """
-
-    background: Floats
-    emissions: Floats
+    background: Floats  # shape (20,)
+    emissions: Floats  # shape (states, 20)
+    # Shape (states + 1, states + 1), from row to column. Index 0 is the silent state.
     transitions: Floats
 
     @property

@@ -20,21 +20,13 @@ _GAMMA_CACHE_BYTES = 128 << 20
 
 @dataclass(frozen=True, eq=False)
 class StateMatrices:
-    """HMMSTR and the substitutions counted in each of its states.
-
-    Attributes
-    ----------
-    pair_counts
-        Shape (states, 20, 20). The two orders of a pair are pooled, so either may hold its count.
-    letter_counts
-        Shape (states, 20).
-    trained_on
-        The fingerprints of the sequences that were counted, where they are known.
-    """
+    """HMMSTR and the substitutions counted in each of its states."""
 
     hmmstr: Hmmstr
+    # Shape (states, 20, 20). The two orders of a pair are pooled, so either may hold its count.
     pair_counts: Floats
-    letter_counts: Floats
+    letter_counts: Floats  # shape (states, 20)
+    # The fingerprints of the sequences that were counted, where they are known.
     trained_on: frozenset[int] = frozenset()
     _gammas: ArrayCache = field(default_factory=lambda: ArrayCache(_GAMMA_CACHE_BYTES), init=False)
 

@@ -26,19 +26,13 @@ _OTHER_MATRIX = 1e12  # further apart than any costs, so that sets are sorted by
 
 
 class Boxes(NamedTuple):
-    """Runs of `groups` vectors of sets.
-
-    Attributes
-    ----------
-    bounds
-        One vector of sets: the cheapest costs in each box, and from its middle on the costliest.
-    surcharge
-        Shape (2, boxes): for gaps in b and in a, the least that the way from the cheapest costs
-        to a set, and on to the costliest, adds to the cost of one position.
-    """
+    """Runs of `groups` vectors of sets."""
 
     groups: int
+    # One vector of sets: the cheapest costs in each box, and from its middle on the costliest.
     bounds: Sets
+    # Shape (2, boxes): for gaps in b and in a, the least that the way from the cheapest costs to a
+    # set, and on to the costliest, adds to the cost of one position.
     surcharge: Integers
 
     @property

@@ -21,21 +21,13 @@ _NO_CLASSES = np.empty((0, 2), np.uint8)
 
 
 class Packed(NamedTuple):
-    """Parameter sets in lanes.
-
-    Attributes
-    ----------
-    places
-        The lane of each set, counted through all groups.
-    bounds
-        The `Scoring` of the boxes' bounds.
-    """
+    """Parameter sets in lanes."""
 
     variant: Variant
-    places: Integers
+    places: Integers  # the lane of each set, counted through all groups
     scoring: Scoring
     boxes: Boxes | None
-    bounds: Scoring | None
+    bounds: Scoring | None  # the `Scoring` of the boxes' bounds
 
     @classmethod
     def of(cls, sets: Sets, dtype: Any) -> Packed:

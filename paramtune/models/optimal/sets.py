@@ -47,27 +47,18 @@ class Reach(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sets:
-    """Parameter sets, each counted in the coarsest `unit` that is exact for it.
-
-    Attributes
-    ----------
-    costs
-        Shape (sets, classes, kinds).
-    tables, which, factor
-        Set k scores `tables[which[k]] * factor[k]`, without its bias. The tables are indexed by
-        letters, or there is one that is indexed by the cells of one pair.
-    shift
-        What each residue earns beyond its true score.
-    """
+    """Parameter sets, each counted in the coarsest `unit` that is exact for it."""
 
     variant: Variant
     is_by_cell: bool
+    # Set k scores `tables[which[k]] * factor[k]`, without its bias. The tables are indexed by
+    # letters, or there is one that is indexed by the cells of one pair.
     tables: Integers
-    costs: Integers
+    costs: Integers  # shape (sets, classes, kinds)
     which: Integers
     factor: Integers
     unit: Integers
-    shift: Integers
+    shift: Integers  # what each residue earns beyond its true score
 
     @classmethod
     def by_letters(

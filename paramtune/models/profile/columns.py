@@ -51,25 +51,15 @@ _RATES_OF_STEP = np.array(
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The W columns of a profile, and its R rows.
-
-    Attributes
-    ----------
-    index
-        For each column of the alignment, its column here or -1. A spare last -1 serves inserts.
-    weights
-        Each row's share, which is small if many rows resemble it.
-    places
-        Shape (R, W): each letter's place in the background, as `Background.places` gives it.
-    steps
-        Shape (R, W + 1): how each row enters each column, and how it leaves the last.
-    """
+    """The W columns of a profile, and its R rows."""
 
     background: Background
+    # For each column of the alignment, its column here or -1. A spare last -1 serves inserts.
     index: Integers
-    weights: Floats
+    weights: Floats  # each row's share, which is small if many rows resemble it
+    # Shape (R, W): each letter's place in the background, as `Background.places` gives it.
     places: Codes
-    steps: Codes
+    steps: Codes  # shape (R, W + 1): how each row enters each column, and how it leaves the last
 
     @classmethod
     def of(cls, msa: Msa, background: Background) -> Columns | None:

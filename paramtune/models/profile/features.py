@@ -27,23 +27,14 @@ TABLES, NEAR_PSIC = 4, 2
 
 
 class View(NamedTuple):
-    """A family's W columns, as they look from one sequence or from none.
+    """A family's W columns, as they look from one sequence or from none."""
 
-    Attributes
-    ----------
-    features
-        W + 1 rows; the last is for the place after all columns.
-    tables
-        Shape (TABLES, W, letters), in nats: PSIC scores and mean matrix scores, first of the
-        family and then of the rows that resemble the sequence.
-    counts
-        What the two tables of PSIC scores come from.
-    """
-
-    features: Floats
+    features: Floats  # w + 1 rows; the last is for the place after all columns
+    # Shape (TABLES, W, letters), in nats: PSIC scores and mean matrix scores, first of the family
+    # and then of the rows that resemble the sequence.
     tables: Floats
     occupancy: Floats
-    counts: tuple[Floats, Floats]
+    counts: tuple[Floats, Floats]  # what the two tables of PSIC scores come from
 
     def resmoothed(self, model: Background, pseudocounts: float) -> "View":
         tables = self.tables.copy()
@@ -76,13 +67,7 @@ def profile_background(alphabet: Alphabet) -> Background:
 
 
 class Views:
-    """The views of one family.
-
-    Attributes
-    ----------
-    depth
-        The effective number of rows in a typical column.
-    """
+    """The views of one family. `depth` is the effective number of rows in a typical column."""
 
     def __init__(self, columns: Columns, pseudocounts: float = PSEUDOCOUNTS) -> None:
         self.columns, self._pseudocounts = columns, pseudocounts

@@ -39,18 +39,12 @@ class Adjustment(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """A sequence on a family's columns.
+    """A sequence on a family's columns."""
 
-    Attributes
-    ----------
-    posteriors
-        Shape (columns, residues): the probability that the column holds the residue.
-    trust
-        From 0 to 1. It is lower for a shallow family, and near 0 for a stranger to it,
-        whose posteriors can be sharp all the same.
-    """
-
+    # Shape (columns, residues): the probability that the column holds the residue.
     posteriors: Floats
+    # From 0 to 1. It is lower for a shallow family, and near 0 for a stranger to it, whose
+    # posteriors can be sharp all the same.
     trust: float
 
 

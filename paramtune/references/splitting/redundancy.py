@@ -9,24 +9,14 @@ from paramtune.sequences.identity import shared_among, shared_pairs
 
 @dataclass(frozen=True)
 class Redundancy:
-    """A rule for duplicates.
+    """A rule for duplicates."""
 
-    Attributes
-    ----------
-    pairs
-        Links the duplicates within one set of sequences.
-    among
-        Finds the duplicates that each sequence of one set has in another.
-    u_is_t
-        Whether identities within an alignment count the two letters as equal.
-    shared
-        What descriptions say that two linked families share.
-    """
-
+    # Links the duplicates within one set of sequences.
     pairs: Callable[[Iterable[str]], Iterator[tuple[str, str]]]
+    # Finds the duplicates that each sequence of one set has in another.
     among: Callable[[Iterable[str], Iterable[str]], dict[str, set[str]]]
-    u_is_t: bool
-    shared: str
+    u_is_t: bool  # whether identities within an alignment count the two letters as equal
+    shared: str  # what descriptions say that two linked families share
 
 
 NEAR_DUPLICATES = Redundancy(

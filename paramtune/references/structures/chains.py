@@ -45,21 +45,14 @@ _FORCE_FIELD_NAMES = dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A sequence, and the alpha carbons of those residues that have a known place.
-
-    Attributes
-    ----------
-    placed
-        The positions in the sequence that `coordinates` and `reliable` stand for.
-    construct
-        The sequence with the ends that were not resolved, which is the same for all copies.
-    """
+    """A sequence, and the alpha carbons of those residues that have a known place."""
 
     label: str
     sequence: Sequence
-    placed: Integers
+    placed: Integers  # the positions in the sequence that `coordinates` and `reliable` stand for
     coordinates: Floats
     reliable: Mask
+    # The sequence with the ends that were not resolved, which is the same for all copies.
     construct: str
     is_predicted: bool
 

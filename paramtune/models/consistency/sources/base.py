@@ -36,18 +36,11 @@ class Found(NamedTuple):
 
 
 class Source(ABC):
-    """Gives the probabilities of residue pairs.
+    """Gives the probabilities of residue pairs."""
 
-    Attributes
-    ----------
-    method, estimates
-        Tell the user where these came from, and which values were estimated from the family.
-    takes_long
-        Whether it has a way with close sequences that are too long for a whole table.
-    """
-
-    method: str
-    estimates: Values = MappingProxyType({})
+    method: str  # tells the user where they came from
+    estimates: Values = MappingProxyType({})  # the values that were estimated from the family
+    # Whether it has a way with close sequences that are too long for a whole table.
     takes_long = False
 
     def read(self, sequences: list[Sequence]) -> list[Track]:

@@ -26,23 +26,13 @@ _TOLERANCE = 0.01  # of a lane's forward total
 
 
 class Costs(NamedTuple):
-    """Of one sequence with each of several others, which run along the last axis; in nats.
+    """Of one sequence with each of several others, which run along the last axis; in nats."""
 
-    Attributes
-    ----------
-    terms, share
-        As `dp.family.lanes` has them.
-    long
-        The two costs of a gap's long form; infinite if there is none.
-    matrices, bands
-        The others run along the first axis. Without bands, all cells count.
-    """
-
-    terms: Floats
+    terms: Floats  # this and `share` are as `dp.family.lanes` has them
     share: Floats
-    long: Floats
-    matrices: Singles
-    bands: Positions | None = None
+    long: Floats  # the two costs of a gap's long form; infinite if there is none
+    matrices: Singles  # here and in `bands`, the others run along the first axis
+    bands: Positions | None = None  # without them, all cells count
 
 
 class Swept(NamedTuple):
