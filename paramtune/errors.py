@@ -1,5 +1,6 @@
 """What paramtune raises and warns with."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -26,6 +27,10 @@ class ParamtuneWarning(UserWarning):
     """A result was produced, but the user should know something about it."""
 
 
+def warn(message: str) -> None:
+    warnings.warn(message, ParamtuneWarning, stacklevel=3)
+
+
 def unknown(
     kind: str, name: str, choices: Iterable[str], path: str | PathLike[str] | None = None
 ) -> InputError:
@@ -33,9 +38,8 @@ def unknown(
     by_lower = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(name.lower(), by_lower, n=1)
     hint = f" Did you mean {by_lower[nearest[0]]!r}?" if nearest else ""
-    return InputError(
-        f"unknown {kind} {name!r}.{hint} Choose from: {', '.join(by_lower.values())}", path
-    )
+    offered = ", ".join(by_lower.values())
+    return InputError(f"unknown {kind} {name!r}.{hint} Choose from: {offered}", path)
 
 
 def printable(text: str) -> str:

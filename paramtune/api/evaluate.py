@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from paramtune.api.choice import chosen_settings
 from paramtune.api.keywords import EvaluationKeywords, StudyKeywords, given, spelled_out
-from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.errors import InputError, blaming, warn
 from paramtune.formats.objects.sources import InputLike, alignment_sources
+from paramtune.lazy import pd
 from paramtune.phrases import listed
 from paramtune.references.comparison import Comparison
 from paramtune.references.reading import read_alignments
@@ -30,10 +30,6 @@ from paramtune.tuning.search.parallel import open_workers
 from paramtune.tuning.settings import Settings
 from paramtune.tuning.setup import model_classes
 from paramtune.tuning.targets.originals import stored_data
-
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 _TALLIES = ("found", "claimed", "core_pairs")
 _FOR_MODELS = (
@@ -73,8 +69,6 @@ class Evaluation:
     @property
     def pairs(self) -> pd.DataFrame:
         """One row per pair, or per probe, with its accuracy."""
-        import pandas as pd
-
         rows = [
             (i.family, i.a.name, i.b.name, i.identity if isinstance(i, Pair) else None)
             for i in self._items
@@ -156,11 +150,10 @@ def evaluate(*references: Any, **settings: Unpack[EvaluationKeywords]) -> Evalua
     aligner, items = Aligner.of(method, chosen), data.main.train
     facts = aligner.describe() | {"data": data.facts, "overlap": warn_of_overlap(method, items)}
     if source and (seen := _tuned_on(source, items, data.facts["fingerprint"])):
-        message = (
+        warn(
             f"the study {source.name} was tuned on sequences of {seen:,} of these {len(items):,} "
             "pairs, so their accuracy is not held out"
         )
-        warnings.warn(message, ParamtuneWarning, stacklevel=2)
     accuracy: dict[str, Accuracy] = {}
     counts: dict[str, Any] = {}
     with open_workers(chosen.jobs, chosen.scheduler) as workers:

@@ -2,7 +2,6 @@
 
 import copy
 import json
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from paramtune.api.study import Study, result_of
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.formats.output import file_stem, write_all
 from paramtune.formats.writers.files import as_text
 from paramtune.formats.writers.layouts import GappedRows
@@ -159,7 +158,7 @@ def _export(study: Result, selection: Selection, folder: Path) -> tuple[Export, 
         text, files = cast(Outside, model).script(values, folder)
     body = f"\n{text}" if tool and tool.is_library else f"{text}\n"
     for caution in cautions(study, selection):
-        warnings.warn(caution, ParamtuneWarning, stacklevel=3)
+        warn(caution)
     remarks, found = tuple(notes(study, selection)), selection.substitute
     made = Export(
         study.name,

@@ -3,23 +3,16 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from paramtune.errors import InputError
+from paramtune.lazy import pd
 from paramtune.tuning.result import Result
+from paramtune.tuning.storage import opening
 from paramtune.tuning.storage.base import Storage
-from paramtune.tuning.storage.opening import (
-    DEFAULT_STORAGE,
-    Location,
-    is_journal,
-    locate,
-    open_storage,
-)
+from paramtune.tuning.storage.opening import Location, open_storage
 from paramtune.tuning.storage.repair import repair_journal
 from paramtune.tuning.storage.trial_log import TrialLog, delete, study_names
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _LIST_COLUMNS = (
     *("name", "model", "objective", "trials", "train", "held_out", "gain"),
@@ -32,10 +25,8 @@ def list_studies(*, storage: Location = None) -> pd.DataFrame:
 
     `date` is that of its last trial, and `references` lists its files and folders, if it had any.
     """
-    import pandas as pd
-
     rows = []
-    if locate(storage) != DEFAULT_STORAGE or Path(DEFAULT_STORAGE).exists():
+    if opening.locate(storage) != opening.DEFAULT_STORAGE or Path(opening.DEFAULT_STORAGE).exists():
         with open_storage(storage) as opened:
             rows = [_row(opened, name) for name in study_names(opened)]
     return pd.DataFrame(rows, columns=list(_LIST_COLUMNS))
@@ -50,7 +41,7 @@ def delete_study(name: str, *, storage: Location = None) -> None:
 def repair(*, storage: Location = None) -> list[str]:
     """Keep all that can be read of a journal, and say what was done: nothing, if it is sound."""
     with open_storage(storage) as opened:
-        if not is_journal(locate(storage)):
+        if not opening.is_journal(opening.locate(storage)):
             raise InputError("only a journal can be repaired, and this is a database", opened.shown)
         return repair_journal(Path(opened.shown))
 

@@ -2,12 +2,11 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.errors import InputError, blaming, warn
 from paramtune.formats.alignments import fasta
 from paramtune.formats.draft import Draft, build, notes_of, of_equal_length, residues_of
 from paramtune.formats.objects.libraries import NamedRow
@@ -99,7 +98,7 @@ def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]
         drafts = parse(text, path.suffix.lower())
         drafts = [with_dots_read(without_annotation(draft)) for draft in drafts]
         for note in notes_of(drafts, text):
-            warnings.warn(f"{note} ({path.name})", ParamtuneWarning, stacklevel=2)
+            warn(f"{note} ({path.name})")
         if not fasta.START.match(text):
             drafts = [*map(_checked, drafts)]
         return [sequence for draft in drafts for sequence in _of_draft(draft, skip_empty)]
@@ -151,6 +150,5 @@ def _of_records(
         if ("*" in row or "?" in row) and _WITHIN.search(row.lstrip("-.~*?")):
             broken.append(label)
     if broken:
-        message = f"{signs} are not residues, and were dropped from within {listed(broken)}"
-        warnings.warn(message, ParamtuneWarning, stacklevel=2)
+        warn(f"{signs} are not residues, and were dropped from within {listed(broken)}")
     return sequences

@@ -1,7 +1,6 @@
 """Local alignment through anchors (Sunyaev, Bogopolsky, Oleynikova, Vlasov, Finkelstein and
 Roytberg): find ungapped segments, chain them, and align what lies between."""
 
-from collections import defaultdict
 from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -13,6 +12,7 @@ from paramtune.dp.anchors.chaining import SOURCE_BYTES
 from paramtune.dp.anchors.filling import finish
 from paramtune.dp.anchors.segments import Cutoffs, find_anchors
 from paramtune.errors import InputError
+from paramtune.grouping import grouped
 from paramtune.limits import MAX_TABLE_BYTES, MAX_TRACEBACK_CELLS
 from paramtune.models.base import Counts, Model
 from paramtune.models.optimal.model import refuse_past
@@ -66,10 +66,8 @@ class Anchors(Model):
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
         counts = np.zeros((2, len(batch), len(pairs)), np.int32)
-        sharing_anchors = defaultdict(list)
-        for row, values in enumerate(batch):
-            sharing_anchors[self.matrix(values), _cutoffs(values)].append(row)
-        for key, rows in sharing_anchors.items():
+        keys = [(self.matrix(values), _cutoffs(values)) for values in batch]
+        for key, rows in grouped(range(len(batch)), keys.__getitem__).items():  # they share anchors
             terms = np.array([_terms(batch[row]) for row in rows])
             for column, pair in enumerate(pairs):
                 counts[:, rows, column] = pair.count_each(_partners(pair, key, terms))

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING
 
 from paramtune.errors import InputError
+from paramtune.grouping import grouped
+from paramtune.lazy import pd
 from paramtune.phrases import counted
 from paramtune.references.sampling import Family, Sample
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Alphabet, Msa
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def default_pairs_per_family(alignments: Iterable[Msa]) -> int:
@@ -92,9 +89,7 @@ class References:
 
     @cached_property
     def by_family(self) -> dict[str, Family]:
-        members = defaultdict(list)
-        for msa in self.alignments:
-            members[msa.family].append(msa)
+        members = grouped(self.alignments, lambda msa: msa.family)
         return {name: Family(name, tuple(msas)) for name, msas in members.items()}
 
     @cached_property
@@ -119,8 +114,6 @@ class References:
 
     def to_frame(self) -> pd.DataFrame:
         """One row per pair."""
-        import pandas as pd
-
         return pd.DataFrame(
             [
                 (p.family, p.a.name, p.b.name, len(p.a), len(p.b), p.identity, p.core_pairs)

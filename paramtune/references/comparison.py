@@ -7,6 +7,7 @@ import numpy as np
 
 from paramtune.arrays import Positions
 from paramtune.errors import InputError
+from paramtune.grouping import grouped
 from paramtune.phrases import listed
 from paramtune.references.families.folders import plain_family_name
 from paramtune.sequences.identity import as_dna
@@ -53,11 +54,8 @@ class _Index:
 
     def __init__(self, msa: Msa) -> None:
         self._rows, self.family, self.name = msa.rows, msa.family, plain_family_name(msa.family)
-        self._by_letters: dict[str, list[Row]] = defaultdict(list)
-        self._by_name: dict[str, list[Row]] = defaultdict(list)
-        for row in msa.rows:
-            self._by_letters[as_dna(row.sequence.residues)].append(row)
-            self._by_name[row.sequence.name].append(row)
+        self._by_letters = grouped(msa.rows, lambda row: as_dna(row.sequence.residues))
+        self._by_name = grouped(msa.rows, lambda row: row.sequence.name)
 
     def closeness(self, reference: Msa) -> tuple[bool, bool, bool]:
         """Whether it has the reference's sequences at their length, no others, and its name."""

@@ -1,7 +1,6 @@
 """Pairs made from references: a profile against a sequence, or two sequences with relatives."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property
@@ -10,6 +9,7 @@ import numpy as np
 
 from paramtune.arrays import Integers, Mask, Positions
 from paramtune.errors import InputError
+from paramtune.grouping import grouped
 from paramtune.references.collection import References
 from paramtune.references.sampling import Family
 from paramtune.references.splitting.allocation import Allocation
@@ -180,8 +180,6 @@ def _profile(msa: Msa, rows: Integers) -> tuple[Sequence, Positions]:
 
 def _copied_rows(msa: Msa, sequences: Iterable[str], redundancy: Redundancy) -> dict[str, set[int]]:
     """The rows that are copies of each sequence."""
-    rows: dict[str, set[int]] = defaultdict(set)
-    for index, residues in enumerate(sequences_of([msa])):
-        rows[residues].add(index)
+    rows = grouped(range(len(msa.rows)), lambda index: msa.rows[index].sequence.residues)
     found = redundancy.among(sequences, rows)
     return {residues: {i for copy in found[residues] for i in rows[copy]} for residues in found}

@@ -7,6 +7,7 @@ from itertools import accumulate, combinations
 import numpy as np
 
 from paramtune.arrays import Codes, Floats, Integers
+from paramtune.grouping import grouped
 from paramtune.sequences.sequence import GAP_CODE, LETTERS
 
 _ANCHOR = 16  # letters: two machine words
@@ -37,9 +38,7 @@ def shared_pairs(sequences: Iterable[str]) -> Iterator[tuple[str, str]]:
     The first letters of each sequence are its anchor. One vectorised pass finds where anchors
     occur, and only there are whole sequences looked up.
     """
-    spellings = defaultdict(list)
-    for sequence in dict.fromkeys(sequences):
-        spellings[as_dna(sequence)].append(sequence)
+    spellings = grouped(dict.fromkeys(sequences), as_dna)
     for equal in spellings.values():
         yield from combinations(equal, 2)
     for inner, outer in _containments(list(spellings)):
@@ -88,9 +87,8 @@ def _occurrences(text: bytes, anchors: Integers, size: int) -> Integers:
     wanted = np.zeros(1 << _HASH_BITS, np.bool_)
     wanted[hashes(anchors)] = True
     chunks = range(0, len(words) - 8, _CHUNK)
-    return np.concatenate(
-        [np.flatnonzero(wanted[hashes(slice(at, at + _CHUNK))]) + at for at in chunks]
-    )
+    found = [np.flatnonzero(wanted[hashes(slice(at, at + _CHUNK))]) + at for at in chunks]
+    return np.concatenate(found)
 
 
 def as_dna(sequence: str) -> str:

@@ -6,9 +6,10 @@ import copy
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from paramtune.errors import InputError
+from paramtune.lazy import pd
 from paramtune.models.registry import BASELINE_MODEL, CONSISTENCY_MODEL
 from paramtune.scoring.parameter import Value
 from paramtune.sequences.sequence import Msa
@@ -22,9 +23,6 @@ from paramtune.tuning.setup import Inheritance, LearnedAffine
 from paramtune.tuning.storage.opening import Storage
 from paramtune.tuning.storage.record import StudyRecord
 from paramtune.tuning.storage.trial_log import TrialLog
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _ITEM_COLUMNS = ("family", "id_a", "id_b", "identity", "tuned", "baseline")
 _METHOD_COLUMNS = (
@@ -166,8 +164,6 @@ class Result:
 
     @property
     def trial_table(self) -> pd.DataFrame:
-        import pandas as pd
-
         rows = [
             {"model": t.model, **t.params, "raw": t.raw, "value": t.value, "pruned": t.pruned}
             for t in self.trials
@@ -180,16 +176,12 @@ class Result:
 
     @property
     def method_table(self) -> pd.DataFrame:
-        import pandas as pd
-
         flat = pd.json_normalize([dict(each) for each in self.outcome.get("methods", [])], sep="_")
         numbers = [name for name in _METHOD_COLUMNS if name not in ("model", "overlap")]
         return flat.reindex(columns=_METHOD_COLUMNS).astype(dict.fromkeys(numbers, float))
 
     @property
     def pairs(self) -> pd.DataFrame:
-        import pandas as pd
-
         frame = pd.DataFrame(self.outcome.get("items"), columns=list(_ITEM_COLUMNS))
         return frame.assign(gain=frame["tuned"] - frame["baseline"])
 

@@ -14,7 +14,7 @@ from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.aligning.family import FamilyAligner
 from paramtune.api.keywords import FamilyKeywords, given, spelled_out
 from paramtune.digests import digest, digest_of_path
-from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.errors import InputError, ParamtuneWarning, blaming, warn
 from paramtune.formats.output import cache_folder, without_leftovers
 from paramtune.formats.text import StrPath, expanded
 from paramtune.formats.writers.files import FORMATS, check_destination, format_of
@@ -106,7 +106,7 @@ def align_each(
                     family.write(target, recipe.format, force=force)
                     done.note(target, key)
                 for note in result.warnings:
-                    warnings.warn(f"{result.input}: {note}", ParamtuneWarning, stacklevel=2)
+                    warn(f"{result.input}: {note}")
                 report(number, len(results))
             report(min(start + step, len(results)), len(results))
     return results

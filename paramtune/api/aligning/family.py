@@ -1,6 +1,5 @@
 """Align a whole family, or add sequences to its alignment."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, Unpack
 
@@ -10,7 +9,7 @@ from paramtune.api.aligning.adding import Original
 from paramtune.api.aligning.aligned import FamilyAlignment
 from paramtune.api.choice import Choice
 from paramtune.api.keywords import FamilyKeywords, given, spelled_out
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.formats.objects.sources import InputLike
 from paramtune.models.base import Progress, Spread
 from paramtune.models.consistency import family
@@ -98,11 +97,10 @@ class FamilyAligner:
 
             result = result_of(study, options.get("storage"))
             if result.record.inferred:
-                message = (
+                warn(
                     f"the study {result.name} was tuned to agree with what `align` makes without "
                     "a study, which is likely to be better for a whole family"
                 )
-                warnings.warn(message, ParamtuneWarning, stacklevel=3)
             recommended, guide = result.family_method
             options = recommended | options | {"study": Study(result)}
         choice = Choice.of(options)
@@ -135,7 +133,7 @@ class FamilyAligner:
         with open_workers(self.choice.settings.jobs, self.choice.settings.scheduler) as workers:
             finished = self.align(sequences, add_to, workers.spread, progress, keep_length)
         for note in finished.notes:
-            warnings.warn(note, ParamtuneWarning, stacklevel=3)
+            warn(note)
         return finished
 
     def align(

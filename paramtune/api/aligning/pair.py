@@ -1,13 +1,12 @@
 """Align one pair, with parameters from anywhere."""
 
-import warnings
 from dataclasses import fields, replace
 from typing import Any, Unpack
 
 from paramtune.api.aligning.aligned import PairAlignment
 from paramtune.api.choice import Choice
 from paramtune.api.keywords import PairKeywords, given, spelled_out
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.formats.objects.sources import InputLike
 from paramtune.references.derived import profile_sequence
 from paramtune.references.secondary_structure import with_structures
@@ -49,8 +48,7 @@ def aligned_pair(
 ) -> tuple[Aligner, PairAlignment]:
     aligner, first, second = prepare(sequences, Choice.of(options))
     if aligner.model.setup.alphabet == "nucleotide" and on_other_strand([second], [first]):
-        message = f"{second.name} seems to be on the other strand; --adjust-direction turns it"
-        warnings.warn(message, ParamtuneWarning, stacklevel=3)
+        warn(f"{second.name} seems to be on the other strand; --adjust-direction turns it")
     alignment = aligner.model.align(first, second, aligner.values)
     parts = {part.name: getattr(alignment, part.name) for part in fields(Alignment)}
     return aligner, PairAlignment(**parts, alphabet=aligner.model.setup.alphabet)

@@ -13,18 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from paramtune.dp.affine.costs import (
-    BIAS,
-    END_DOWN_GAP,
-    END_RIGHT_GAP,
-    INNER_GAP,
-    KINDS,
-    PLACE,
-    REGION_OPEN,
-    REGION_PAIR,
-    REGION_SPACE,
-    RESIDUE,
-)
+from paramtune.dp.affine import costs as kinds
 from paramtune.dp.lanes.tracks import inlined
 from paramtune.dp.simd.jit import kernel
 
@@ -53,8 +42,8 @@ def align_global(
     table: Any, rows: Any, columns: Any, gap_open: int, gap_extend: int
 ) -> tuple[int, Any]:
     """The score and each row's partner (or -1), with end gaps charged like inner ones."""
-    costs = np.zeros((1, KINDS), np.int64)
-    for gap in INNER_GAP, END_DOWN_GAP, END_RIGHT_GAP:
+    costs = np.zeros((1, kinds.KINDS), np.int64)
+    for gap in kinds.INNER_GAP, kinds.END_DOWN_GAP, kinds.END_RIGHT_GAP:
         costs[0, gap], costs[0, gap + 1] = gap_open, gap_extend
     classes = np.zeros((len(columns) + 2, 2), np.uint8)
     no = np.bool_(False)  # a literal would compile `align` a second time
@@ -84,25 +73,27 @@ def _fill(
         above[j, 0] = above[j, 1] = above[j, 2] = _NEVER
     peak = (0, 0, 0)
     for i in range(m + 1):
-        right_gap = END_RIGHT_GAP if i == 0 or i == m else INNER_GAP
+        right_gap = kinds.END_RIGHT_GAP if i == 0 or i == m else kinds.INNER_GAP
         best = right = region = corner = corner_region = _NEVER
         for j in range(n + 1):
-            residue, place = classes[j, RESIDUE], classes[j, PLACE]
-            down_gap = END_DOWN_GAP if j == 0 or j == n else INNER_GAP
+            residue, place = classes[j, kinds.RESIDUE], classes[j, kinds.PLACE]
+            down_gap = kinds.END_DOWN_GAP if j == 0 or j == n else kinds.INNER_GAP
             up, up_region = above[j, 0], above[j, 2]
             down, down_goes_on = _step(up, above[j, 1], costs, place, down_gap, down_gap + 1)
             right, right_goes_on = _step(best, right, costs, residue, right_gap, right_gap + 1)
             flags = _DOWN_GOES_ON * down_goes_on + _RIGHT_GOES_ON * right_goes_on
             if regions:
                 region, region_flags = _best_region_move(
-                    _step(corner, corner_region, costs, residue, REGION_OPEN, REGION_PAIR),
-                    _step(up, up_region, costs, place, REGION_OPEN, REGION_SPACE),
-                    _step(best, region, costs, residue, REGION_OPEN, REGION_SPACE),
+                    _step(
+                        corner, corner_region, costs, residue, kinds.REGION_OPEN, kinds.REGION_PAIR
+                    ),
+                    _step(up, up_region, costs, place, kinds.REGION_OPEN, kinds.REGION_SPACE),
+                    _step(best, region, costs, residue, kinds.REGION_OPEN, kinds.REGION_SPACE),
                 )
                 flags += region_flags
             best, state = _NEVER, _PAIR
             if i and j:
-                best = corner + table[rows[i - 1], columns[j - 1]] + costs[0, BIAS]
+                best = corner + table[rows[i - 1], columns[j - 1]] + costs[0, kinds.BIAS]
             best, state = _better(best, state, down, _DOWN)
             best, state = _better(best, state, right, _RIGHT)
             best, state = _better(best, state, region, _REGION)

@@ -7,17 +7,7 @@ their next move already, so a corner serves pairs alone.
 
 from typing import Any, NamedTuple
 
-from paramtune.dp.affine.costs import (
-    END_DOWN_GAP,
-    END_RIGHT_GAP,
-    INNER_GAP,
-    KINDS,
-    PLACE,
-    REGION_OPEN,
-    REGION_PAIR,
-    REGION_SPACE,
-    RESIDUE,
-)
+from paramtune.dp.affine import costs as kinds
 from paramtune.dp.lanes.tracks import better, gain, inlined, load_track, pay, start, store_track
 from paramtune.dp.simd.vectors import load, splat
 
@@ -66,21 +56,21 @@ def prices_at(costs: Any, classes: Any, j: int, ends: tuple[bool, bool], feature
     is_end_row, is_end_column = ends
     here = down = right = 0
     if features.weighted is not None:
-        here, down = KINDS * classes[j, RESIDUE], KINDS * classes[j, PLACE]
-        right = KINDS * classes[j + 1, RESIDUE]
-    down_gap = down + (END_DOWN_GAP if is_end_column else INNER_GAP)
-    right_gap = right + (END_RIGHT_GAP if is_end_row else INNER_GAP)
+        here, down = kinds.KINDS * classes[j, kinds.RESIDUE], kinds.KINDS * classes[j, kinds.PLACE]
+        right = kinds.KINDS * classes[j + 1, kinds.RESIDUE]
+    down_gap = down + (kinds.END_DOWN_GAP if is_end_column else kinds.INNER_GAP)
+    right_gap = right + (kinds.END_RIGHT_GAP if is_end_row else kinds.INNER_GAP)
     return (
         load(costs, down_gap) + load(costs, down_gap + 1),
         load(costs, down_gap + 1),
         load(costs, right_gap) + load(costs, right_gap + 1),
         load(costs, right_gap + 1),
         (
-            load(costs, down + REGION_OPEN) + load(costs, down + REGION_SPACE),
-            load(costs, down + REGION_SPACE),
-            load(costs, right + REGION_OPEN) + load(costs, right + REGION_SPACE),
-            load(costs, right + REGION_SPACE),
-            load(costs, here + REGION_PAIR) - load(costs, here + REGION_SPACE),
+            load(costs, down + kinds.REGION_OPEN) + load(costs, down + kinds.REGION_SPACE),
+            load(costs, down + kinds.REGION_SPACE),
+            load(costs, right + kinds.REGION_OPEN) + load(costs, right + kinds.REGION_SPACE),
+            load(costs, right + kinds.REGION_SPACE),
+            load(costs, here + kinds.REGION_PAIR) - load(costs, here + kinds.REGION_SPACE),
         ),
     )
 

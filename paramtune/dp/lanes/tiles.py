@@ -10,16 +10,8 @@ from typing import Any
 import numpy as np
 
 from paramtune.dp.affine.costs import BIAS
-from paramtune.dp.lanes.cell import (
-    Features,
-    advance,
-    load_column,
-    load_row,
-    prices_at,
-    store_column,
-    store_row,
-    stride,
-)
+from paramtune.dp.lanes import cell
+from paramtune.dp.lanes.cell import Features, advance, prices_at, stride
 from paramtune.dp.lanes.job import Job, row_slot
 from paramtune.dp.lanes.tracks import inlined, start, store_track
 from paramtune.dp.simd.vectors import load, prefetch, splat, store
@@ -58,8 +50,10 @@ def fill_tile(job: Job, span: Any, at: int, below: int, beside: int) -> None:
         _sweep_block(job, first + k, j, width, at + slot, beside + slot, base)
     for k in range(in_blocks, height):
         slot = row_slot(job, k)
-        row = load_row(edges, at + slot, base, SCORE_ONLY, 0)
-        store_row(edges, beside + slot, _sweep_row(job, first + k, j, width, row), base, features)
+        row = cell.load_row(edges, at + slot, base, SCORE_ONLY, 0)
+        cell.store_row(
+            edges, beside + slot, _sweep_row(job, first + k, j, width, row), base, features
+        )
     for slot in range(width * step):
         store(edges, below + slot, load(job.work, slot) + base)
 
@@ -83,8 +77,8 @@ def replay_tile(job: Job, span: Any, at: int, reference: Any, tally: int) -> Non
         elif j <= partner[i - 1] + 1 < j + width:
             _credit(job.work, (partner[i - 1] + 1 - j) * step, 1)
         slot = row_slot(job, i - first)
-        row = load_row(job.edges, at + slot, base, WITH_TALLY, 1 + slot)
-        store_row(job.work, slot, _sweep_row(job, i, j, width, row), base, job.features)
+        row = cell.load_row(job.edges, at + slot, base, WITH_TALLY, 1 + slot)
+        cell.store_row(job.work, slot, _sweep_row(job, i, j, width, row), base, job.features)
 
 
 @inlined
@@ -109,9 +103,9 @@ def _sweep_row(job: Job, i: int, first: int, width: int, row: Any) -> Any:
     for k in range(width):
         if features.weighted is not None:
             prices = prices_at(job.costs, job.classes, first + k, ends, features)
-        column = load_column(job.work, k * stride(features), row[0])
+        column = cell.load_column(job.work, k * stride(features), row[0])
         column, row = advance(column, row, _score(job, line, first + k), prices, True, features)
-        store_column(job.work, k * stride(features), column, features)
+        cell.store_column(job.work, k * stride(features), column, features)
     return row
 
 
@@ -125,10 +119,10 @@ def _block_rows(features: Features) -> int:
 def _sweep_block(job: Job, i: int, first: int, width: int, at: int, to: int, base: Any) -> None:
     """Several inner rows at once, so that a column is loaded and stored once for all of them."""
     edges, features, step = job.edges, job.features, stride(job.features)
-    row0 = load_row(edges, at, base, SCORE_ONLY, 0)
-    row1 = load_row(edges, at + step, base, SCORE_ONLY, 0)
-    row2 = load_row(edges, at + 2 * step, base, SCORE_ONLY, 0)
-    row3 = load_row(edges, at + 3 * step, base, SCORE_ONLY, 0)
+    row0 = cell.load_row(edges, at, base, SCORE_ONLY, 0)
+    row1 = cell.load_row(edges, at + step, base, SCORE_ONLY, 0)
+    row2 = cell.load_row(edges, at + 2 * step, base, SCORE_ONLY, 0)
+    row3 = cell.load_row(edges, at + 3 * step, base, SCORE_ONLY, 0)
     last = i + _block_rows(features) - 1
     lines = _line(job, i), _line(job, i + 1), _line(job, last - 1), _line(job, last)
     prices = prices_at(job.costs, job.classes, first, (False, False), features)
@@ -137,7 +131,7 @@ def _sweep_block(job: Job, i: int, first: int, width: int, at: int, to: int, bas
         j = first + k
         if features.weighted is not None:
             prices = prices_at(job.costs, job.classes, j, (False, False), features)
-        column = load_column(job.work, k * step, SCORE_ONLY)
+        column = cell.load_column(job.work, k * step, SCORE_ONLY)
         column, row0 = advance(
             column, row0, _score(job, lines[0], j), prices, pays_extension, features
         )
@@ -151,12 +145,12 @@ def _sweep_block(job: Job, i: int, first: int, width: int, at: int, to: int, bas
             column, row3 = advance(
                 column, row3, _score(job, lines[3], j), prices, pays_extension, features
             )
-        store_column(job.work, k * step, column, features)
-    store_row(edges, to, row0, base, features)
-    store_row(edges, to + step, row1, base, features)
+        cell.store_column(job.work, k * step, column, features)
+    cell.store_row(edges, to, row0, base, features)
+    cell.store_row(edges, to + step, row1, base, features)
     if _block_rows(features) == BLOCK:
-        store_row(edges, to + 2 * step, row2, base, features)
-        store_row(edges, to + 3 * step, row3, base, features)
+        cell.store_row(edges, to + 2 * step, row2, base, features)
+        cell.store_row(edges, to + 3 * step, row3, base, features)
 
 
 @inlined

@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any
 
 from paramtune.errors import InputError
+from paramtune.lazy import pd
 from paramtune.sequences.sequence import Alphabet
 
 Texts = Sequence[str]
@@ -56,8 +57,6 @@ def to_skbio(
 
 def to_frame(names: Texts, rows: Texts, descriptions: Texts | None = None) -> Any:
     """A pandas `DataFrame` with the columns name, row and description."""
-    import pandas as pd
-
     described = list(descriptions or [""] * len(rows))
     return pd.DataFrame({"name": list(names), "row": list(rows), "description": described})
 

@@ -13,15 +13,8 @@ from paramtune.digests import digest
 from paramtune.errors import InputError
 from paramtune.formats.alignments import row_table
 from paramtune.formats.draft import Draft
-from paramtune.formats.objects.libraries import (
-    NamedRow,
-    frame_as_text,
-    has_inserts,
-    is_a,
-    is_frame,
-    record_of,
-    records_of,
-)
+from paramtune.formats.objects import libraries
+from paramtune.formats.objects.libraries import NamedRow, record_of
 from paramtune.formats.objects.strings import STANDARD_INPUT, are_rows, is_path
 from paramtune.formats.pairwise import hit_table, pair_table
 from paramtune.formats.text import decode, expanded, read_stream, read_text
@@ -89,12 +82,12 @@ def content_of(thing: Any, name: str) -> Content | None:
         )
     if isinstance(thing, bytes | bytearray):
         return Content(Path(name), decode(bytes(thing), name))
-    if is_frame(thing):
+    if libraries.is_frame(thing):
         return _of_frame(thing)
-    if (records := records_of(thing)) is None and _is_labelled(thing):
+    if (records := libraries.records_of(thing)) is None and _is_labelled(thing):
         records = _records(list(thing.items()))
     if records is not None:
-        return _of_records(records, f"{name}.a2m" if has_inserts(thing) else name)
+        return _of_records(records, f"{name}.a2m" if libraries.has_inserts(thing) else name)
     # Biopython's parsers have a method `read` too, but are iterators of records.
     if hasattr(thing, "read") and not type(thing).__module__.startswith("Bio.Align"):
         own = getattr(thing, "name", None)
@@ -167,7 +160,7 @@ def _records(items: list[tuple[Any, Any]]) -> list[NamedRow] | None:
 
 
 def _of_frame(frame: Any) -> Content:
-    text = frame_as_text(frame)
+    text = libraries.frame_as_text(frame)
     if not any(table.START.match(text) for table in (row_table, pair_table, hit_table)):
         raise InputError(
             "the data frame needs a column named sequence, or two named aligned_a and aligned_b; "
@@ -183,7 +176,7 @@ def _of_records(records: list[NamedRow], name: str) -> Content:
 
 
 def _is_labelled(thing: object) -> bool:
-    return isinstance(thing, Mapping) or is_a(thing, "pandas", "Series")
+    return isinstance(thing, Mapping) or libraries.is_a(thing, "pandas", "Series")
 
 
 def _standard_input() -> Content:

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.formats.writers.annotation import Annotation
 from paramtune.formats.writers.trees import ILLEGAL_IN_RAXML, warn_of_obstacles
 from paramtune.phrases import listed
@@ -159,6 +158,5 @@ def _labels(
     if changes := [f"{a!r} as {b}" for a, b in zip(names, labels, strict=True) if a != b]:
         rule = "distinct single words" + (" in ASCII" if in_columns else "")
         rule += f" without any of {illegal}" if illegal else ""
-        message = f"names in {layout} are {rule}, so it has {listed(changes)}"
-        warnings.warn(message, ParamtuneWarning, stacklevel=2)
+        warn(f"names in {layout} are {rule}, so it has {listed(changes)}")
     return labels

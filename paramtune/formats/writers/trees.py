@@ -1,11 +1,10 @@
 """Warn of what would stop IQ-TREE or RAxML, the usual readers of FASTA and PHYLIP."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 
-from paramtune.errors import ParamtuneWarning
+from paramtune.errors import warn
 from paramtune.phrases import listed
 
 ILLEGAL_IN_RAXML = ":;,()[]'"
@@ -29,7 +28,7 @@ def warn_of_obstacles(names: Sequence[str], rows: Sequence[str]) -> None:
     }
     for obstacle, whom in obstacles.items():
         if whom:
-            warnings.warn(f"{obstacle} {listed(dict.fromkeys(whom))}", ParamtuneWarning, 2)
+            warn(f"{obstacle} {listed(dict.fromkeys(whom))}")
 
 
 def _is_empty(row: str) -> bool:

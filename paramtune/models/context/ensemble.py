@@ -12,18 +12,8 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from paramtune.dp.posterior.partition import Long
-from paramtune.models.context.network import (
-    BIAS,
-    MAX_BLOCKS,
-    SCORING,
-    VECTOR,
-    Letters,
-    blocks_of,
-    letters_of,
-    pack,
-    read,
-    shapes,
-)
+from paramtune.models.context import network
+from paramtune.models.context.network import BIAS, MAX_BLOCKS, SCORING, VECTOR
 from paramtune.models.context.terms import GENTLE, SIGNS, Reading, Terms, mean_weights, pair_terms
 from paramtune.scoring.cache import ArrayCache
 from paramtune.scoring.fingerprints import Fingerprints
@@ -70,7 +60,7 @@ class NetworkEnsemble:
             raise file.damaged(f"it claims {blocks:,} blocks")
         stacks = {
             name: file.array(name, (count, *shape), np.float32)
-            for name, shape in shapes(blocks).items()
+            for name, shape in network.shapes(blocks).items()
         }
         for name, stack in stacks.items():
             if np.abs(stack).max() > _LARGEST_WEIGHT:
@@ -101,7 +91,7 @@ class NetworkEnsemble:
 
     def reading(self, sequence: Sequence) -> Reading:
         """What the networks make of a sequence. It is computed once, whatever the thread."""
-        letters = letters_of(sequence.codes)
+        letters = network.letters_of(sequence.codes)
         return Reading(letters, self._outputs.get(sequence.residues, lambda: self._read(letters)))
 
     def self_scores(self, sequence: Sequence) -> Rows:
@@ -111,17 +101,19 @@ class NetworkEnsemble:
 
     @property
     def blocks(self) -> int:
-        return blocks_of(self.networks[0])
+        return network.blocks_of(self.networks[0])
 
     @cached_property
     def shared_weights(self) -> Weights:
         return mean_weights(self.networks)
 
-    def _read(self, letters: Letters) -> Rows:
-        packed, (place,) = pack([letters])
+    def _read(self, letters: network.Letters) -> Rows:
+        packed, (place,) = network.pack([letters])
         # Threads round otherwise, and a cached reading must not depend on who asked first.
         with _blas().limit(limits=1):
-            outputs = [read(Tape(weights), packed)[place, SCORING] for weights in self.networks]
+            outputs = [
+                network.read(Tape(weights), packed)[place, SCORING] for weights in self.networks
+            ]
         return np.array(outputs)
 
 

@@ -11,17 +11,9 @@ import numpy as np
 
 from paramtune.arrays import Array, Indices
 from paramtune.dp.posterior.partition import Gaps, Long, forward_backward
+from paramtune.models.context import network
 from paramtune.models.context.examples import Chain, Example
-from paramtune.models.context.network import (
-    OUTSIDE,
-    PARTNER,
-    SCORING,
-    STRUCTURE,
-    UNKNOWN,
-    Letters,
-    pack,
-    read,
-)
+from paramtune.models.context.network import PARTNER, SCORING, STRUCTURE
 from paramtune.models.context.terms import Reading, Terms, pair_gradient, pair_terms
 from paramtune.scoring.tape import Rows, Tape, Weights
 
@@ -41,9 +33,9 @@ def loss_and_gradient(
 ) -> tuple[float, dict[str, Array]]:
     """The loss of a batch, under masks and dropout drawn from `random`."""
     sides = [letters for example in examples for letters in (example.a, example.b)]
-    packed, places = pack(sides + [chain.letters for chain in chains])
+    packed, places = network.pack(sides + [chain.letters for chain in chains])
     tape = Tape(weights, recording=True)
-    outputs = read(tape, _masked(packed, random), lambda rows: _dropout(rows, random))
+    outputs = network.read(tape, _masked(packed, random), lambda rows: _dropout(rows, random))
     loss, by_outputs = 0.0, np.zeros_like(outputs)
     direct = {name: np.zeros_like(weights[name]) for name in ("matrix", "lengths")}
     for example, in_a, in_b in zip(examples, places[::2], places[1::2], strict=False):
@@ -98,8 +90,12 @@ def _cross_entropy(logits: Rows, truth: Indices, shares: Rows) -> tuple[float, R
     return float(shares @ (np.log(totals) - logits[chosen])), shares[:, None] * by_outputs
 
 
-def _masked(packed: Letters, random: np.random.Generator) -> Letters:
-    return np.where((random.random(len(packed)) < _MASKED) & (packed != OUTSIDE), UNKNOWN, packed)
+def _masked(packed: network.Letters, random: np.random.Generator) -> network.Letters:
+    return np.where(
+        (random.random(len(packed)) < _MASKED) & (packed != network.OUTSIDE),
+        network.UNKNOWN,
+        packed,
+    )
 
 
 def _dropout(rows: Rows, random: np.random.Generator) -> Rows:

@@ -8,6 +8,7 @@ import numpy as np
 
 from paramtune.arrays import Floats
 from paramtune.errors import InputError
+from paramtune.grouping import grouped
 from paramtune.models.hmmsum.hmmstr import (
     AMINO_ACIDS,
     PLACES,
@@ -57,13 +58,11 @@ def with_prior(counted: StateMatrices, weight: float) -> StateMatrices:
 
 def _pairs_by_alignment(references: References) -> dict[Msa, list[Pair]]:
     """The sampled pairs, each under the first alignment that holds both of its sequences."""
-    homes, pairs = defaultdict(list), defaultdict(list)
+    homes = defaultdict(list)
     for msa in references.alignments:
         for row in msa.rows:
             homes[row.sequence].append(msa)
-    for pair in references.pairs:
-        pairs[next(msa for msa in homes[pair.a] if msa in homes[pair.b])].append(pair)
-    return pairs
+    return grouped(references.pairs, lambda p: next(m for m in homes[p.a] if m in homes[p.b]))
 
 
 def _count_alignment(hmmstr: Hmmstr, msa: Msa, pairs: list[Pair]) -> tuple[Floats, Floats]:

@@ -11,14 +11,8 @@ from paramtune.arrays import Floats
 from paramtune.errors import InputError
 from paramtune.models.base import Setup, Training
 from paramtune.models.gaps import gap_parameters, weight_parameters
+from paramtune.models.hmmsum import file
 from paramtune.models.hmmsum.counting import count_state_matrices, with_prior
-from paramtune.models.hmmsum.file import (
-    FOLDER_VARIABLE,
-    is_trained,
-    load_hmmstr,
-    load_state_matrices,
-    write_state_matrices,
-)
 from paramtune.models.hmmsum.matrices import VARIANTS, StateMatrices, fingerprint
 from paramtune.models.optimal.model import OptimalModel
 from paramtune.models.training_options import checked_options, checked_output
@@ -48,7 +42,7 @@ class Hmmsum(OptimalModel):
     accepts_profile = True
     accepts_structure = True
     accepts_model_file = True
-    model_file_variable = FOLDER_VARIABLE
+    model_file_variable = file.FOLDER_VARIABLE
     cell_parameters = ("variant",)
 
     def __init__(self, setup: Setup) -> None:
@@ -62,11 +56,11 @@ class Hmmsum(OptimalModel):
 
     @cached_property
     def matrices(self) -> StateMatrices:
-        return load_state_matrices(self.setup.model_file)
+        return file.load_state_matrices(self.setup.model_file)
 
     def declare(self) -> list[Parameter]:
         # Trained matrices spread about as BLOSUM62 does, so they keep its defaults.
-        defaults = {} if is_trained(self.setup.model_file) else _DEFAULTS[self.setup.mode]
+        defaults = {} if file.is_trained(self.setup.model_file) else _DEFAULTS[self.setup.mode]
         gaps = [
             replace(
                 each,
@@ -104,9 +98,9 @@ class Hmmsum(OptimalModel):
             )
         output = checked_output(training)
         prior = checked_options(training.options, _PRIOR)["prior"]
-        references, hmmstr = training.references, load_hmmstr(setup.model_file)
+        references, hmmstr = training.references, file.load_hmmstr(setup.model_file)
         matrices = count_state_matrices(hmmstr, references, training.progress)
-        write_state_matrices(output, with_prior(matrices, prior))
+        file.write_state_matrices(output, with_prior(matrices, prior))
         pairs, columns = len(references.pairs), round(matrices.pair_counts.sum())
         return {
             "summary": (

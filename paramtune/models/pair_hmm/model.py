@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from paramtune.arrays import Floats
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.formats.output import write_all
 from paramtune.limits import DECIMALS
 from paramtune.models.base import Setup, Training
@@ -117,9 +116,9 @@ def _by_em(training: Training, alphabet: Alphabet) -> Estimate:
         if math.dist(before.process.probabilities, last.process.probabilities) < _CONVERGED:
             break
     else:
-        _warn(f"EM had not converged after {counted(limit, 'iteration')}; raise `iterations`")
+        warn(f"EM had not converged after {counted(limit, 'iteration')}; raise `iterations`")
     if last.log_odds <= 0:
-        _warn(
+        warn(
             "the pairs look unrelated, so the estimates mean little; if only neighbours in the "
             "file are related, set pairing=consecutive"
         )
@@ -151,7 +150,3 @@ def _write_study_file(path: Path, p_gap: float, p_substitution: float) -> None:
     text = f'version = 1\nmodel = "pair-hmm"\n\n[param]\n{p_gap = }\n{p_substitution = }\n'
     check_writable(path, _ESTIMATES)
     write_all({path: text.encode()}, is_ours=lambda *_: True, force=True)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ParamtuneWarning, stacklevel=2)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, islice, takewhile
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from paramtune.dp.suboptimal.distances import density_by_distance
 from paramtune.dp.suboptimal.grid import fill
 from paramtune.errors import InputError
 from paramtune.formats.text import StrPath
+from paramtune.lazy import pd
 from paramtune.models.affine import Affine
 from paramtune.models.suboptimal.distances import DistanceTable, check_distance
 from paramtune.models.suboptimal.trace_space import TraceSpace
@@ -30,9 +31,6 @@ from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Alignment
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 SET_SIZE = 111  # as in the SubOpt paper's comparison of the three methods
 _TEMPERATURE = Parameter("temperature", 1.0, allowed=(1e-3, 1e6))
@@ -88,11 +86,11 @@ class Ensemble:
         return next(self._table.best_at(0))
 
     @property
-    def distances(self) -> DataFrame:
+    def distances(self) -> pd.DataFrame:
         """For each `distance` that an alignment has: the best `score`, and `density`, Z_k/Z."""
         found = self._table.distances
         scores = self._table.scores[found] / UNIT
-        return _frame({"distance": found, "score": scores, "density": self._density[found]})
+        return pd.DataFrame({"distance": found, "score": scores, "density": self._density[found]})
 
     @property
     def log_z(self) -> float:
@@ -144,11 +142,11 @@ class Ensemble:
         return self._roomy_space.robustness()
 
     @property
-    def pairs(self) -> DataFrame:
+    def pairs(self) -> pd.DataFrame:
         """The start's residue pairs, with positions from 1, their probability and robustness."""
         i = np.flatnonzero(self._start >= 0)
         j = self._start[i]
-        return _frame(
+        return pd.DataFrame(
             {
                 "position_a": i + 1,
                 "position_b": j + 1,
@@ -167,10 +165,10 @@ class Ensemble:
         best = chain.from_iterable(map(self._table.best_at, by_score))
         return {"subopt": list(islice(best, size)), **others}
 
-    def entropy(self, alignments: Iterable[Alignment]) -> DataFrame:
+    def entropy(self, alignments: Iterable[Alignment]) -> pd.DataFrame:
         """For each residue of `a` and then of `b`, the entropy in nats of where it is placed."""
         both = self.a, self.b
-        return _frame(
+        return pd.DataFrame(
             {
                 "sequence": np.repeat(["a", "b"], [len(sequence) for sequence in both]),
                 "position": np.concatenate([np.arange(len(sequence)) + 1 for sequence in both]),
@@ -267,9 +265,3 @@ def _whole(name: str, value: Any, least: int = 0) -> int:
 
 def _letters(sequence: Sequence) -> NDArray[np.str_]:
     return np.array(list(sequence.residues))
-
-
-def _frame(columns: Mapping[str, Any]) -> DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame(columns)

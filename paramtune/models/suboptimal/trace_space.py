@@ -10,18 +10,8 @@ import numpy as np
 
 from paramtune.arrays import Codes, Floats, Integers, Positions
 from paramtune.dp.affine import costs as kinds
-from paramtune.dp.suboptimal.grid import (
-    X_FIRST,
-    X_LATER,
-    Y_FIRST,
-    Y_LATER,
-    Grid,
-    M,
-    X,
-    Y,
-    fill,
-    walk_back,
-)
+from paramtune.dp.suboptimal import grid as steps
+from paramtune.dp.suboptimal.grid import Grid, M, X, Y, fill, walk_back
 from paramtune.models.gaps import cost_tables, weight_classes
 from paramtune.models.optimal.model import OptimalModel
 from paramtune.scoring.fixed_point import UNIT, fixed_point
@@ -51,7 +41,7 @@ class TraceSpace:
         outside = -np.inf if mode == "global" else 0.0
         ends_a, ends_b = np.full((2, len(a) + 1), outside), np.full((2, len(b) + 1), outside)
         if mode == "global-local":
-            first, later = gaps[1, 1:, Y_FIRST], gaps[1, 1:, Y_LATER]
+            first, later = gaps[1, 1:, steps.Y_FIRST], gaps[1, 1:, steps.Y_LATER]
             ends_b[0, 1:] = np.cumsum(later) + (first - later)[:1]
             ends_b[1, :-1] = np.cumsum(later[::-1])[::-1] + first - later
         pair_scores = (pairs + costs[0, kinds.BIAS]).astype(np.float64)
@@ -119,7 +109,9 @@ class TraceSpace:
         A step into a cell becomes one out of it, which keeps its score if gaps are not weighted.
         """
         grid = self.grid
-        gaps = grid.gaps.transpose(1, 0, 2)[..., [X_FIRST, X_LATER, Y_FIRST, Y_LATER]]
+        gaps = grid.gaps.transpose(1, 0, 2)[
+            ..., [steps.X_FIRST, steps.X_LATER, steps.Y_FIRST, steps.Y_LATER]
+        ]
         return Grid(
             np.flip(grid.pairs.T).copy(),
             np.flip(grid.kinds_b).copy(),
@@ -156,7 +148,7 @@ class TraceSpace:
         """For each residue of a, the best score of a trace that leaves it unpaired."""
         grid, backward = self.grid, np.flip(self._backward.transpose(1, 0, 2), axis=(0, 1))
         # Both halves open the gap and hold the residue.
-        twice = grid.gaps[0, grid.kinds_b, X_FIRST]
+        twice = grid.gaps[0, grid.kinds_b, steps.X_FIRST]
         in_gap = (self._forward[1:, :, X] + backward[:-1, :, Y] - twice).max(axis=1)
         ended = self._by_last_pair(self._forward).max(axis=1)
         begun = (backward[..., M] + grid.ends_a[0, :, None] + grid.ends_b[0]).max(axis=1)
@@ -190,7 +182,11 @@ def _gap_scores(costs: Integers, classes: Codes) -> Floats:
     own, opposite = costs[classes[:, kinds.RESIDUE]], costs[classes[:, kinds.PLACE]]
     inner = slice(kinds.INNER_GAP, kinds.INNER_GAP + 2)
     terms = np.tile(np.hstack([own[:, inner], opposite[:, inner]]), (2, 1, 1))
-    terms[1, :, Y_FIRST : Y_LATER + 1] = own[:, kinds.END_RIGHT_GAP : kinds.END_RIGHT_GAP + 2]
-    terms[:, [0, -1], X_FIRST:] = opposite[[0, -1], kinds.END_DOWN_GAP : kinds.END_DOWN_GAP + 2]
-    terms[..., [Y_FIRST, X_FIRST]] += terms[..., [Y_LATER, X_LATER]]
+    terms[1, :, steps.Y_FIRST : steps.Y_LATER + 1] = own[
+        :, kinds.END_RIGHT_GAP : kinds.END_RIGHT_GAP + 2
+    ]
+    terms[:, [0, -1], steps.X_FIRST :] = opposite[
+        [0, -1], kinds.END_DOWN_GAP : kinds.END_DOWN_GAP + 2
+    ]
+    terms[..., [steps.Y_FIRST, steps.X_FIRST]] += terms[..., [steps.Y_LATER, steps.X_LATER]]
     return (-terms).astype(np.float64)

@@ -1,13 +1,13 @@
 """Files that repeat another: the same alignment, a trimmed one, or one in structural letters."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from paramtune.formats.files import AlignmentFile
+from paramtune.grouping import grouped
 from paramtune.phrases import counted, listed
 from paramtune.references.sampling import digest
 from paramtune.sequences.sequence import GAP_CODE, Msa
@@ -83,10 +83,8 @@ def _related(files: list[AlignmentFile]) -> Iterator[tuple[AlignmentFile, Alignm
         if file.named_by_path and len(file.alignments[0].rows) > 1
         if not BALIBASE_NAME.fullmatch(file.alignments[0].family)
     ]
-    by_rows, by_name = defaultdict(list), defaultdict(list)
-    for file in files:
-        by_rows[frozenset(_names(file.alignments[0]))].append(file)
-        by_name[file.alignments[0].family].append(file)
+    by_rows = grouped(files, lambda file: frozenset(_names(file.alignments[0])))
+    by_name = grouped(files, lambda file: file.alignments[0].family)
     for file in files:
         name = file.path.name
         groups = [by_rows[frozenset(_names(file.alignments[0]))]]

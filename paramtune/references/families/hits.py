@@ -1,12 +1,11 @@
 """Families from the pairs that a search or a structure aligner wrote, which names none."""
 
-from collections import defaultdict
 from dataclasses import replace
 from unicodedata import normalize
 
 from paramtune.formats.files import AlignmentFile
+from paramtune.grouping import Components, grouped
 from paramtune.phrases import counted
-from paramtune.references.splitting.clusters import Components
 from paramtune.sequences.sequence import Msa
 
 
@@ -23,7 +22,8 @@ def hits_as_families(files: list[AlignmentFile], notes: list[str]) -> list[Align
                 kept.setdefault(ends, (file, msa))
     if dropped := sum(len(file.alignments) for file in files if file.hit) - len(kept):
         notes.append(f"Dropped {counted(dropped, 'hit')}: self-hits, reversed or repeated ones.")
-    groups = _linked(list(kept))
+    labels = Components((key for ends in kept for key in ends), kept).labels()
+    groups = grouped(kept, lambda ends: labels[min(ends)]).values()
     taken = {msa.family for file in files if not file.hit for msa in file.alignments}
     families: list[AlignmentFile] = []
     for group in groups:
@@ -35,13 +35,3 @@ def hits_as_families(files: list[AlignmentFile], notes: list[str]) -> list[Align
         alignments = [replace(kept[ends][1], family=name) for ends in group]
         families.append(replace(file, alignments=alignments, numbered=False))
     return [file for file in files if not file.hit] + families
-
-
-def _linked(pairs: list[frozenset[str]]) -> list[list[frozenset[str]]]:
-    components = Components(key for ends in pairs for key in ends)
-    for ends in pairs:
-        components.join(*ends)
-    labels, groups = components.labels(), defaultdict(list)
-    for ends in pairs:
-        groups[labels[min(ends)]].append(ends)
-    return list(groups.values())

@@ -1,43 +1,19 @@
 """Group families that hold duplicates of a sequence, and cluster sequences by identity."""
 
-from collections.abc import Hashable, Iterable, Iterator
-from typing import Generic, TypeVar
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from paramtune.grouping import Components
 from paramtune.references.collection import References
 from paramtune.references.splitting.redundancy import NEAR_DUPLICATES, Redundancy
 from paramtune.sequences.identity import dna_codes, identities
 from paramtune.sequences.sequence import Msa
 
-T = TypeVar("T", bound=Hashable)
-
 SHARED_ONLY = 2.0  # a level that no identity reaches
 LEVELS = (0.0, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, SHARED_ONLY)
 MAX_CLUSTERED_ROWS = 2_000  # of one alignment: clustering compares all with all
 LEAST_OVERLAP = 10  # columns; fragments that barely meet would chain clusters by chance
-
-
-class Components(Generic[T]):
-    """Disjoint sets. Those of scipy would make every reader of alignments import it."""
-
-    def __init__(self, items: Iterable[T]) -> None:
-        self._parent = {item: item for item in items}
-
-    def join(self, a: T, b: T) -> None:
-        self._parent[self._root(a)] = self._root(b)
-
-    def labels(self) -> dict[T, int]:
-        """Each item's set, numbered in the order of the items."""
-        numbers: dict[T, int] = {}
-        return {item: numbers.setdefault(self._root(item), len(numbers)) for item in self._parent}
-
-    def _root(self, item: T) -> T:
-        parent = self._parent
-        while parent[item] != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
 
 
 def family_groups(
@@ -67,9 +43,7 @@ def clusterings(
     """
     alignments = list(alignments)
     sequences = sorted(set(sequences_of(alignments)))
-    clusters = Components(sequences)
-    for a, b in redundancy.pairs(sequences):
-        clusters.join(a, b)
+    clusters = Components(sequences, redundancy.pairs(sequences))
     links = sorted(link for msa in alignments for link in _spanning_tree(msa, redundancy.u_is_t))
     found = []
     for level in reversed(LEVELS):

@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from paramtune.arrays import Floats, Integers, Mask
-from paramtune.errors import InputError, ParamtuneWarning, blaming
+from paramtune.errors import InputError, blaming, warn
 from paramtune.formats.text import read_text
+from paramtune.lazy import gemmi
 from paramtune.references.structures import confidence, files
 from paramtune.sequences.sequence import Sequence
-
-if TYPE_CHECKING:
-    import gemmi
 
 SHORTEST_CHAIN = 30  # placed residues; a shorter peptide fits into any fold
 # AlphaFold's bands: a backbone is right from 70 on, and means nothing below 50.
@@ -75,11 +71,10 @@ def read_chains(path: Path) -> list[Chain]:
         declared = confidence.is_declared_prediction(structure, text)
         found = [_chain(structure, *part, declared) for part in _proteins(structure)]
     if any(len(c.placed) < SHORTEST_CHAIN <= len(c.sequence) and c.is_predicted for c in found):
-        message = (
+        warn(
             f"{path}: its B-factor column is read as pLDDT, so a chain with under {SHORTEST_CHAIN} "
             f"residues of {PLACED_PLDDT} or more is left out"
         )
-        warnings.warn(message, ParamtuneWarning, stacklevel=2)
     distinct: list[Chain] = []
     for chain in sorted(found, key=lambda chain: -len(chain.placed)):
         if len(chain.placed) >= SHORTEST_CHAIN and not any(_copies(chain, c) for c in distinct):
@@ -101,8 +96,6 @@ def told_apart(by_file: dict[Path, list[Chain]]) -> list[Chain]:
 
 def _proteins(structure: gemmi.Structure) -> Iterator[tuple[str, list[gemmi.Residue]]]:
     """Each chain's label, and its amino acids that have an alpha carbon."""
-    import gemmi
-
     parts: list[tuple[str, list[gemmi.Residue]]] = []
     for chain in structure[0]:
         residues = [
@@ -175,8 +168,6 @@ def _stated(structure: gemmi.Structure, residue: gemmi.Residue) -> list[str]:
 
 
 def _letter(name: str, parents: dict[str, str]) -> str:
-    import gemmi
-
     if name in _FORCE_FIELD_NAMES:
         return _FORCE_FIELD_NAMES[name]
     for candidate in name, parents.get(name, ""):

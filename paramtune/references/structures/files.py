@@ -7,12 +7,9 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from paramtune.errors import InputError
-
-if TYPE_CHECKING:
-    import gemmi
+from paramtune.lazy import gemmi
 
 _SUFFIX = re.compile(r"\.(?:pdb\d*|ent|cif|mmcif)(?:\.(?:gz|bz2|xz))?$", re.IGNORECASE)
 _START = re.compile(
@@ -38,8 +35,6 @@ def stem(path: Path) -> str:
 
 def parse(text: str) -> gemmi.Structure:
     """The first model, with the first of any alternative locations and residues."""
-    import gemmi
-
     _refuse_if_truncated(text)
     gemmi.set_leak_warnings(False)  # older releases print them at exit
     try:

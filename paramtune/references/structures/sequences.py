@@ -1,9 +1,8 @@
 """The sequences of structures, for a user who has no other file of the family."""
 
 import os
-import warnings
 
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.formats import unaligned
 from paramtune.formats.objects.sources import InputLike
 from paramtune.formats.text import expanded
@@ -32,5 +31,5 @@ def _of_structures(source: InputLike) -> list[Sequence]:
     if empty := [file.name for file, own in chains.items() if not own]:
         if len(empty) == len(chains):
             raise InputError(f"nothing to align, for {LACK_OF_A_CHAIN}", path)
-        warnings.warn(f"skipped, for {LACK_OF_A_CHAIN}: {listed(empty)}", ParamtuneWarning, 1)
+        warn(f"skipped, for {LACK_OF_A_CHAIN}: {listed(empty)}")
     return [chain.sequence for chain in told_apart(chains)]

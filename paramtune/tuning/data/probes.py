@@ -8,10 +8,10 @@ import numpy as np
 from paramtune.digests import digest_of_path
 from paramtune.editions import EDITION, EDITIONS
 from paramtune.errors import InputError
+from paramtune.grouping import Components
 from paramtune.references.fold_recognition import FoldRecognition, read_fold_recognition
 from paramtune.references.secondary_structure import with_structures
 from paramtune.references.splitting.allocation import FEWEST_HELD_OUT, Allocation
-from paramtune.references.splitting.clusters import Components
 from paramtune.references.splitting.interval import independent_groups
 from paramtune.sequences.duplicates import duplicates_among, near_duplicates
 from paramtune.tuning.data.design import DEFAULT_FOLDS, decides_better, is_free
@@ -105,12 +105,10 @@ def _groups(probes: list[Probe], edition: int) -> dict[int, int]:
     rights = sorted({probe.right for probe in probes})
     if not EDITIONS[edition].near_duplicates:
         return dict(zip(rights, rights, strict=True))
-    groups, owners = Components(rights), {probe.a.residues: probe.right for probe in probes}
-    for probe in probes:
-        groups.join(probe.right, owners[probe.a.residues])
-    for a, b in near_duplicates(owners):
-        groups.join(owners[a], owners[b])
-    return groups.labels()
+    owners = {probe.a.residues: probe.right for probe in probes}
+    equal = [(probe.right, owners[probe.a.residues]) for probe in probes]
+    alike = [(owners[a], owners[b]) for a, b in near_duplicates(owners)]
+    return Components(rights, equal + alike).labels()
 
 
 def _dealt(probes: list[Probe], allocation: Allocation, edition: int) -> list[ItemSplit]:

@@ -1,13 +1,12 @@
 """The accuracy of the alignment that `align` makes of a family with each method of a study."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from paramtune.grouping import grouped
 from paramtune.models.base import Model
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.pair import Pair
@@ -44,7 +43,8 @@ class _AsFamily(Model):
 def family_accuracy(fold: Fold, aligner: Aligner, *, held_out: bool, adds: bool) -> Accuracy:
     """For each pair of the training or the test set. `adds` stands for `--add-to`."""
     pairs: list[Any] = fold.split.test if held_out else fold.split.train
-    sets = _by(pairs, (p.family for p in pairs)) if held_out else _training_sets(pairs, fold)
+    families = list(grouped(pairs, lambda pair: pair.family).values())
+    sets = families if held_out else _training_sets(families, fold)
     searched = getattr(fold.searches.get(aligner.model.name), "measure", None)
     loads = []
     for own in sets:
@@ -63,21 +63,14 @@ def _measured(loads: list[Load], values: Values, index: int) -> Accuracy:
     return loads[index]((np.arange(len(loads[index].items)), [values])).accuracy[0]
 
 
-def _training_sets(pairs: list[Any], fold: Fold) -> list[list[Any]]:
+def _training_sets(families: list[list[Any]], fold: Fold) -> list[list[Any]]:
     """Whole families; or each part of one, whose relatives are the other parts."""
     sets: list[list[Any]] = []
-    for family in _by(pairs, (pair.family for pair in pairs)):
-        parts = _by(family, (pair.a.relatives for pair in family))
+    for family in families:
+        parts = grouped(family, lambda pair: pair.a.relatives).values()
         # A given profile lacks other rows for each pair.
         sets += parts if len(parts) <= PARTS else parts_of(family, fold.plan.settings.seed)
     return sets
-
-
-def _by(pairs: list[Pair], keys: Iterable[object]) -> list[list[Any]]:
-    sets: dict[object, list[Pair]] = defaultdict(list)
-    for pair, key in zip(pairs, keys, strict=True):
-        sets[key].append(pair)
-    return list(sets.values())
 
 
 def _known_rows(pairs: list[Pair]) -> Msa | None:

@@ -1,11 +1,10 @@
 """Choose on the training set how to align a family, and test that choice against plain `align`."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from paramtune.errors import ParamtuneWarning
+from paramtune.errors import warn
 from paramtune.models.base import members_by_family
 from paramtune.models.registry import CONSISTENCY_MODEL
 from paramtune.stages import stage
@@ -50,7 +49,7 @@ def rank_families(
         except Exception as error:
             if not is_models_fault(error):
                 raise
-            warnings.warn(f"{name} was not ranked on whole families: {error}", ParamtuneWarning, 1)
+            warn(f"{name} was not ranked on whole families: {error}")
     if PLAIN not in train:
         return
 

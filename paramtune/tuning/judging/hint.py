@@ -1,13 +1,12 @@
 """What `profile` would reach on a single family, if that can be had for less than the study."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from paramtune.dp.simd.compiling import NotCompiled, cached_only
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.models.registry import FAMILY_MODEL, model_class
 from paramtune.stages import stage
 from paramtune.tuning.judging.overlap import overlap
@@ -41,7 +40,7 @@ def profile_hint(searched: Fold) -> dict[str, Any] | None:
     except NotCompiled:
         return None
     except InputError as error:  # a hint must not cost the study its outcome
-        warnings.warn(f"the model {kind.name} was not tried: {error}", ParamtuneWarning, 1)
+        warn(f"the model {kind.name} was not tried: {error}")
         return None
     return {
         "model": model.name,

@@ -1,10 +1,9 @@
 """Whether a model's weights have seen the sequences that it is scored on."""
 
-import warnings
 from collections.abc import Sequence
 
 from paramtune.digests import digest
-from paramtune.errors import ParamtuneWarning
+from paramtune.errors import warn
 from paramtune.models.base import Model
 from paramtune.sequences.identity import as_dna
 from paramtune.tuning.search.objectives import Item
@@ -27,10 +26,8 @@ def sequence_digests(items: Sequence[Item]) -> str:
 
 def warn_of_overlap(model: Model, items: Sequence[Item]) -> int:
     if seen := overlap(model, items):
-        warnings.warn(
+        warn(
             f"{seen:,} of {len(items):,} pairs overlap the sequences that the model {model.name} "
-            "was trained on, so their accuracy is not held out",
-            ParamtuneWarning,
-            stacklevel=3,
+            "was trained on, so their accuracy is not held out"
         )
     return seen

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paramtune.arrays import Indices, Integers
+from paramtune.grouping import grouped
 from paramtune.models.base import Counts, Model
 from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.parameter import Parameter, Values
@@ -87,9 +88,7 @@ class Evaluator:
 
     def _by_family(self, batch: list[Values], indices: Indices) -> Accuracy:
         """A task is one parameter set on one family."""
-        members: dict[str, list[int]] = {}
-        for column, index in enumerate(indices):
-            members.setdefault(self._load.items[index].family, []).append(column)
+        members = grouped(range(len(indices)), lambda k: self._load.items[indices[k]].family)
         families = sorted(members.values(), key=lambda own: -self._cells[indices[own]].sum())
         # The workers start on different families and stay with them, which suits a model's cache.
         places = [

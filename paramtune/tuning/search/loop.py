@@ -1,13 +1,12 @@
 """The search loop: ask for a batch, measure what is new, store it, tell the sampler."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from paramtune.errors import ParamtuneWarning
+from paramtune.errors import warn
 from paramtune.programs.process import AlignerFailed
 from paramtune.scoring.parameter import Values
 from paramtune.tuning.general.shrinkage import Shrinkage
@@ -78,7 +77,7 @@ class Search:
                 points = batches.send([trials[point].value for point in points])
         if failures := [trial.failure for trial in trials.values() if trial.failure]:
             count = f"{len(failures)} of the {len(trials)} trials of {model.name}"
-            warnings.warn(f"{count} failed; the first {failures[0]}", ParamtuneWarning, 2)
+            warn(f"{count} failed; the first {failures[0]}")
         return list(trials.values())
 
 

@@ -1,6 +1,5 @@
 """Workers: threads on all cores, or a cluster."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from paramtune.errors import ParamtuneWarning
+from paramtune.errors import warn
 from paramtune.models.base import Model, Progress
 from paramtune.programs.process import AlignerFailed, Leash
 from paramtune.scoring.parameter import Values
@@ -61,8 +60,7 @@ class Workers:
         for reason in dict.fromkeys(filter(None, map(evaluate.failure, batch))):
             if not evaluate.has_succeeded:
                 raise AlignerFailed(reason)
-            message = f"{reason}. The pairs of any family on which it failed count as not aligned"
-            warnings.warn(message, ParamtuneWarning, stacklevel=2)
+            warn(f"{reason}. The pairs of any family on which it failed count as not aligned")
         return accuracy
 
     def spread(

@@ -1,5 +1,6 @@
 """Run the real program on a study's held-out pairs, to see what an export gives there."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -85,11 +86,10 @@ def _compared(tuned: Accuracy, plain: Accuracy, *, samples: list[_Sample]) -> di
 
 def _sampled(folds: TunedFolds, unit: Any, most: int, seed: int) -> list[_Sample]:
     """The pairs of at most so many units, drawn at random, and of fewer if they hold many."""
-    sizes: dict[str, int] = {}
-    for item in (item for split, _ in folds for item in split.test):
-        if not isinstance(item, Pair):
-            raise InputError("the study holds out no reference pairs")
-        sizes[unit(item)] = sizes.get(unit(item), 0) + 1
+    items = [item for split, _ in folds for item in split.test]
+    if not all(isinstance(item, Pair) for item in items):
+        raise InputError("the study holds out no reference pairs")
+    sizes = Counter(map(unit, items))
     drawn = np.random.default_rng(seed).permutation(sorted(sizes))[:most]
     enough = np.searchsorted(np.cumsum([sizes[name] for name in drawn]), _MOST_PAIRS) + 1
     kept, samples = set(drawn[:enough]), []

@@ -1,7 +1,6 @@
 """Narrow a study's space to what a tool accepts."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from paramtune.errors import InputError, ParamtuneWarning
+from paramtune.errors import InputError, warn
 from paramtune.limits import DECIMALS
 from paramtune.models.optimal.scheme import scheme_of
 from paramtune.programs.registry import tool_named
@@ -88,8 +87,7 @@ def _warn_of_dropped(space: Space, kept: dict[str, list[Value]], tool: Tool) -> 
     for name, axis in space.dimensions.items():
         listed = axis.values if isinstance(axis, Choices) else ()
         if dropped := tuple(value for value in listed if value not in kept[name]):
-            message = f"{tool.name} cannot take {name}={Choices(dropped)}, so that is not searched"
-            warnings.warn(message, ParamtuneWarning, stacklevel=2)
+            warn(f"{tool.name} cannot take {name}={Choices(dropped)}, so that is not searched")
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """A matrix that a study learns, and how pairs are scored without a matrix that has seen them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
+from paramtune.grouping import grouped
 from paramtune.models.base import Model
 from paramtune.models.learned_matrix import LEARNED, Learned, learn_matrix
 from paramtune.scoring.matrix import Matrix
@@ -45,9 +46,7 @@ class CrossFitted:
     def __call__(self, model: Model, items: list[Item], batch: list[Values]) -> Accuracy:
         if getattr(model, "name", None) != self._name:  # the stand-in for a program that failed
             return self._measure(model, items, batch)
-        columns = defaultdict(list)
-        for column, item in enumerate(items):
-            columns[self._models[_key(item)]].append(column)
+        columns = grouped(range(len(items)), lambda column: self._models[_key(items[column])])
         accuracy = np.empty((len(batch), len(items)))
         for unseen, own in columns.items():
             accuracy[:, own] = self._measure(unseen, [items[column] for column in own], batch)
