@@ -17,7 +17,7 @@ import numpy as np
 from numba import njit
 
 from benchmarks.peers import parasail_rate
-from paramtune.dp.simd.vectors import VECTOR_BYTES, aligned_zeros, lane_count, load, maximum, store
+from paramtune.dp.simd.vectors import VECTOR_BYTES, aligned_empty, lane_count, load, maximum, store
 from paramtune.models.affine import Affine
 from paramtune.models.base import Setup
 from paramtune.models.dont_care import DontCare
@@ -79,7 +79,8 @@ def add_and_compare(vectors, rounds):
 
 
 def print_limit():
-    vectors, rounds = aligned_zeros((8, lane_count(np.int16)), np.int16), 10_000_000
+    vectors, rounds = aligned_empty((8, lane_count(np.int16)), np.int16), 10_000_000
+    vectors.fill(0)
     issued = 12 * rounds / shortest(lambda: add_and_compare(vectors, rounds), repeats=20) / 1e9
     limit = issued * lane_count(np.int16) / OPERATIONS_PER_CELL
     print(f"One core issues {issued:.1f}·10⁹ operations a second on {VECTOR_BYTES}-byte vectors.")

@@ -4,7 +4,10 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from inspect import currentframe
+from itertools import takewhile
 from os import PathLike
+from traceback import walk_stack
 
 
 class InputError(ValueError):
@@ -28,7 +31,10 @@ class ParamtuneWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, ParamtuneWarning, stacklevel=3)
+    """From the line that called paramtune."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    ours = list(takewhile(lambda module: module.startswith("paramtune."), modules))
+    warnings.warn(message, ParamtuneWarning, stacklevel=len(ours) + 1)
 
 
 def unknown(

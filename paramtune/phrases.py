@@ -20,3 +20,7 @@ def listed(names: Iterable[object], most: int = 3) -> str:
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def value_text(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"

@@ -139,13 +139,8 @@ def _merged(settings: Settings, source: str, model: Any, mode: Any, values: Valu
         raise InputError(f"{source} is for the mode {mode}")
     params = {**values, **settings.params}
     matrix = params.pop("matrix", None)
-    return replace(
-        settings,
-        model=settings.model or (model,),
-        mode=mode,
-        matrix=settings.matrix or ((matrix,) if matrix else ()),
-        params=params,
-    )
+    models, matrices = settings.model or (model,), settings.matrix or ((matrix,) if matrix else ())
+    return replace(settings, model=models, mode=mode, matrix=matrices, params=params)
 
 
 def _name(model: str | type[Model]) -> str:

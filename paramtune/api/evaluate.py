@@ -16,7 +16,6 @@ from paramtune.phrases import listed
 from paramtune.references.comparison import Comparison
 from paramtune.references.reading import read_alignments
 from paramtune.reporting import summary
-from paramtune.sequences.pair import Pair
 from paramtune.tuning.aligner import Aligner
 from paramtune.tuning.data.pairs import facts_of, load_references
 from paramtune.tuning.family import as_file
@@ -69,20 +68,14 @@ class Evaluation:
     @property
     def pairs(self) -> pd.DataFrame:
         """One row per pair, or per probe, with its accuracy."""
-        rows = [
-            (i.family, i.a.name, i.b.name, i.identity if isinstance(i, Pair) else None)
-            for i in self._items
-        ]
-        frame = pd.DataFrame(rows, columns=["family", "id_a", "id_b", "identity"])
-        return frame.assign(**self._accuracy, **self._counts)
+        labels = objectives.item_labels(self._items)
+        return pd.DataFrame(labels).assign(**self._accuracy, **self._counts)
 
     def to_dict(self) -> dict[str, Any]:
         """What `paramtune evaluate --json` prints."""
-        result: dict[str, Any] = {
-            "pairs": len(self._items),
-            "families": len({item.family for item in self._items}),
-            **{name: self._mean(name) for name in self._accuracy},
-        }
+        families = {item.family for item in self._items}
+        result: dict[str, Any] = {"pairs": len(self._items), "families": len(families)}
+        result |= {name: self._mean(name) for name in self._accuracy}
         if FOLD_RECOGNITION in self._accuracy:
             result["ranks"] = objectives.rank_table(self._accuracy[FOLD_RECOGNITION])
         return result | self._facts
@@ -105,22 +98,13 @@ class Evaluation:
     def _rows(self) -> list[summary.Row]:
         result = self.to_dict()
         means = ", ".join(f"{objective_noun(name)} {result[name]:.4f}" for name in self._accuracy)
+        rows = list(summary.data_rows(result["data"]))
         if "columns" in result:
             accuracy = f"Q {result['recall']:.4f}, TC {result['columns']:.4f} ({means})"
-            return [
-                *summary.data_rows(result["data"]),
-                ("Aligned", result["aligned"]),
-                ("Result", accuracy),
-            ]
-        return [
-            *summary.data_rows(result["data"]),
-            (
-                "Aligner",
-                f"{result['model']}, {result['mode']}: {summary.values_text(result['params'])}",
-            ),
-            ("Result", means),
-            *([("", summary.ranks_text(result["ranks"]))] if "ranks" in result else []),
-        ]
+            return [*rows, ("Aligned", result["aligned"]), ("Result", accuracy)]
+        aligner = f"{result['model']}, {result['mode']}: {summary.values_text(result['params'])}"
+        ranks = [("", summary.ranks_text(result["ranks"]))] if "ranks" in result else []
+        return [*rows, ("Aligner", aligner), ("Result", means), *ranks]
 
 
 @spelled_out(EvaluationKeywords)

@@ -131,12 +131,10 @@ def export(
 
 def _inferred_reference(study: Result, path: Path | None) -> tuple[str, dict[Path, str]]:
     """Aligned FASTA, with lower case for what is not scored: as text, or a file for each family."""
+    families = [each for each in (study.record.inferred or {}).values() if "family" in each]
     texts = {
-        each["family"]: as_text(
-            GappedRows(each["names"], each["rows"], [""] * len(each["rows"])), None
-        )
-        for each in (study.record.inferred or {}).values()
-        if "family" in each
+        each["family"]: as_text(GappedRows(each["names"], each["rows"], [""] * len(each["rows"])))
+        for each in families
     }
     if not texts:
         raise InputError(f"the study {study.name!r} was given its references, and inferred none")

@@ -49,9 +49,8 @@ def repair(*, storage: Location = None) -> list[str]:
 def _row(storage: Storage, name: str) -> tuple[Any, ...]:
     trial_log = TrialLog.open(storage, name)
     trials, date = trial_log.dated_trials()
-    study = Result(
-        name, storage.shown, trial_log.record, trials, trial_log.outcome(len(trials)) or {}
-    )
+    outcome = trial_log.outcome(len(trials)) or {}
+    study = Result(name, storage.shown, trial_log.record, trials, outcome)
     best, held_out = study.leader, study.held_out
     return (
         study.name,

@@ -58,16 +58,10 @@ def train(
         data, sequences = load_references(chosen), ()
         letters = data.alphabet
     setup = set_up(classes, chosen, letters)[0].setup
-    training = Training(
-        data,
-        sequences,
-        None if output is None else Path(output).expanduser(),
-        adapt,
-        tuple(read_structures(structures)) if structures else (),
-        {name: str(value) for name, value in Settings.of({"params": options}).params.items()},
-        chosen.seed,
-        joblib.effective_n_jobs(chosen.jobs or -1),
-        progress,
-    )
+    file = None if output is None else Path(output).expanduser()
+    chains = tuple(read_structures(structures)) if structures else ()
+    typed = {name: str(value) for name, value in Settings.of({"params": options}).params.items()}
+    jobs = joblib.effective_n_jobs(chosen.jobs or -1)
+    training = Training(data, sequences, file, adapt, chains, typed, chosen.seed, jobs, progress)
     with open_workers(chosen.jobs):
         return classes[0].train(setup, training)

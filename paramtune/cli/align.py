@@ -160,7 +160,6 @@ def _account(family: "FamilyAlignment", model: str) -> str:
         text += f" Estimated {rate:g} indels per substitution"
         text += "." if share is None else f"; the distant pairs rely {share:.0%} on context."
     if family.confidence is not None and len(family) > 1:
-        text += (
-            f" Confidence is 0.9 or more in {(family.confidence >= 0.9).sum():,} of the columns."
-        )
+        confident = (family.confidence >= 0.9).sum()
+        text += f" Confidence is 0.9 or more in {confident:,} of the columns."
     return f"{text} Turned {listed(family.reversed)}." if family.reversed else text

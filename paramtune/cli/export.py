@@ -36,8 +36,6 @@ def export(name: str, as_json: bool, output: str | None = None, **options: Any) 
     elif made.notes:
         show("\n".join(made.notes))
     if not (made.exact or as_json or output or sys.stdout.isatty()):
-        tell(
-            f"{made.tool} cannot take the study's values; the export's comments say what it costs."
-        )
+        tell(f"{made.tool} cannot take the study's values; the export's comments give the cost.")
     for path in made.files:
         tell(f"Wrote {path}")

@@ -8,7 +8,7 @@ from paramtune.cli.output import show
 
 
 @command(
-    argument("accession", "ACCESSION", "Such as PF00069 (Pfam) or RF00005 (Rfam)."),
+    argument("accession", "ACCESSION", "such as PF00069 (Pfam) or RF00005 (Rfam)."),
     option("--cache FOLDER", "Default: $PARAMTUNE_CACHE, or the user's cache."),
     option("--refresh", "Download it again."),
 )

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import wraps
-from inspect import Parameter, Signature
+from inspect import Parameter, Signature, getdoc
 from typing import Any
 
 from typer import Argument, Option
+from typer.models import ArgumentInfo
 
 from paramtune.models.registry import BASELINE_MODEL, MODEL_NAMES
 
@@ -25,7 +26,7 @@ def option(usage: str, help: str, kind: Any = str, *, name: str = "", **more: An
 
 
 def argument(name: str, metavar: str, help: str, kind: Any = str, default: Any = ...) -> Parameter:
-    return _parameter(name, kind, Argument(default, metavar=metavar, help=help))
+    return _parameter(name, kind, Argument(default, metavar=metavar, help=help, hidden=True))
 
 
 def _parameter(name: str, kind: Any, info: Any) -> Parameter:
@@ -44,6 +45,9 @@ def command(*parameters: Parameter) -> Callable[[Command], Command]:
                 given["structure"] = given.pop("structure_file")
             function(**{"as_json": False} | given)
 
+        # Typer's own list of arguments would show their Python types.
+        if isinstance(first := parameters[0].default, ArgumentInfo):
+            run.__doc__ = f"{getdoc(function)}\n\n{first.metavar}: {first.help}"
         signature = Signature([*parameters, _JSON])
         run.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
         run.__signature__ = signature  # type: ignore[attr-defined]
@@ -56,25 +60,18 @@ ALL_MODELS = ", ".join(MODEL_NAMES)
 MODELS = ALL_MODELS.replace(BASELINE_MODEL, f"{BASELINE_MODEL} (default)", 1)
 GAP_COST = "A gap of length k costs gap_open + k*gap_extend."
 
-STUDY_NAME = argument("name", "NAME", "As `paramtune list` shows it.")
-SEQUENCES = argument(
-    "files",
-    "FASTA",
-    "Files of sequences, - for standard input, or the letters themselves.",
-    list[str],
-)
+_FILES = "files of sequences, - for standard input, or the letters themselves."
+_ALIGNMENTS = "alignments or structures, or folders of them."
+STUDY_NAME = argument("name", "NAME", "the study's, as `paramtune list` shows it.")
+SEQUENCES = argument("files", "FASTA", _FILES, list[str])
 REFERENCES = (
-    argument(
-        "references", "REFERENCES", "Alignments or structures, or folders of them.", list[str], None
-    ),
+    argument("references", "REFERENCES", _ALIGNMENTS, list[str], None),
     option("--demo", "Use simulated protein families."),
 )
 ALPHABET = option("--alphabet NAME", "protein or nucleotide; guessed by default.")
 SAMPLING = (
     option(
-        "--pairs-per-family N",
-        "Sample this many pairs; 0 takes all. Default: 50, or 600 in all.",
-        int,
+        "--pairs-per-family N", "Pairs to sample; 0 takes all. Default: 50, or 600 in all.", int
     ),
     option("--min-identity F", "Leave out less identical pairs.", float),
     option("--max-identity F", "Leave out more identical pairs.", float),

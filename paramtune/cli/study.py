@@ -22,7 +22,7 @@ _PARAMS = f"Fix a parameter (VALUE) or search it (LOW:HIGH[:STEP] or A,B,C). {o.
     o.MODE,
     option("--matrix NAME_OR_FILE", _MATRICES, list[str]),
     option("--param NAME=SPEC", _PARAMS, list[str], name="params"),
-    option("--for TOOL", "Search only what it accepts.", name="tool"),
+    option("--for TOOL", "Search only what this aligner accepts, such as needle.", name="tool"),
     option("--sampler NAME", "auto (default), grid, tpe, cmaes or random."),
     option("--trials N", "For each model, counting earlier runs.", int),
     o.OBJECTIVE,

@@ -92,12 +92,8 @@ def _add_product(total: Array, vector: Array, matrix: Array) -> None:
     for k in range(0, len(vector), 4):
         w, x, y, z = vector[k], vector[k + 1], vector[k + 2], vector[k + 3]
         for j in range(len(total)):
-            total[j] += (
-                w * matrix[k, j]
-                + x * matrix[k + 1, j]
-                + y * matrix[k + 2, j]
-                + z * matrix[k + 3, j]
-            )
+            first_two = w * matrix[k, j] + x * matrix[k + 1, j]
+            total[j] += first_two + y * matrix[k + 2, j] + z * matrix[k + 3, j]
 
 
 @kernel(inline="always")

@@ -68,13 +68,9 @@ class Draft:
         def moved(by_row: dict[int, str]) -> dict[int, str]:
             return {new: by_row[old] for new, old in enumerate(kept) if old in by_row}
 
-        return replace(
-            self,
-            names=[self.names[index] for index in kept],
-            rows=[self.rows[index] for index in kept],
-            structures=moved(self.structures),
-            descriptions=moved(self.descriptions),
-        )
+        names, texts = [self.names[k] for k in kept], [self.rows[k] for k in kept]
+        states, described = moved(self.structures), moved(self.descriptions)
+        return replace(self, names=names, rows=texts, structures=states, descriptions=described)
 
     def noting(self, note: str) -> Draft:
         return replace(self, notes=(*self.notes, note))
@@ -102,16 +98,11 @@ def residues_of(name: str, row: str, line: int | None = None) -> str:
     """A row's letters in upper case."""
     residues = row.encode("ascii", "replace").translate(None, _GAP_BYTES).upper()
     if not (residues.isalpha() and row.isascii()) and (foreign := _FOREIGN.search(row)):
-        raise InputError(
-            f"{name!r} has {foreign[0]!r} in column {foreign.start() + 1}, "
-            "which is neither a residue nor a gap",
-            line=line,
-        )
+        sign = f"{foreign[0]!r} in column {foreign.start() + 1}"
+        raise InputError(f"{name!r} has {sign}, which is neither a residue nor a gap", line=line)
     if len(residues) > limits.MAX_SEQUENCE_LENGTH:
-        raise InputError(
-            f"{name!r} has {len(residues):,} residues; the limit is {limits.MAX_SEQUENCE_LENGTH:,}",
-            line=line,
-        )
+        limit = f"the limit is {limits.MAX_SEQUENCE_LENGTH:,}"
+        raise InputError(f"{name!r} has {len(residues):,} residues; {limit}", line=line)
     return residues.decode()
 
 
@@ -177,10 +168,8 @@ def _ragged(draft: Draft) -> InputError:
     lengths = [len(row) for row in draft.rows]
     usual = Counter(lengths).most_common(1)[0][0]
     odd = next(index for index, length in enumerate(lengths) if length != usual)
-    fact = (
-        f"{draft.names[odd]!r} has {lengths[odd]:,} columns, "
-        f"but {draft.names[lengths.index(usual)]!r} has {usual:,}"
-    )
+    odd_name, usual_name = draft.names[odd], draft.names[lengths.index(usual)]
+    fact = f"{odd_name!r} has {lengths[odd]:,} columns, but {usual_name!r} has {usual:,}"
     if all(row.rstrip("*").isalpha() for row in draft.rows):
         if draft.line is None:
             return Unaligned(

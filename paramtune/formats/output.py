@@ -40,13 +40,18 @@ def write_all(
     """Write each file, once it is clear that none is in the way."""
     check_places(contents, is_ours=is_ours, force=force)
     for path, content in contents.items():
-        with _blaming(path):
-            target = Path(os.path.realpath(path))
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(target) as scratch:
-                scratch.write_bytes(content)
-                if target.exists():
-                    shutil.copymode(target, scratch)
+        replace_file(path, content)
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Whatever is there stays whole until the new file is, and gives it its permissions."""
+    with _blaming(path):
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(target) as scratch:
+            scratch.write_bytes(content)
+            if target.exists():
+                shutil.copymode(target, scratch)
 
 
 def check_places(
@@ -66,11 +71,8 @@ def check_places(
             with path.open("rb") as existing:
                 start = existing.read(_BYTES_TO_RECOGNISE)
         if start and not force and not is_ours(start, content):
-            raise InputError(
-                "this file exists and holds something else; choose another place, "
-                "or replace it with --force",
-                path,
-            )
+            advice = "choose another place, or replace it with --force"
+            raise InputError(f"this file exists and holds something else; {advice}", path)
 
 
 @contextmanager

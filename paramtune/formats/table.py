@@ -46,9 +46,8 @@ def read_table(
     required, optional = ([_name_in(header, c) for c in some] for some in (needed, wanted))
     if twice := [name for name in required + optional if header.count(_key(name)) > 1]:
         raise InputError(f"the table has two columns named {twice[0]}", line=header_line)
-    places = [
-        header.index(key) if key in header else None for key in map(_key, required + optional)
-    ]
+    keys = map(_key, required + optional)
+    places = [header.index(key) if key in header else None for key in keys]
     lines = (found[0] for found in _LINE.finditer(text, start))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     try:
@@ -58,9 +57,8 @@ def read_table(
             if not any(row) or _key(row[0]) == _key(required[0]):
                 continue
             if len(cells) > len(header) and any(cell.strip() for cell in cells[len(header) :]):
-                raise InputError(
-                    f"the row has {len(cells)} cells, but the header has {len(header)}", line=line
-                )
+                cause = f"the row has {len(cells)} cells, but the header has {len(header)}"
+                raise InputError(cause, line=line)
             if all(row[: len(required)]):
                 yield line, row
             elif not cells[0].startswith("#"):

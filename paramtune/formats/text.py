@@ -85,10 +85,8 @@ def decode(data: bytes, source: StrPath) -> str:
     # Twice, because servers compress in transit what is compressed already.
     data = _unpacked(_unpacked(data, source), source)
     if data.startswith(_OFFICE_MAGIC):
-        raise WrongKindOfFile(
-            "this is a zip archive or an office document; unpack it, or save it as text or CSV",
-            source,
-        )
+        advice = "unpack it, or save it as text or CSV"
+        raise WrongKindOfFile(f"this is a zip archive or an office document; {advice}", source)
     text = (decoded := _decoded(data, source)).rstrip("\0\x1a")
     if "\0" in text:  # MMseqs2 and ColabFold end each entry with one
         text = _NUL_BETWEEN_ENTRIES.sub("", text)
@@ -117,10 +115,8 @@ def read_limited(stream: IO[Any], source: StrPath) -> bytes:
 
 
 def _check_size(size: int, source: StrPath) -> None:
-    if size > limits.MAX_FILE_BYTES:
-        raise InputError(
-            f"the file holds more than the limit of {limits.MAX_FILE_BYTES:,} bytes", source
-        )
+    if size > (limit := limits.MAX_FILE_BYTES):
+        raise InputError(f"the file holds more than the limit of {limit:,} bytes", source)
 
 
 def _unpacked(data: bytes, source: StrPath) -> bytes:

@@ -71,11 +71,7 @@ def _gathered(source: Any, name: str, *, skip_empty: bool) -> Iterator[Sequence]
         yield from _of_content(content, name, skip_empty)
     elif isinstance(source, Iterable):
         for item in source.values() if isinstance(source, Mapping) else source:
-            if (
-                isinstance(item, tuple)
-                and _is_name_and_row(item)
-                and (record := named_record(item))
-            ):
+            if _is_name_and_row(item) and (record := named_record(item)):
                 yield from _of_records([record], skip_empty)
             else:
                 yield from _gathered(item, "", skip_empty=skip_empty)
@@ -83,8 +79,9 @@ def _gathered(source: Any, name: str, *, skip_empty: bool) -> Iterator[Sequence]
         raise refusal(source, name or "sequences")
 
 
-def _is_name_and_row(item: tuple[Any, ...]) -> bool:
-    return len(item) == 2 and not (isinstance(item[1], str) and is_path(item[1]))
+def _is_name_and_row(item: Any) -> bool:
+    is_two = isinstance(item, tuple) and len(item) == 2
+    return is_two and not (isinstance(item[1], str) and is_path(item[1]))
 
 
 def _of_content(content: Content, name: str, skip_empty: bool) -> list[Sequence]:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -135,8 +136,8 @@ class Model(ABC):
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
         """Align one pair. A family model aligns it as a family of two, and gives it no score."""
-        columns_a, columns_b = residue_columns(self, [a, b], values)
-        return Alignment(a, b, 0.0, trace_of(_partner(columns_a, columns_b), len(b), local=False))
+        partner = partner_by_columns(*residue_columns(self, [a, b], values))
+        return Alignment(a, b, 0.0, trace_of(partner, len(b), local=False))
 
     def align_family(self, sequences: list[Sequence], values: Values) -> list[str]:
         """Align many sequences at once: a row for each, in their order, with `-` for a gap."""
@@ -195,6 +196,16 @@ class Model(ABC):
         return self.setup.matrices.get(name) or load_matrix(name, self.setup.alphabet)
 
 
+def counts_of(
+    pairs: list[Pair], sets: int, partners: Callable[[Pair], Positions], claimed: bool
+) -> Counts:
+    """`partners` aligns a pair under each parameter set. The largest is first, to size tables."""
+    counts = np.zeros((2, sets, len(pairs)), np.int32)
+    for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
+        counts[:, :, column] = pair.count_each(partners(pair))
+    return Counts(counts[0], counts[1] if claimed else None)
+
+
 def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[Positions]:
     """A family model aligns the sequences of each family's pairs together."""
     if not model.aligns_families():
@@ -204,10 +215,8 @@ def _partners(model: Model, pairs: list[Pair], values: Values) -> Iterator[Posit
         for family, members in members_by_family(pairs).items()
         for member, placed in zip(members, residue_columns(model, members, values), strict=True)
     }
-    return (
-        _partner(columns[pair.family, pair.a.residues], columns[pair.family, pair.b.residues])
-        for pair in pairs
-    )
+    placed = ([columns[pair.family, side.residues] for side in (pair.a, pair.b)] for pair in pairs)
+    return starmap(partner_by_columns, placed)
 
 
 def residue_columns(model: Model, sequences: list[Sequence], values: Values) -> list[Indices]:
@@ -229,6 +238,6 @@ def members_by_family(pairs: list[Pair]) -> dict[str, list[Sequence]]:
     return {name: [members[key] for key in sorted(members)] for name, members in families.items()}
 
 
-def _partner(columns_a: Indices, columns_b: Indices) -> Positions:
+def partner_by_columns(columns_a: Indices, columns_b: Indices) -> Positions:
     nearest = np.searchsorted(columns_b, columns_a).clip(max=len(columns_b) - 1)
     return np.where(columns_b[nearest] == columns_a, nearest, -1).astype(np.int32)

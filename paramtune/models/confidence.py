@@ -26,15 +26,15 @@ class DecodingModel(Model):
         return self._sums(a, b, values).probabilities
 
     def align(self, a: Sequence, b: Sequence, values: Values) -> Alignment:
-        sums = self._sums(a, b, values)
-        return decoded_alignment(
-            a,
-            b,
-            sums.probabilities,
-            score=values["temperature"] * sums.log_z,
-            threshold=values["threshold"],
-            local=self.setup.mode == "local",
-        )
+        log_z, chances, *_ = self._sums(a, b, values)
+        score, threshold = values["temperature"] * log_z, values["threshold"]
+        local = self.setup.mode == "local"
+        return decoded_alignment(a, b, chances, score=score, threshold=threshold, local=local)
+
+    def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
+        """Without decoding."""
+        log_z = [[self._sums(a, b, values).log_z for b in others] for values in batch]
+        return np.array(log_z) * [[values["temperature"]] for values in batch]
 
 
 def check_table_size(

@@ -49,22 +49,18 @@ class Learned(NamedTuple):
 def learn_matrix(pairs: list[Pair], setup: Setup, seed: int, spread: Spread) -> Learned:
     learner = _Learner(setup, seed)
     parts = _parts(pairs, seed)
-    left_out = [
-        next(two for two in combinations(range(_PARTS), 2) if own <= {*two}) for own in parts
-    ]
+    twos = list(combinations(range(_PARTS), 2))
+    left_out = [next(two for two in twos if own <= {*two}) for own in parts]
     folds = sorted(set(left_out))
-    subsets = [
-        [p for p, own in zip(pairs, parts, strict=True) if not own & {*two}] for two in folds
-    ]
+    dealt = list(zip(pairs, parts, strict=True))
+    subsets = [[pair for pair, own in dealt if own.isdisjoint(two)] for two in folds]
     whole, *others = spread(learner.fit, [pairs, *subsets])
     changes = dict(zip(folds, others, strict=True))
     judged = np.random.default_rng(seed).permutation(len(pairs))[:_MOST_JUDGED]
     cases = [(pairs[k], changes[left_out[k]]) for k in judged]
     share = _SHARES[int(np.argmax(spread(partial(learner.accuracy, cases), list(_SHARES))))]
-    siblings = {
-        two: learner.matrix(f"{LEARNED} {number}", share * changes[two])
-        for number, two in enumerate(folds, 1)
-    }
+    names = {two: f"{LEARNED} {number}" for number, two in enumerate(folds, 1)}
+    siblings = {two: learner.matrix(names[two], share * changes[two]) for two in folds}
     unseen = [siblings[two] for two in left_out]
     return Learned(learner.matrix(LEARNED, share * whole), learner.start, share, unseen)
 
@@ -131,9 +127,8 @@ class _Learner:
         """The expected recall, which is smoother than that of one alignment."""
         rng = np.random.default_rng(self._seed)
         stretches = ((_stretch(pair, rng), share * change) for pair, change in cases)
-        return float(
-            np.mean([self._sums(s, change).probabilities[s.core].mean() for s, change in stretches])
-        )
+        recalls = [self._sums(s, change).probabilities[s.core].mean() for s, change in stretches]
+        return float(np.mean(recalls))
 
     def _centred(self, change: Floats, pairs: list[Pair]) -> Floats:
         """A rise of all scores only stands in for other gap costs, which the study tunes."""

@@ -5,18 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from paramtune.arrays import Floats, Positions
+from paramtune.dp.posterior import partition
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Workspace, in_blocks
-from paramtune.dp.posterior.partition import (
-    MAX_LOG_WEIGHT,
-    MODES,
-    Posteriors,
-    sum_traces,
-    uniform_side,
-)
+from paramtune.dp.posterior.partition import Posteriors, uniform_side
 from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE
 from paramtune.dp.posterior.weights import LANES, from_logs
-from paramtune.models.base import Counts
+from paramtune.models.base import Counts, counts_of
 from paramtune.models.confidence import DecodingModel, check_table_size
 from paramtune.scoring.parameter import Parameter, Values
 from paramtune.sequences.alignment import Mode
@@ -61,13 +56,8 @@ class Posterior(DecodingModel):
         ]
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
-        found, claims = np.zeros((2, len(batch), len(pairs)), np.int32)
         decoder = _BatchDecoder(self, batch)
-        # The largest pair comes first, so that the decoder's table is allocated once.
-        for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
-            partners, _ = decoder.run(pair.a, pair.b)
-            found[:, column], claims[:, column] = pair.count_each(partners)
-        return Counts(found, claims if claimed else None)
+        return counts_of(pairs, len(batch), lambda pair: decoder.run(pair.a, pair.b)[0], claimed)
 
     def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
         decoder = _BatchDecoder(self, batch)
@@ -87,7 +77,7 @@ class Posterior(DecodingModel):
         check_table_size(a, b)
         pairs, gaps = self._log_weights(values)
         sides = uniform_side(a.codes, gaps), uniform_side(b.codes, gaps)
-        return sum_traces(pairs, *sides, self.setup.mode)
+        return partition.sum_traces(pairs, *sides, self.setup.mode)
 
 
 class _BatchDecoder:
@@ -96,7 +86,7 @@ class _BatchDecoder:
     def __init__(self, model: Posterior, batch: list[Values]) -> None:
         self.model, self.batch, self.workspace = model, batch, Workspace()
         logs = [model._log_weights(values) for values in batch]
-        self.fits_floats = np.array([pairs.max() <= MAX_LOG_WEIGHT for pairs, _ in logs])
+        self.fits_floats = np.array([pairs.max() <= partition.MAX_LOG_WEIGHT for pairs, _ in logs])
         self.pairs = from_logs(in_blocks([pairs for pairs, _ in logs]), LANES)
         self.gaps = from_logs(in_blocks([gaps for _, gaps in logs]), LANES)
         self.thresholds = in_blocks([values["threshold"] for values in batch])
@@ -118,7 +108,7 @@ class _BatchDecoder:
 
     def _on_lanes(self, a: Sequence, b: Sequence) -> Iterator[Decoded]:
         sides = [uniform_side(sequence.codes, self.gaps) for sequence in (a, b)]
-        mode = MODES[self.model.setup.mode]
+        mode = partition.MODES[self.model.setup.mode]
         for pairs, gaps, thresholds in zip(self.pairs, self.gaps, self.thresholds, strict=True):
             side_a, side_b = (side._replace(gaps=gaps) for side in sides)
             yield self.workspace.decode(pairs, side_a, side_b, mode, None, thresholds)

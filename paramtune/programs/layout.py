@@ -1,7 +1,7 @@
 """Numbers, matrices and comments as the exported texts show them."""
 
 from collections.abc import Iterable
-from textwrap import wrap
+from textwrap import TextWrapper
 
 import numpy as np
 
@@ -39,10 +39,7 @@ def comments(tool: str, notes: Iterable[str]) -> str:
     The notes begin on the third line, as Python looks for the name of an encoding in the first two.
     """
     escaped = (note.encode("unicode_escape").decode("ascii") for note in notes)
-    lines = [
-        line
-        for note in escaped
-        for line in wrap(note, _COMMENT_WIDTH, break_long_words=False, break_on_hyphens=False)
-    ]
+    wrapper = TextWrapper(_COMMENT_WIDTH, break_long_words=False, break_on_hyphens=False)
+    lines = [line for note in escaped for line in wrapper.wrap(note)]
     title = f"Written by paramtune {__version__} for {tool}."
     return "".join(f"# {line}".rstrip() + "\n" for line in [title, "", *lines])

@@ -54,9 +54,8 @@ class Scheme:
 
     def scaled(self, factor: float) -> Scheme:
         """The same alignments, at `factor` times the score."""
-        return self._with(
-            self.scores * factor, lambda gap: (gap.open * factor, gap.extend * factor)
-        )
+        scores = self.scores * factor
+        return self._with(scores, lambda gap: (gap.open * factor, gap.extend * factor))
 
     def shifted(self, amount: float) -> Scheme:
         """The same global alignments, with `amount` more for each residue, paired or not."""

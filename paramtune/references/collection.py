@@ -74,9 +74,8 @@ class References:
         """What was skipped, merged or dropped."""
         notes = list(self.reading_notes)
         if coreless := sum(sample.coreless for sample in self._samples.values()):
-            notes.append(
-                f"Dropped {counted(coreless, 'pair')} in which no residues are reliably aligned."
-            )
+            pairs = counted(coreless, "pair")
+            notes.append(f"Dropped {pairs} in which no residues are reliably aligned.")
         if barren := len(self._samples) - len(self.families):
             notes.append(f"{counted(barren, 'family')} gave no pair to score.")
         return tuple(notes)
@@ -95,9 +94,8 @@ class References:
     @cached_property
     def _samples(self) -> dict[str, Sample]:
         settings = self.pairs_per_family, self.min_identity, self.max_identity, self.seed
-        return {
-            name: family.sample(*settings, self.u_is_t) for name, family in self.by_family.items()
-        }
+        families = self.by_family.items()
+        return {name: family.sample(*settings, self.u_is_t) for name, family in families}
 
     def with_alignments(self, alignments: Iterable[Msa]) -> References:
         """Other alignments, sampled by the same settings."""
@@ -124,7 +122,5 @@ class References:
 
     def __repr__(self) -> str:
         kind = f"simulated {self.alphabet}" if self.simulated else self.alphabet
-        return (
-            f"<References: {counted(len(self.pairs), f'{kind} pair')} "
-            f"in {counted(len(self.families), 'family')}>"
-        )
+        pairs = counted(len(self.pairs), f"{kind} pair")
+        return f"<References: {pairs} in {counted(len(self.families), 'family')}>"

@@ -59,9 +59,8 @@ class _Index:
 
     def closeness(self, reference: Msa) -> tuple[bool, bool, bool]:
         """Whether it has the reference's sequences at their length, no others, and its name."""
-        own, theirs = (
-            Counter(len(r.sequence) for r in rows) for rows in (self._rows, reference.rows)
-        )
+        own = Counter(len(row.sequence) for row in self._rows)
+        theirs = Counter(len(row.sequence) for row in reference.rows)
         return theirs <= own, theirs == own, self.family == reference.family
 
     def leading_columns(self, reference: Msa) -> list[Positions]:

@@ -97,9 +97,7 @@ def cross_fitted(
     pairs = []
     for family in references.by_family.values():
         large = (msa for msa in family.in_canonical_order if len(msa.rows) > 2)
-        found = [
-            pair for msa in large for pair in _cross_fitted(msa, references, folds, redundancy)
-        ]
+        found = [p for msa in large for p in _cross_fitted(msa, references, folds, redundancy)]
         order = family.random(references.seed).permutation(len(found))
         pairs += [found[index] for index in sorted(order[: references.pairs_per_family or None])]
     if not pairs:

@@ -18,13 +18,10 @@ from paramtune.formats.text import ACCESSION, StrPath, decode
 from paramtune.stages import stage
 from paramtune.version import __version__
 
+_INTERPRO = "https://www.ebi.ac.uk/interpro/api"
 # By prefix: the database, its address, and a seed's path below that.
 _SOURCES = {
-    "PF": (
-        "Pfam",
-        "https://www.ebi.ac.uk/interpro/api",
-        "entry/pfam/{}/?annotation=alignment:seed",
-    ),
+    "PF": ("Pfam", _INTERPRO, "entry/pfam/{}/?annotation=alignment:seed"),
     "RF": ("Rfam", "https://rfam.org", "family/{}/alignment"),
 }
 _TIMEOUT = 100.0  # seconds of silence; InterPro gives up on a query after 90

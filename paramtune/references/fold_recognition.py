@@ -31,13 +31,10 @@ def read_fold_recognition(folder: StrPath) -> FoldRecognition:
     places = {name: place for place, name in enumerate(folds)}
     content = sorted(f"{probes[p].residues}:{folds[f].residues}" for p, f in answers.items())
     content += sorted(fold.residues for fold in folds.values())
-    return FoldRecognition(
-        tuple(probes.values()),
-        tuple(folds.values()),
-        tuple(places[answers[name]] for name in probes),
-        guess_alphabet([*probes.values(), *folds.values()]),
-        hashlib.sha256("\n".join(content).encode()).hexdigest()[:16],
-    )
+    truth = tuple(places[answers[name]] for name in probes)
+    alphabet = guess_alphabet([*probes.values(), *folds.values()])
+    fingerprint = hashlib.sha256("\n".join(content).encode()).hexdigest()[:16]
+    return FoldRecognition((*probes.values(),), (*folds.values(),), truth, alphabet, fingerprint)
 
 
 def _by_name(path: Path) -> dict[str, Sequence]:

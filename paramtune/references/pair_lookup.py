@@ -52,6 +52,5 @@ def _extended(row: Row, sequence: Sequence, path: str) -> Row:
             path,
         )
     margins = before, len(sequence) - len(row.sequence) - before
-    return Row(
-        sequence, np.pad(row.columns, margins, constant_values=-1), np.pad(row.core, margins)
-    )
+    columns = np.pad(row.columns, margins, constant_values=-1)
+    return Row(sequence, columns, np.pad(row.core, margins))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +28,7 @@ def digest(msa: Msa) -> bytes:
     return hashed.digest()
 
 
-@dataclass(frozen=True)
-class Sample:
+class Sample(NamedTuple):
     """A family's chosen pairs, and how many were passed over because they have no core pair."""
 
     pairs: tuple[Pair, ...]

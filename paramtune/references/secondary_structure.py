@@ -1,10 +1,7 @@
 """Secondary structure from a file of its own."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
-from typing import overload
 
 from paramtune.errors import InputError, blaming
 from paramtune.formats.alignments import fasta
@@ -38,53 +35,46 @@ def read_structures(path: StrPath) -> list[Sequence]:
         return sequences
 
 
-@overload
-def with_structures(target: References, path: StrPath) -> References: ...
-@overload
-def with_structures(target: Iterable[Sequence], path: StrPath) -> list[Sequence]: ...
-def with_structures(
-    target: References | Iterable[Sequence], path: StrPath
-) -> References | list[Sequence]:
-    """References or sequences with the structures of a file, found by name or else by residues.
+def with_structures(sequences: list[Sequence], path: StrPath) -> list[Sequence]:
+    """With the structures of a file, found by name or else by residues.
 
     A sequence that the file lacks keeps the structure that it had.
     """
-    known = read_structures(path)
+    annotated = _annotated(sequences, path)
+    return [annotated.get(sequence, sequence) for sequence in sequences]
+
+
+def references_with_structures(references: References, path: StrPath) -> References:
+    sequences = [row.sequence for msa in references.alignments for row in msa.rows]
+    annotated, alignments = _annotated(sequences, path), []
+    for msa in references.alignments:
+        rows = (replace(r, sequence=annotated.get(r.sequence, r.sequence)) for r in msa.rows)
+        alignments.append(replace(msa, rows=tuple(rows)))
+    note = f"{path} gave the structure of {len(annotated):,} of {len(set(sequences)):,} sequences."
+    notes = *references.reading_notes, note
+    return replace(references, alignments=tuple(alignments), reading_notes=notes)
+
+
+def _annotated(sequences: list[Sequence], path: StrPath) -> dict[Sequence, Sequence]:
+    known, annotated = read_structures(path), {}
     by_name = {entry.name: entry for entry in known}
     by_residues = {entry.residues: entry for entry in known if entry.residues.strip(_UNKNOWN)}
-
-    @cache
-    def annotated(sequence: Sequence) -> Sequence:
-        entry = by_name.get(sequence.name) or by_residues.get(sequence.residues)
-        return replace(sequence, structure=_states(sequence, entry, path)) if entry else sequence
-
-    if not isinstance(target, References):
-        sequences = list(target)
-    else:
-        sequences = [row.sequence for msa in target.alignments for row in msa.rows]
-    found = sum(annotated(sequence) is not sequence for sequence in set(sequences))
-    if not found:
+    for sequence in dict.fromkeys(sequences):
+        if entry := by_name.get(sequence.name) or by_residues.get(sequence.residues):
+            annotated[sequence] = replace(sequence, structure=_states(sequence, entry, path))
+    if not annotated:
         raise InputError(f"none of its {len(known):,} entries is one of the sequences", path)
-    if not isinstance(target, References):
-        return [annotated(sequence) for sequence in sequences]
-    alignments = tuple(
-        replace(msa, rows=tuple(replace(row, sequence=annotated(row.sequence)) for row in msa.rows))
-        for msa in target.alignments
-    )
-    note = f"{path} gave the structure of {found:,} of {len(set(sequences)):,} sequences."
-    return replace(target, alignments=alignments, reading_notes=(*target.reading_notes, note))
+    return annotated
 
 
 def _sequence(name: str, states: str, row: str = "", line: int | None = None) -> Sequence:
     if foreign := _NOT_A_STATE.search(states):
-        raise InputError(
-            f"the structure of {name!r} has {foreign[0]!r}, which is not a DSSP state", line=line
-        )
+        cause = f"the structure of {name!r} has {foreign[0]!r}, which is not a DSSP state"
+        raise InputError(cause, line=line)
     residues = residues_of(name, row or _UNKNOWN * len(states), line)
     if len(residues) != len(states):
-        raise InputError(
-            f"{name!r} has {len(residues):,} residues, but {len(states):,} states", line=line
-        )
+        cause = f"{name!r} has {len(residues):,} residues, but {len(states):,} states"
+        raise InputError(cause, line=line)
     return Sequence(name, residues, three_states(states))
 
 
@@ -94,9 +84,8 @@ def _states(sequence: Sequence, entry: Sequence, path: StrPath) -> str | None:
     if start >= 0:
         return entry.structure and entry.structure[start : start + len(sequence)]
     if len(entry) != len(sequence):
-        raise InputError(
-            f"{sequence.name!r} has {len(sequence):,} residues, but {len(entry):,} states", path
-        )
+        cause = f"{sequence.name!r} has {len(sequence):,} residues, but {len(entry):,} states"
+        raise InputError(cause, path)
     letters = zip(entry.residues, sequence.residues, strict=True)
     if sum(theirs not in (ours, _UNKNOWN) for theirs, ours in letters) > _MUTATED * len(entry):
         raise InputError(f"{sequence.name!r} has other residues here", path)

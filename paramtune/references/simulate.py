@@ -30,9 +30,8 @@ def simulate(seed: int = 0) -> References:
     settings = References((), seed=seed, simulated=True)
     random, changes = np.random.default_rng(seed), _substitution_thresholds()
     families = tuple(_family(f"simulated{n + 1:02}", changes, random) for n in range(_FAMILIES))
-    return replace(
-        settings, alignments=families, pairs_per_family=default_pairs_per_family(families)
-    )
+    cap = default_pairs_per_family(families)
+    return replace(settings, alignments=families, pairs_per_family=cap)
 
 
 def _substitution_thresholds() -> Floats:
@@ -65,10 +64,8 @@ def _family(name: str, changes: Floats, random: np.random.Generator) -> Msa:
     segments = [[row[::-1] for row in loose(*_END)]]
     states = "C" * len(segments[0][0])
     for remaining in reversed(range(random.integers(4, 8))):
-        core, loop = (
-            descendants(int(random.integers(11, 24)), rate),
-            loose(*(_LOOP if remaining else _END)),
-        )
+        core = descendants(int(random.integers(11, 24)), rate)
+        loop = loose(*(_LOOP if remaining else _END))
         segments += [core, loop]
         states += random.choice(["H", "E"]) * len(core[0]) + "C" * len(loop[0])
     names = [f"{name}_{n + 1}" for n in range(_MEMBERS)]

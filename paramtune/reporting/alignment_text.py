@@ -4,8 +4,7 @@ from typing import Any
 
 from paramtune.errors import printable
 from paramtune.reporting.summary import values_text
-from paramtune.sequences.alignment import Alignment, alignment_blocks
-from paramtune.sequences.drawing import span
+from paramtune.sequences.alignment import Alignment, alignment_blocks, span
 from paramtune.tuning.aligner import Aligner
 
 

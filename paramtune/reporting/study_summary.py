@@ -49,7 +49,7 @@ def brief_rows(study: Study) -> Iterator[Row]:
         yield _training_row(study)
         yield "Split", study["split"]["description"]
     best = f"{study['model']}, {study['mode']}: {values_text(study['best'])}"
-    yield "Best", f"for pairs and export: {best}" if study["for_family"] else best
+    yield "Best", f"for pairs: {best}" if study["for_family"] else best
     if (safe := _pair_model(study)) != study["model"]:
         yield "", f"So few pairs cannot decide between methods; in general {safe} is best."
     if study["for_family"]:
@@ -234,11 +234,8 @@ def method_notes(study: Study) -> Iterator[str]:
         left_out = ", ".join(INFERRING_MODELS)
         yield f"The reference is inferred, so these are not ranked: {left_out}."
     if study["for_family"]:
-        parts = (
-            " (in training, of one part at a time)"
-            if ADD_TO in study["for_family"]["untuned"]
-            else ""
-        )
+        has_parts = ADD_TO in study["for_family"]["untuned"]
+        parts = " (in training, of one part at a time)" if has_parts else ""
         yield f"As a family: the same pairs, in the alignment that `paramtune align` makes{parts}."
     if any(method["model"] == FAMILY_MODEL for method in methods):
         adds = f"and {ADD_TO} have" if study["for_family"] else "has"
@@ -256,10 +253,8 @@ def _table(study: Study) -> str:
     heads = f"{'Method':{width}}" + "  untuned    tuned" * 2 + "  Seconds"
     if study["for_family"]:
         above, heads = f"{above}{'':9}{'As a family':^20}", f"{heads} training held out"
-    lines = [
-        f"{name:{width}}" + "".join(map(_cell, cells, (3, 3, 3, 3, 2, 3, 3)))
-        for name, cells in rows
-    ]
+    decimals = 3, 3, 3, 3, 2, 3, 3
+    lines = [f"{name:{width}}" + "".join(map(_cell, cells, decimals)) for name, cells in rows]
     return "\n".join([above.rstrip(), heads, *lines, *method_notes(study)])
 
 

@@ -9,7 +9,7 @@ from textwrap import TextWrapper
 from typing import Any
 
 from paramtune.errors import printable
-from paramtune.phrases import counted
+from paramtune.phrases import counted, value_text
 
 Row = tuple[str, str]  # one that continues another has no label
 
@@ -23,9 +23,8 @@ def rows_as_text(rows: list[Row]) -> str:
     width = shutil.get_terminal_size((_UNWRAPPED, 0)).columns if sys.stdout.isatty() else _UNWRAPPED
     wrapper = TextWrapper(max(width, 40), break_long_words=False, break_on_hyphens=False)
     wrapper.subsequent_indent = " " * _LABEL_WIDTH
-    return "\n".join(
-        wrapper.fill(f"{label:<{_LABEL_WIDTH}}{printable(text)}") for label, text in rows
-    )
+    lines = (f"{label:<{_LABEL_WIDTH}}{printable(text)}" for label, text in rows)
+    return "\n".join(map(wrapper.fill, lines))
 
 
 def rows_as_html(rows: list[Row]) -> str:
@@ -60,9 +59,7 @@ def data_rows(data: Mapping[str, Any]) -> Iterator[Row]:
 
 
 def values_text(values: Mapping[str, Any]) -> str:
-    return " ".join(
-        f"{k}={v if isinstance(v, str) else format(v, '.10g')}" for k, v in values.items()
-    )
+    return " ".join(f"{name}={value_text(value)}" for name, value in values.items())
 
 
 def ranks_text(ranks: Mapping[str, int]) -> str:

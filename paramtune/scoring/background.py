@@ -7,7 +7,7 @@ import numpy as np
 
 from paramtune.arrays import Array, Codes, Floats
 from paramtune.scoring.matrix import Matrix, load_matrix
-from paramtune.sequences.sequence import GAP_CODE, STANDARD_LETTERS, Alphabet, encode
+from paramtune.sequences.sequence import STANDARD_LETTERS, Alphabet, encode, standard_places
 
 # The standard deviation of a log-odds matrix in nats: 0.66 to 0.70 for Gonnet's and BLOSUM62.
 _USUAL_SPREAD = 2 / 3
@@ -37,11 +37,7 @@ def background(matrix: Matrix) -> Background:
     """
     is_protein = set(STANDARD_LETTERS["protein"]) <= set(matrix.letters)
     alphabet: Alphabet = "protein" if is_protein else "nucleotide"
-    letters = encode(STANDARD_LETTERS[alphabet])
-    places = np.full(GAP_CODE + 1, len(letters), np.uint8)
-    places[letters] = np.arange(len(letters))
-    if not is_protein:
-        places[encode("U")] = places[encode("T")]
+    letters, places = encode(STANDARD_LETTERS[alphabet]), standard_places(alphabet)
 
     table = matrix.scores[np.ix_(letters, letters)]
     typical_scale = _USUAL_SPREAD / (table.std() or 1.0)

@@ -1,5 +1,6 @@
 """Trained models on disk: a NumPy archive of plain arrays, with a kind and a version."""
 
+import io
 import os
 import re
 import zipfile
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from paramtune.arrays import Array
 from paramtune.errors import InputError
-from paramtune.formats.output import replacing
+from paramtune.formats.output import replace_file
 from paramtune.formats.text import StrPath
 
 MAX_MODEL_BYTES = 256 << 20  # after decompression
@@ -124,17 +125,11 @@ def write_model_file(
     """Write under exactly this name. An earlier file stays whole until the new one is."""
     check_writable(path)
     contents: dict[str, Any] = {_KIND: kind, _VERSION: version, **arrays}
-    try:
-        with (
-            replacing(Path(path).resolve()) as scratch,
-            scratch.open("xb") as file,
-            zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
-        ):
-            for name, array in contents.items():
-                with archive.open(f"{name}.npy", "w") as member:
-                    np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", path) from None
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, array in contents.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+    replace_file(Path(path), packed.getvalue())
 
 
 def _arrays(file: IO[bytes], path: Path) -> dict[str, Array]:

@@ -97,10 +97,8 @@ class _Profile:
         if is_letter.sum() < _SHORTEST[self._alphabet]:
             return None
         fit = self.fit(sequence)
-        is_protein = self._alphabet == "protein"
-        turned = (
-            Sequence("", sequence.residues[::-1]) if is_protein else reverse_complement(sequence)
-        )
+        backwards = Sequence("", sequence.residues[::-1])
+        turned = backwards if self._alphabet == "protein" else reverse_complement(sequence)
         if self.fit(turned) > max(fit, 0) + _CLEARLY_BETTER:
             return REVERSED
         return UNRELATED if fit < doubt else None

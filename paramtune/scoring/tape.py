@@ -79,10 +79,8 @@ class Tape:
             runs[direction] = recur(inputs, self.weights[f"{name}_{direction}"], live, step)
 
         def back(upstream: Rows) -> Rows:
-            halves = []
-            for (direction, step), half in zip(
-                _DIRECTIONS.items(), np.hsplit(upstream, 2), strict=True
-            ):
+            halves, given = [], np.hsplit(upstream, 2)
+            for (direction, step), half in zip(_DIRECTIONS.items(), given, strict=True):
                 key, (states, gates) = f"{name}_{direction}", runs[direction]
                 transposed = self.weights[key].T.copy()
                 by_inputs, recalled = recur_back(half.copy(), states, gates, transposed, live, step)

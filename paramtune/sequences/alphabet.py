@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import cast, get_args
 
 from paramtune.errors import InputError, unknown
+from paramtune.grouping import grouped
 from paramtune.phrases import listed
 from paramtune.sequences.sequence import Alphabet, Sequence
 
@@ -43,11 +44,8 @@ def evident_alphabet(sequence: Sequence) -> Alphabet | None:
 
 
 def check_one_alphabet(sequences: list[Sequence]) -> None:
-    alphabets = [*map(evident_alphabet, sequences)]
-    proteins, genes = (
-        [each.name for each, own in zip(sequences, alphabets, strict=True) if own == alphabet]
-        for alphabet in ("protein", "nucleotide")
-    )
+    kinds = grouped(sequences, evident_alphabet)
+    proteins, genes = ([s.name for s in kinds.get(each, [])] for each in ("protein", "nucleotide"))
     if proteins and genes:
         raise InputError(
             f"nucleotides ({listed(genes)}) cannot be aligned with proteins ({listed(proteins)}); "

@@ -68,9 +68,8 @@ class Gene:
 def antisense(sequences: list[Sequence], code: dict[str, str]) -> set[int]:
     """Those that are free of stops only when turned, unless their relatives' k-mers object."""
     stopped = (k for k, each in enumerate(sequences) if Gene.of(each, code).has_inner_stop)
-    turned = {
-        k for k in stopped if not Gene.of(reverse_complement(sequences[k]), code).has_inner_stop
-    }
+    opposite = ((k, Gene.of(reverse_complement(sequences[k]), code)) for k in stopped)
+    turned = {k for k, gene in opposite if not gene.has_inner_stop}
     return turned.symmetric_difference(on_other_strand(with_turned(sequences, turned), []))
 
 

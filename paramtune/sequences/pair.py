@@ -72,6 +72,5 @@ class Pair:
         return (np.array([found, claimed]) & (partners >= 0)).sum(axis=-1)
 
     def __repr__(self) -> str:
-        return (
-            f"<Pair {self.a.name}, {self.b.name} of {self.family}: {self.identity:.0%} identical>"
-        )
+        names = f"{self.a.name}, {self.b.name}"
+        return f"<Pair {names} of {self.family}: {self.identity:.0%} identical>"

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from paramtune.arrays import Codes, Floats, Mask, Positions
+from paramtune.arrays import Array, Codes, Floats, Mask, Positions
 
 Alphabet = Literal["protein", "nucleotide"]
 
@@ -18,11 +18,32 @@ Alphabet = Literal["protein", "nucleotide"]
 LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 GAP_CODE = len(LETTERS)
 STANDARD_LETTERS: dict[Alphabet, str] = {"protein": "ACDEFGHIKLMNPQRSTVWY", "nucleotide": "ACGT"}
+RARE_AMINO_ACIDS = {"U": "C", "O": "K"}  # selenocysteine and pyrrolysine, and their stand-ins
 
 
 def encode(residues: str) -> Codes:
     """Codes 0 to 25 of upper-case letters."""
     return np.frombuffer(residues.encode("ascii"), np.uint8) - np.uint8(ord("A"))
+
+
+def standard_places(alphabet: Alphabet, stand_ins: dict[str, str] | None = None) -> Codes:
+    """For each code and `GAP_CODE`, its place among the standard letters, or else their number.
+
+    A letter takes the place of its stand-in; U always stands for T in nucleotides.
+    """
+    letters = STANDARD_LETTERS[alphabet]
+    stand_ins = {"U": "T"} if alphabet == "nucleotide" else stand_ins or {}
+    found = (letters.find(stand_ins.get(letter, letter)) for letter in LETTERS + "-")
+    return np.array([place if place >= 0 else len(letters) for place in found], np.uint8)
+
+
+def letter_table(rows: list[str]) -> Codes:
+    """Equally long rows of text as their bytes, of shape (rows, columns)."""
+    return np.frombuffer("".join(rows).encode(), np.uint8).reshape(len(rows), -1)
+
+
+def table_rows(letters: Array) -> list[str]:
+    return [row.tobytes().decode() for row in letters.astype(np.uint8)]
 
 
 def letter_counts(

@@ -43,12 +43,8 @@ def are_members(sequences: list[Sequence], family: Msa, model: Model, values: Va
 
 def stored_family(msa: Msa) -> dict[str, Any]:
     """Rows are as in A3M: `-` for a gap, and lower case for a residue outside the columns."""
-    return {
-        "name": msa.family,
-        "width": msa.width,
-        "names": [row.sequence.name for row in msa.rows],
-        "rows": [_text(row) for row in msa.rows],
-    }
+    names, rows = [row.sequence.name for row in msa.rows], [*map(_text, msa.rows)]
+    return {"name": msa.family, "width": msa.width, "names": names, "rows": rows}
 
 
 def as_file(msa: Msa) -> Content:

@@ -51,9 +51,8 @@ class Result:
     def read(cls, storage: Storage, name: str) -> Result:
         trial_log = TrialLog.open(storage, name)
         trials = trial_log.trials()
-        return cls(
-            name, storage.shown, trial_log.record, trials, trial_log.outcome(len(trials)) or {}
-        )
+        outcome = trial_log.outcome(len(trials)) or {}
+        return cls(name, storage.shown, trial_log.record, trials, outcome)
 
     @property
     def model(self) -> str:
@@ -158,9 +157,8 @@ class Result:
 
     def method(self, model: str) -> Mapping[str, Any]:
         """Its row of the outcome; empty if it has none."""
-        return next(
-            (each for each in self.outcome.get("methods", []) if each["model"] == model), {}
-        )
+        own = (each for each in self.outcome.get("methods", []) if each["model"] == model)
+        return next(own, {})
 
     @property
     def trial_table(self) -> pd.DataFrame:

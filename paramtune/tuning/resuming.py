@@ -3,6 +3,7 @@
 import re
 from collections import ChainMap
 from contextlib import suppress
+from itertools import chain
 
 from paramtune.editions import EDITION
 from paramtune.errors import InputError
@@ -34,12 +35,8 @@ def plan_for(settings: Settings) -> Plan:
 
 def _stored_records(settings: Settings) -> dict[str, StudyRecord]:
     """Of the studies whose names these settings could lead to."""
-    sources = [
-        path
-        for given in settings.references
-        for path in ([given] if isinstance(given, str) else getattr(given, "sources", []))
-    ]
-    in_order = sorted(set(map(expanded, sources)))  # as `read_references` lists them
+    paths = ([s] if isinstance(s, str) else getattr(s, "sources", []) for s in settings.references)
+    in_order = sorted(set(map(expanded, chain(*paths))))  # as `read_references` lists them
     label = re.escape(label_of([*map(str, in_order)])) or "(demo|study)"
     pattern = re.escape(legible(settings.name)) if settings.name else f"{label}-.+-[0-9a-f]{{6}}"
     records = {}

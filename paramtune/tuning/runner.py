@@ -78,11 +78,8 @@ def _begin(
 
 def _search(trial_logs: dict[Fold, TrialLog], candidates: Candidates, progress: Progress) -> None:
     def report() -> None:
-        counts = [
-            (len(each.own(model)), each.searches[model].budget)
-            for each in trial_logs
-            for model in candidates.names
-        ]
+        searches = [(fold, model) for fold in trial_logs for model in candidates.names]
+        counts = [(len(fold.own(model)), fold.searches[model].budget) for fold, model in searches]
         progress(sum(done for done, _ in counts), sum(map(max, counts)))
 
     report()

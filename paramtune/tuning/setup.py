@@ -141,11 +141,8 @@ def _file_matrices(
     names = specs.get("matrix", [])
     if LEARNED in names and LEARNED not in known:
         raise InputError("only a study learns a matrix; then give its name with --study")
-    return {
-        name: known.get(name) or load_matrix(name, alphabet)
-        for name in names
-        if name in known or is_matrix_file(name)
-    }
+    from_files = (name for name in names if name in known or is_matrix_file(name))
+    return {name: known.get(name) or load_matrix(name, alphabet) for name in from_files}
 
 
 def _mode(classes: list[type[Model]], chosen: Mode | None, usual: Mode) -> Mode:

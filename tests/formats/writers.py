@@ -2,6 +2,7 @@
 
 import random
 
+from paramtune import FamilyAlignment
 from paramtune.formats.draft import Draft, build
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
@@ -156,3 +157,7 @@ def related_rows(count, seed, rate=0.4, length=60):
     rng = random.Random(seed)
     ancestor = mutated("A" * length, 1, rng)
     return ["-M"[index % 2] + mutated(ancestor, rate, rng) for index in range(count)]
+
+
+def aligned(names, rows):
+    return FamilyAlignment(list(names), rows, [""] * len(rows), None, "protein")

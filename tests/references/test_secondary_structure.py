@@ -2,7 +2,11 @@ import pytest
 
 from paramtune.errors import InputError
 from paramtune.references.collection import References
-from paramtune.references.secondary_structure import read_structures, with_structures
+from paramtune.references.secondary_structure import (
+    read_structures,
+    references_with_structures,
+    with_structures,
+)
 from paramtune.sequences.sequence import Sequence
 from tests.formats.writers import msa_of, save
 
@@ -20,7 +24,7 @@ def test_eight_states_become_three(tmp_path, text, residues):
 
 def test_structures_are_found_by_name_by_residues_and_within_a_chain(tmp_path):
     path = save(tmp_path, TABLE + "f0\tAAMKV\tCCHHE\nother\tMRVL\tEECC\n")
-    references = with_structures(References((msa_of(["MKV-", "MRVL", "MWVL"]),)), path)
+    references = references_with_structures(References((msa_of(["MKV-", "MRVL", "MWVL"]),)), path)
     assert [row.sequence.structure for row in references.alignments[0].rows] == [
         "HHE",
         "EECC",

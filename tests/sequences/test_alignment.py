@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from paramtune.sequences.drawing import blocks
+from paramtune.sequences.alignment import Alignment, alignment_blocks
 from paramtune.sequences.sequence import Sequence
 
 
@@ -15,5 +15,5 @@ from paramtune.sequences.sequence import Sequence
 )
 def test_different_names_never_look_the_same(names, shown):
     sides = tuple(Sequence(name, "M") for name in names)
-    lines = blocks(sides, np.zeros((1, 2), np.int32), None, None).split("\n")
+    lines = alignment_blocks(Alignment(*sides, 0, np.zeros((1, 2), np.int32))).split("\n")
     assert [line.split()[0] for line in lines[::2]] == (shown or names)

@@ -14,7 +14,7 @@ from paramtune.formats.rules.annotation import left_out
 from paramtune.formats.writers.annotation import Annotation
 from paramtune.phrases import counted, listed
 from paramtune.references.reading import read_profile_file
-from paramtune.sequences.sequence import Alphabet, Msa
+from paramtune.sequences.sequence import Alphabet, Msa, letter_table, table_rows
 
 _GAP = ord("-")
 
@@ -48,15 +48,14 @@ class Original:
         named = zip(draft.names, draft.rows, strict=True)
         if empty := [name for name, row in named if not row.strip(GAPS)]:
             notes.append(left_out(empty, "empty"))
-        return cls(
-            msa.all_core(), np.array(lower | upper), Annotation.of(draft.markup, inserts), (*notes,)
-        )
+        annotation = Annotation.of(draft.markup, inserts)
+        return cls(msa.all_core(), np.array(lower | upper), annotation, tuple(notes))
 
     def restored(
         self, grown: FamilyAlignment, *, keep_length: bool
     ) -> tuple[FamilyAlignment, list[str]]:
         """`grown`, which starts with the known rows, in the file's columns; and notes on it."""
-        letters = np.frombuffer("".join(grown.rows).encode(), np.uint8).reshape(len(grown), -1)
+        letters = letter_table(grown.rows)
         known = len(self.msa.rows)
         source, origin = np.array(self._columns(letters)).T
         letters = np.pad(letters, ((0, 0), (0, 1)), constant_values=_GAP)[:, source]
@@ -65,7 +64,7 @@ class Original:
         confidence = grown.confidence
         family = replace(
             grown,
-            rows=[row.tobytes().decode() for row in letters[:, is_kept]],
+            rows=table_rows(letters[:, is_kept]),
             confidence=None if confidence is None else np.append(confidence, 0)[source[is_kept]],
             annotation=self.annotation.at(origin[is_kept].tolist()),
             dropped_residues=int(lost.sum()),

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from paramtune.arrays import Array, Codes, Floats, Mask
+from paramtune.arrays import Floats, Mask
 from paramtune.errors import InputError
 from paramtune.formats.objects import back
 from paramtune.formats.text import StrPath
@@ -17,15 +17,44 @@ from paramtune.formats.writers.files import as_text, write_alignment
 from paramtune.formats.writers.layouts import GappedRows
 from paramtune.phrases import counted
 from paramtune.reporting.family_view import family_html
-from paramtune.sequences.alignment import Alignment
-from paramtune.sequences.drawing import gapped
-from paramtune.sequences.sequence import Alphabet
+from paramtune.sequences.alignment import Alignment, gapped
+from paramtune.sequences.sequence import Alphabet, letter_table, table_rows
 
 _UNKNOWN: dict[Alphabet, str] = {"protein": "X", "nucleotide": "N"}
 
 
+class _Convertible:
+    """Rows that can be written, or handed to another library."""
+
+    alphabet: Alphabet
+
+    def _gapped(self) -> GappedRows:
+        raise NotImplementedError
+
+    def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
+        """Write fasta, clustal, stockholm, a2m, a3m or phylip; by default what the suffix says.
+
+        An earlier alignment is replaced, and any other file only with `force`.
+        """
+        target = Path(path).expanduser()
+        write_alignment(self._gapped(), target, format, force=force)
+        return target
+
+    def to_biopython(self) -> Any:
+        return back.to_biopython(self._gapped())
+
+    def to_biotite(self) -> Any:
+        return back.to_biotite(self._gapped(), self.alphabet)
+
+    def to_skbio(self) -> Any:
+        return back.to_skbio(self._gapped(), self.alphabet)
+
+    def to_frame(self) -> Any:
+        return back.to_frame(self._gapped())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class FamilyAlignment:
+class FamilyAlignment(_Convertible):
     """A multiple alignment. `align_family` returns one, and Jupyter shows it in colour.
 
     Like a list of its rows, it has a length and can be indexed, also by name.
@@ -82,15 +111,6 @@ class FamilyAlignment:
             raise KeyError(key)
         return self.rows[self.names.index(key) if isinstance(key, str) else key]
 
-    def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
-        """Write fasta, clustal, stockholm, a2m, a3m or phylip; by default what the suffix says.
-
-        An earlier alignment is replaced, and any other file only with `force`.
-        """
-        target = Path(path).expanduser()
-        write_alignment(self._gapped(), target, format, force=force)
-        return target
-
     def to_text(self, format: str | None = None) -> str:
         """What `write` would write; by default FASTA."""
         return as_text(self._gapped(), format)
@@ -101,30 +121,16 @@ class FamilyAlignment:
         if not kept.any():
             raise InputError(f"no column has a confidence of {confidence:g} or more")
         assert self.confidence is not None
-        return replace(
-            self,
-            rows=_rows(self._letters()[:, kept]),
-            confidence=self.confidence[kept],
-            annotation=self.annotation.at(np.flatnonzero(kept).tolist()),
-        )
+        rows = table_rows(letter_table(self.rows)[:, kept])
+        annotation = self.annotation.at(np.flatnonzero(kept).tolist())
+        return replace(self, rows=rows, confidence=self.confidence[kept], annotation=annotation)
 
     def mask_below(self, confidence: float) -> Self:
         """With X, or N for nucleotides, for the residues in columns of a lower confidence."""
-        letters = self._letters()
+        letters = letter_table(self.rows)
         masked = self._weak(confidence) & (letters != ord("-"))
-        return replace(self, rows=_rows(np.where(masked, ord(_UNKNOWN[self.alphabet]), letters)))
-
-    def to_biopython(self) -> Any:
-        return back.to_biopython(self.names, self.rows, self.descriptions)
-
-    def to_biotite(self) -> Any:
-        return back.to_biotite(self.rows, self.alphabet)
-
-    def to_skbio(self) -> Any:
-        return back.to_skbio(self.names, self.rows, self.alphabet, self.descriptions)
-
-    def to_frame(self) -> Any:
-        return back.to_frame(self.names, self.rows, self.descriptions)
+        unknown = ord(_UNKNOWN[self.alphabet])
+        return replace(self, rows=table_rows(np.where(masked, unknown, letters)))
 
     def to_dict(self) -> dict[str, Any]:
         """What `paramtune align --json` prints of it."""
@@ -153,9 +159,6 @@ class FamilyAlignment:
         confidence = None if self.confidence is None else self.confidence.tolist()
         return GappedRows(self.names, self.rows, self.descriptions, confidence, self.annotation)
 
-    def _letters(self) -> Codes:
-        return np.frombuffer("".join(self.rows).encode(), np.uint8).reshape(len(self.rows), -1)
-
     def _weak(self, least: float) -> Mask:
         if not isinstance(least, Real) or not 0 <= least <= 1:
             raise InputError(f"a confidence is a fraction from 0 to 1, not {least!r}")
@@ -165,7 +168,7 @@ class FamilyAlignment:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PairAlignment(Alignment):
+class PairAlignment(Alignment, _Convertible):
     """An `Alignment` that can be written and converted as a family of two."""
 
     alphabet: Alphabet = field(default="protein", kw_only=True)
@@ -181,34 +184,15 @@ class PairAlignment(Alignment):
                 flank = after if len(inside) and position > inside[0] else before
                 flank.append((-1, position) if row else (position, -1))
         trace = np.array([*before, *self.trace, *after], np.int32)
-        margins = len(before), len(after)
-        return FamilyAlignment(
-            [self.a.name, self.b.name],
-            [gapped(self.a, trace[:, 0]), gapped(self.b, trace[:, 1])],
-            [self.a.description, self.b.description],
-            None if self.confidence is None else np.pad(self.confidence, margins),
-            self.alphabet,
-        )
+        a, b, margins = self.a, self.b, (len(before), len(after))
+        rows = [gapped(a, trace[:, 0]), gapped(b, trace[:, 1])]
+        confidence = None if self.confidence is None else np.pad(self.confidence, margins)
+        names, descriptions = [a.name, b.name], [a.description, b.description]
+        return FamilyAlignment(names, rows, descriptions, confidence, self.alphabet)
 
-    def write(self, path: StrPath, format: str | None = None, *, force: bool = False) -> Path:
-        return self.to_family().write(path, format, force=force)
-
-    def to_biopython(self) -> Any:
-        return self.to_family().to_biopython()
-
-    def to_biotite(self) -> Any:
-        return self.to_family().to_biotite()
-
-    def to_skbio(self) -> Any:
-        return self.to_family().to_skbio()
-
-    def to_frame(self) -> Any:
-        return self.to_family().to_frame()
+    def _gapped(self) -> GappedRows:
+        return self.to_family()._gapped()
 
 
 def _rounded(confidence: Floats | None) -> list[float] | None:
     return None if confidence is None else confidence.round(6).tolist()
-
-
-def _rows(letters: Array) -> list[str]:
-    return [row.tobytes().decode() for row in letters.astype(np.uint8)]

@@ -11,9 +11,9 @@ from paramtune.api.choice import Choice
 from paramtune.api.keywords import FamilyKeywords, given, spelled_out
 from paramtune.errors import InputError, warn
 from paramtune.formats.objects.sources import InputLike
-from paramtune.models.base import Progress, Spread
+from paramtune.models.base import Progress
 from paramtune.models.consistency import family
-from paramtune.models.consistency.work import in_turn
+from paramtune.models.consistency.work import Work
 from paramtune.models.registry import CONSISTENCY_MODEL, FAMILY_MODEL
 from paramtune.phrases import listed
 from paramtune.references.structures.sequences import sequences_from
@@ -131,7 +131,7 @@ class FamilyAligner:
     ) -> Finished:
         """Align one family on all workers, and warn of its notes."""
         with open_workers(self.choice.settings.jobs, self.choice.settings.scheduler) as workers:
-            finished = self.align(sequences, add_to, workers.spread, progress, keep_length)
+            finished = self.align(sequences, add_to, Work(workers.spread, progress), keep_length)
         for note in finished.notes:
             warn(note)
         return finished
@@ -140,8 +140,7 @@ class FamilyAligner:
         self,
         sequences: list[Sequence],
         add_to: InputLike | None = None,
-        spread: Spread = in_turn,
-        progress: Progress | None = None,
+        work: Work | None = None,
         keep_length: bool = False,
     ) -> Finished:
         if keep_length and add_to is None:
@@ -149,13 +148,14 @@ class FamilyAligner:
         if self.code and add_to is not None:
             raise InputError("codons cannot be added to an alignment; align all with --codons")
         alphabet, original = self._alphabet_and_known(sequences, add_to)
+        work = work or Work()
         known = original.msa if original else None
 
         def attempt(turned: set[int]) -> Finished:
             oriented = with_turned(sequences, turned)
             if self.code:
-                return self._as_codons(oriented, self.code, spread, progress)
-            return self._as_given(oriented, alphabet, known, spread, progress)
+                return self._as_codons(oriented, self.code, work)
+            return self._as_given(oriented, alphabet, known, work)
 
         may_turn = self.adjust_direction and alphabet == "nucleotide"
         turned = self._opposed(sequences, known or self.guide) if may_turn else set()
@@ -196,12 +196,7 @@ class FamilyAligner:
         return choice.alphabet([row.sequence for row in known.msa.rows]), known
 
     def _as_given(
-        self,
-        sequences: list[Sequence],
-        alphabet: Alphabet,
-        known: Msa | None,
-        spread: Spread,
-        progress: Progress | None,
+        self, sequences: list[Sequence], alphabet: Alphabet, known: Msa | None, work: Work
     ) -> Finished:
         choice = self.choice
         relatives = choice.relatives(alphabet) or known
@@ -223,10 +218,9 @@ class FamilyAligner:
             sequences,
             known=known or guide,
             with_known=bool(known),
-            spread=spread,
-            progress=progress,
+            work=work,
         )
-        helped = " and the study's known rows" if guide else ""
+        method = found.method + (" and the study's known rows" if guide else "")
         everyone = [row.sequence for row in known.rows] + sequences if known else sequences
         names, descriptions = [s.name for s in everyone], [s.description for s in everyone]
         aligned = FamilyAlignment(
@@ -235,35 +229,24 @@ class FamilyAligner:
             descriptions,
             found.confidence,
             alphabet,
-            found.method + helped,
+            method,
             row_confidence=found.row_confidence,
             estimates=dict(found.estimates),
         )
         first = len(everyone) - len(sequences)
         odd = outliers(found.rows, found.row_confidence, alphabet, first)
-        if (
-            alphabet == "nucleotide"
-            and not known
-            and sequences[1:]
-            and codons.looks_coding(sequences)
-        ):
+        may_be_genes = alphabet == "nucleotide" and not known and len(sequences) > 1
+        if may_be_genes and codons.looks_coding(sequences):
             notes.append("these look like coding sequences; --codons keeps their codons whole")
         return Finished(aligner, aligned, notes, {k - first: reason for k, reason in odd.items()})
 
-    def _as_codons(
-        self,
-        sequences: list[Sequence],
-        code: dict[str, str],
-        spread: Spread,
-        progress: Progress | None,
-    ) -> Finished:
+    def _as_codons(self, sequences: list[Sequence], code: dict[str, str], work: Work) -> Finished:
         """Final stops share a last codon column, which is easy to cut off for PAML or HyPhy."""
         genes = [codons.Gene.of(sequence, code) for sequence in sequences]
         proteins = [gene.protein for gene in genes]
-        aligner, aligned, notes, odd = self._as_given(proteins, "protein", None, spread, progress)
-        odd = dict.fromkeys(odd, UNRELATED) | dict.fromkeys(
-            codons.antisense(sequences, code), REVERSED
-        )
+        aligner, aligned, notes, odd = self._as_given(proteins, "protein", None, work)
+        antisense = codons.antisense(sequences, code)
+        odd = dict.fromkeys(odd, UNRELATED) | dict.fromkeys(antisense, REVERSED)
         rows, confidence = [*map(codons.Gene.row, genes, aligned.rows)], aligned.confidence
         if stops := sum(gene.stop is not None for gene in genes):
             rows = [row + (gene.stop or codons.GAP) for row, gene in zip(rows, genes, strict=True)]

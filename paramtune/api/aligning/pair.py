@@ -73,9 +73,8 @@ def _as_needed(sequences: list[Sequence], choice: Choice, family: Msa | None) ->
     kind = choice.kind
     if family and not kind.needs_relatives:
         if not kind.accepts_profile:
-            raise InputError(
-                f"the model {kind.name} takes no profile", str(choice.settings.profile)
-            )
+            place = str(choice.settings.profile)
+            raise InputError(f"the model {kind.name} takes no profile", place)
         if len(sequences) != 1:
             raise InputError(
                 f"the model {kind.name} aligns one sequence to a profile; to align two with its "

@@ -121,11 +121,11 @@ def _better(score: int, label: int, other_score: int, other_label: int) -> tuple
 
 @inlined
 def _best_region_move(pair: Any, down: Any, right: Any) -> tuple[int, int]:
-    score, flags = pair[0], (_PAIR << _MOVE_SHIFT) + _REGION_GOES_ON * pair[1]
-    score, flags = _better(
-        score, flags, down[0], (_DOWN << _MOVE_SHIFT) + _REGION_GOES_ON * down[1]
-    )
-    return _better(score, flags, right[0], (_RIGHT << _MOVE_SHIFT) + _REGION_GOES_ON * right[1])
+    by_pair = (_PAIR << _MOVE_SHIFT) + _REGION_GOES_ON * pair[1]
+    by_down = (_DOWN << _MOVE_SHIFT) + _REGION_GOES_ON * down[1]
+    by_right = (_RIGHT << _MOVE_SHIFT) + _REGION_GOES_ON * right[1]
+    score, flags = _better(pair[0], by_pair, down[0], by_down)
+    return _better(score, flags, right[0], by_right)
 
 
 @inlined

@@ -12,7 +12,7 @@ A link is a pair (value, source). Sources are numbered in order, so the larger p
 import numpy as np
 
 from paramtune.arrays import Codes, Integers
-from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.jit import inner, kernel
 
 Link = tuple[int, int]
 
@@ -20,7 +20,6 @@ Link = tuple[int, int]
 VALUE, ROW, COLUMN, ENTRY, PREVIOUS = range(5)
 SOURCE_BYTES = 5 * 8
 _NO_LINK = (-(1 << 62), -1)
-_inlined = kernel(forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 @kernel
@@ -37,8 +36,8 @@ def best_chain(
     first_anchor = np.searchsorted(anchors[:, 0], np.arange(m + 1))
     starts = anchors[:, 1].copy()
     tolls = (starts - anchors[:, 0]) * link_extend
-    link_value, total, entry = np.zeros((3, count), np.int64)
-    link_source, previous = np.full((2, count), -1)
+    values, total, entry = np.zeros((3, count), np.int64)  # the value of each anchor's best link
+    origins, previous = np.full((2, count), -1)  # and its source
     by_column = _no_links(n + 1)
     trees = _no_links(2 * (m + n + 1)).reshape(2, m + n + 1, 2)
     active = np.empty((2, count), np.int64)  # the anchors that cross the even and the odd rows
@@ -54,9 +53,9 @@ def best_chain(
             while source < first_source[i] and sources[source, COLUMN] < j:
                 reach = sources[source, VALUE] + _toll(sources, source, link_extend)
                 by_row, source = _better(by_row, (reach, source)), source + 1
-            link = _better((link_value[k], link_source[k]), (by_row[0] - toll, by_row[1]))
+            link = _better((values[k], origins[k]), (by_row[0] - toll, by_row[1]))
             link = _better(link, (by_column[j, 0] + toll, by_column[j, 1]))
-            link_value[k], link_source[k] = link
+            values[k], origins[k] = link
             if i == anchors[k, 0] or link[0] > total[k]:
                 total[k], previous[k], entry[k] = link[0], link[1], i
             total[k] += scores[b[j], i]
@@ -74,18 +73,14 @@ def best_chain(
         givers = first_source[i + 1 - half], used
         takers = first_anchor[i + 1], first_anchor[min(i + 1 + half, m)]
         if min(givers[1] - givers[0], takers[1] - takers[0]) <= few:
-            _offer_each(
-                sources, givers, takers, starts, tolls, link_extend, link_value, link_source
-            )
+            _offer_each(sources, givers, takers, starts, tolls, link_extend, values, origins)
         else:
-            _offer_maxima(
-                sources, givers, takers, anchors, m, link_extend, trees, link_value, link_source
-            )
+            _offer_maxima(sources, givers, takers, anchors, m, link_extend, trees, values, origins)
     _put(sources, used, last)
     return last[VALUE], _blocks(sources, used if count else -1)
 
 
-@_inlined
+@inner(forceinline=True)
 def _cross(anchors: Integers, row: int, active: Integers, actives: int, new: int, stop: int) -> int:
     """List the anchors that cross a row by diagonal, from the last row's and those that start."""
     count, merged = 0, active[row & 1]
@@ -99,7 +94,7 @@ def _cross(anchors: Integers, row: int, active: Integers, actives: int, new: int
     return count
 
 
-@_inlined
+@inner(forceinline=True)
 def _offer_each(
     sources: Integers,
     givers: tuple[int, int],
@@ -107,8 +102,8 @@ def _offer_each(
     starts: Integers,
     tolls: Integers,
     link_extend: int,
-    link_value: Integers,
-    link_source: Integers,
+    values: Integers,
+    origins: Integers,
 ) -> None:
     for source in range(givers[0], givers[1]):
         value, column = sources[source, VALUE], sources[source, COLUMN]
@@ -116,9 +111,9 @@ def _offer_each(
         # Unsigned indices spare the test for negative ones, which lets the loop vectorise.
         for k in range(np.uint64(takers[0]), np.uint64(takers[1])):
             offer = value - abs(tolls[k] - toll)
-            taken = (column < starts[k]) & (offer >= link_value[k])
-            link_value[k] = offer if taken else link_value[k]
-            link_source[k] = source if taken else link_source[k]
+            taken = (column < starts[k]) & (offer >= values[k])
+            values[k] = offer if taken else values[k]
+            origins[k] = source if taken else origins[k]
 
 
 @kernel
@@ -130,8 +125,8 @@ def _offer_maxima(
     m: int,
     link_extend: int,
     trees: Integers,
-    link_value: Integers,
-    link_source: Integers,
+    values: Integers,
+    origins: Integers,
 ) -> None:
     """Sweep by column, with one Fenwick tree over the diagonals for each direction of a link."""
     queue = givers[0] + np.argsort(sources[givers[0] : givers[1], COLUMN].copy())
@@ -148,11 +143,11 @@ def _offer_maxima(
                     _improve(tree, node, link)
                     node += node & -node
             diagonal = sign * (anchors[k, 1] - anchors[k, 0])
-            link, node = (link_value[k], link_source[k]), origin + diagonal
+            link, node = (values[k], origins[k]), origin + diagonal
             while node > 0:
                 link = _better(link, (tree[node, 0] - diagonal * link_extend, tree[node, 1]))
                 node -= node & -node
-            link_value[k], link_source[k] = link
+            values[k], origins[k] = link
         for source in queue[:given]:
             node = origin + _toll(sources, source, sign)
             while node < len(tree):
@@ -179,18 +174,18 @@ def _no_links(count: int) -> Integers:
     return links
 
 
-@_inlined
+@inner(forceinline=True)
 def _toll(sources: Integers, source: int, per_diagonal: int) -> int:
     return (sources[source, COLUMN] - sources[source, ROW]) * per_diagonal
 
 
-@_inlined
+@inner(forceinline=True)
 def _put(sources: Integers, source: int, fields: tuple[int, ...]) -> None:
     for field in range(5):
         sources[source, field] = fields[field]
 
 
-@_inlined
+@inner(forceinline=True)
 def _improve(links: Integers, place: int, link: Link) -> None:
     links[place, 0], links[place, 1] = _better((links[place, 0], links[place, 1]), link)
 

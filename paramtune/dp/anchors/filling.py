@@ -27,9 +27,8 @@ def finish(
         for block in range(len(blocks)):
             i, j, length = blocks[block]
             if block:
-                score, filled = align_global(
-                    table, rows[next_i:i], columns[next_j:j], gap_open, gap_extend
-                )
+                in_a, in_b = rows[next_i:i], columns[next_j:j]
+                score, filled = align_global(table, in_a, in_b, gap_open, gap_extend)
                 totals[k] += score
                 for step, partner in enumerate(filled):
                     partners[k, next_i + step] = next_j + partner if partner >= 0 else -1

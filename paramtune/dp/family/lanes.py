@@ -13,7 +13,7 @@ import numpy as np
 
 from paramtune.arrays import Codes, Integers, Positions, Singles
 from paramtune.dp.family.floats import exp, fma
-from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.jit import inner, kernel
 from paramtune.dp.simd.vectors import any_lane, lane_count, load, maximum, select, splat, store
 
 WIDTH = lane_count(np.float32)
@@ -30,52 +30,33 @@ LENGTH, SHARE, LONG_FIRST, LONG_LATER = range(SHARED_TERMS := 4)
 # place after it, and what it adds to a score.
 _OWN, _FIRST, _LATER, _SHIFT = range(WEIGHTS := 4)
 _TOP, _FLOOR, _FORWARD_FLOOR, _NEVER = 1e15, 1e-25, 1e-24, 60.0
-_inner = kernel(no_cpython_wrapper=True, _nrt=False)
 
 
 @kernel
 def sweep(
-    scores: Singles,
-    letters_a: Codes,
-    letters_b: Codes,
-    matrices: Singles,
-    gaps_a: Singles,
-    gaps_b: Singles,
-    terms: Singles,
-    shared: Singles,
-    band: Positions,
+    scores: Singles,  # (m, n, lanes)
+    letters_a: Codes,  # (m,)
+    letters_b: Codes,  # (n, lanes)
+    matrices: Singles,  # (lanes, letters, letters)
+    gaps_a: Singles,  # (m, GAP_TERMS, lanes); these count with the lane's share too
+    gaps_b: Singles,  # (n, GAP_TERMS, lanes); and so do these
+    terms: Singles,  # (2, PAIR_TERMS, lanes)
+    shared: Singles,  # (SHARED_TERMS, lanes)
+    band: Positions,  # (m + 1, 2): the first and last column of each row
     smallest: float,
-    room: Singles,
-    places: Positions,
-    values: Singles,
-    arrived: Singles,
-    scales: Singles,
+    room: Singles,  # for `room_needed` floats
+    places: Positions,  # receives each pair's row, column and lane, by ascending row
+    values: Singles,  # and its probability
+    arrived: Singles,  # receives each lane's forward total, which is near 1 if it can be trusted
+    scales: Singles,  # (m + 1, lanes): receives factors whose product is 1 over the sum of traces
 ) -> int:
     """List the pairs more probable than `smallest`, as far as there is room, and count them.
 
     Two residues score their letters' entry in the lane's matrix, plus its `SHARE` of `scores`.
 
-    Parameters
-    ----------
-    scores
-        Shape (m, n, lanes), in nats. It is overwritten. If no lane has a share it is not read, and
-        needs room only for the cells of the band.
-    letters_a, letters_b, matrices
-        Shapes (m,), (n, lanes) and (lanes, letters, letters).
-    gaps_a, gaps_b, terms, shared
-        Shapes (m, GAP_TERMS, lanes), (n, GAP_TERMS, lanes), (2, PAIR_TERMS, lanes) and
-        (SHARED_TERMS, lanes). The first two count with the lane's share too.
-    band
-        Shape (m + 1, 2): the first and last column of each row; all, if `scores` is read. Neither
-        falls from a row to the next, and the two rows overlap.
-    room
-        For `room_needed` floats.
-    places, values
-        Receive each pair's row, column and lane, by ascending row, and its probability.
-    arrived
-        Receives the forward total of each lane, which is near 1 if the lane can be trusted.
-    scales
-        Shape (m + 1, lanes). Receives factors whose product is 1 over the sum of all traces.
+    The scores are in nats, and are overwritten. If no lane has a share they are not read, and need
+    room only for the cells of the band; otherwise the band must hold all cells. Neither of its
+    edges falls from a row to the next, and the two rows overlap.
     """
     m, n, ends = len(letters_a), len(letters_b), load(shared, LENGTH)
     a, room = _cut(room, WEIGHTS * (m + 1))
@@ -107,7 +88,7 @@ def _cut(room: Singles, vectors: int) -> tuple[Singles, Singles]:
     return room[: WIDTH * vectors], room[WIDTH * vectors :]
 
 
-@_inner
+@inner
 def _fill_profile(
     letters: Codes, matrices: Singles, b: Singles, share: Any, profile: Singles
 ) -> None:
@@ -123,7 +104,7 @@ def _fill_profile(
             store(profile, line + j, exp(score) if is_final else score)
 
 
-@_inner
+@inner
 def _weigh(
     gaps: Singles, ends: Any, share: Any, terms: Singles, side: int, weights: Singles
 ) -> None:
@@ -131,14 +112,13 @@ def _weigh(
     bias = load(terms, BIAS) + load(terms, PAIR_TERMS + BIAS)
     for p in range(len(gaps) + 1):
         own, opening, extension = zero, load(terms, at + FIRST_OPEN), load(terms, at + END_EXTEND)
+        line = GAP_TERMS * (p - 1)
         if p:
-            own, is_last = share * load(gaps, GAP_TERMS * (p - 1) + OWN_OPEN), ends == p
-            opening = share * load(gaps, GAP_TERMS * (p - 1) + OPEN_AFTER) + load(terms, at + OPEN)
-            inner = share * load(gaps, GAP_TERMS * (p - 1) + EXTEND_AFTER) + load(
-                terms, at + EXTEND
-            )
+            own, is_last = share * load(gaps, line + OWN_OPEN), ends == p
+            opening = share * load(gaps, line + OPEN_AFTER) + load(terms, at + OPEN)
+            within = share * load(gaps, line + EXTEND_AFTER) + load(terms, at + EXTEND)
             opening = select(is_last, load(terms, at + LAST_OPEN), opening)
-            extension = select(is_last, extension, inner)
+            extension = select(is_last, extension, within)
         is_past = ends < p
         store(weights, WEIGHTS * p + _OWN, select(is_past, zero, exp(zero - own)))
         store(weights, WEIGHTS * p + _FIRST, select(is_past, zero, exp(zero - opening - extension)))
@@ -146,7 +126,7 @@ def _weigh(
         store(weights, WEIGHTS * p + _SHIFT, select(is_past, -_NEVER, bias))
 
 
-@_inner
+@inner
 def _backward(
     scores: Singles,
     letters: Codes,
@@ -205,7 +185,7 @@ def _backward(
     return load(table, 0)
 
 
-@_inner
+@inner
 def _forward(
     weights: Singles,
     a: Singles,

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from paramtune.arrays import Codes, Floats, Integers, Positions, Singles
-from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.jit import inner, kernel
 
 _MOST_HITS = 12  # of one k-mer; more are a repeat, which other k-mers place better
 _RARITY = 3  # kinds of k-mer for each position, so that few hits are by chance
@@ -17,7 +17,6 @@ _SHORTEST_OVERLAP = 40  # a shorter one, such as a shared tag, does not make two
 _DROP = 5.0  # nats under its best at which an extension stops
 _GAP, _GAP_GROWTH = 3.0, 1.5  # nats for a gap, and for the logarithm of its length
 _LOOK_BACK = 200  # segments that may come just before one in the chain
-_inner = kernel(no_cpython_wrapper=True)
 
 
 @kernel
@@ -40,7 +39,7 @@ def related(
     return identities, bands
 
 
-@_inner
+@kernel(no_cpython_wrapper=True)
 def _kmers(letters: Codes, k: int, base: int) -> Integers:
     """The number of the k-mer that ends at each position; `base ** k` where there is none."""
     kmers, size, kmer, known = np.empty(len(letters), np.int64), base**k, 0, 0
@@ -51,7 +50,7 @@ def _kmers(letters: Codes, k: int, base: int) -> Integers:
     return kmers
 
 
-@_inner
+@kernel(no_cpython_wrapper=True)
 def _segments(
     a: Codes, b: Codes, latest: Positions, earlier: Positions, kmers: Integers, matrix: Singles
 ) -> tuple[Positions, Singles]:
@@ -76,7 +75,7 @@ def _segments(
     return found[:count], scores[:count]
 
 
-@kernel(no_cpython_wrapper=True, _nrt=False)
+@inner
 def _extended(
     a: Codes, b: Codes, i: int, j: int, step: int, most: int, matrix: Singles
 ) -> tuple[int, float]:
@@ -89,7 +88,7 @@ def _extended(
     return length, best
 
 
-@_inner
+@kernel(no_cpython_wrapper=True)
 def _chain(found: Positions, scores: Singles) -> Positions:
     """The segments of the best local chain, in order. Neighbours may overlap."""
     totals, before = scores.copy(), np.full(len(found), -1)
@@ -114,7 +113,7 @@ def _chain(found: Positions, scores: Singles) -> Positions:
     return chain[count:]
 
 
-@_inner
+@kernel(no_cpython_wrapper=True)
 def _identity(a: Codes, b: Codes, chain: Positions, base: int) -> float:
     """Each segment's diagonal holds halfway to the next, and the outer ones to the ends.
 
@@ -133,12 +132,11 @@ def _identity(a: Codes, b: Codes, chain: Positions, base: int) -> float:
             same, compared = same + (is_known and x == y), compared + is_known
         i, j = stop, stop + shift
     chance = math.log(len(a) * len(b)) / math.log(base)
-    return max(same - chance, 0) / max(
-        compared - chance / 2, min(len(a), len(b), _SHORTEST_OVERLAP)
-    )
+    overlap = max(compared - chance / 2, min(len(a), len(b), _SHORTEST_OVERLAP))
+    return max(same - chance, 0) / overlap
 
 
-@_inner
+@kernel(no_cpython_wrapper=True)
 def _fill_band(chain: Positions, n: int, margin: int, band: Positions) -> None:
     """Along the segments, and all between them. A segment's ends and overlaps are not trusted."""
     m, row, column = len(band) - 1, 0, 0
@@ -160,6 +158,6 @@ def _fill_band(chain: Positions, n: int, margin: int, band: Positions) -> None:
         row, column = stop, stop + shift
 
 
-@kernel(no_cpython_wrapper=True, _nrt=False)
+@inner
 def _step(chain: Positions, s: int, side: int) -> int:
     return chain[s, side] - chain[s - 1, side]

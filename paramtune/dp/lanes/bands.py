@@ -8,18 +8,9 @@ which meet at the *cuts*: the rows between tiles.
 
 from typing import Any
 
+from paramtune.dp.lanes import job as tiling
 from paramtune.dp.lanes.cell import stride
-from paramtune.dp.lanes.job import (
-    FIRST,
-    LAST,
-    Job,
-    Plans,
-    Scoring,
-    layout,
-    row_slot,
-    tile_columns,
-    tile_rows,
-)
+from paramtune.dp.lanes.job import FIRST, LAST, Job, Plans, Scoring, layout
 from paramtune.dp.lanes.table import fill_table, final_score, rise
 from paramtune.dp.lanes.tracks import inlined
 from paramtune.dp.simd.jit import kernel
@@ -32,15 +23,10 @@ def narrow_bands(
 ) -> None:
     """Narrow the full `bands`, of shape (boxes, joined rows of tiles, 2).
 
-    Parameters
-    ----------
-    letters
-        The letters of a and of b, all pairs joined: forward, and then the whole reversed.
-    allowances
-        Shape (pairs, boxes): how far an optimal path may fall short at a cut, beyond the
-        difference between the two optima.
-    scratch
-        Room for a job's `edges` and `work`, and for all cuts of a pair, and no weight classes.
+    `letters` are those of a and of b, all pairs joined: forward, and then the whole reversed.
+    `allowances`, of shape (pairs, boxes), say how far an optimal path may fall short at a cut,
+    beyond the difference between the two optima. `scratch` has room for a job's `edges` and
+    `work` and for all cuts of a pair, and holds no weight classes.
     """
     edges, work, cuts, no_classes = scratch
     for index in range(len(plans.m)):
@@ -87,11 +73,13 @@ def _copy_cut(job: Job, down: int, cut: Any) -> None:
     """The best scores in the row above a row of tiles, from column 0 on."""
     _, width, slots = layout(job)
     for across in range(width):
-        first, columns = tile_columns(job, across)
+        first, columns = tiling.tile_columns(job, across)
         at = (down * (width + 1) + across) * slots
         for k in range(columns):
             store(cut, first - 1 + k, load(job.edges, at + k * stride(job.features)))
-    at = (down * (width + 1) - 1) * slots + row_slot(job, tile_rows(job, down - 1)[1] - 1)
+    at = (down * (width + 1) - 1) * slots + tiling.row_slot(
+        job, tiling.tile_rows(job, down - 1)[1] - 1
+    )
     store(cut, len(job.b), load(job.edges, at))
 
 

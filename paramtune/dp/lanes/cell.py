@@ -60,19 +60,19 @@ def prices_at(costs: Any, classes: Any, j: int, ends: tuple[bool, bool], feature
         right = kinds.KINDS * classes[j + 1, kinds.RESIDUE]
     down_gap = down + (kinds.END_DOWN_GAP if is_end_column else kinds.INNER_GAP)
     right_gap = right + (kinds.END_RIGHT_GAP if is_end_row else kinds.INNER_GAP)
-    return (
-        load(costs, down_gap) + load(costs, down_gap + 1),
-        load(costs, down_gap + 1),
-        load(costs, right_gap) + load(costs, right_gap + 1),
-        load(costs, right_gap + 1),
-        (
-            load(costs, down + kinds.REGION_OPEN) + load(costs, down + kinds.REGION_SPACE),
-            load(costs, down + kinds.REGION_SPACE),
-            load(costs, right + kinds.REGION_OPEN) + load(costs, right + kinds.REGION_SPACE),
-            load(costs, right + kinds.REGION_SPACE),
-            load(costs, here + kinds.REGION_PAIR) - load(costs, here + kinds.REGION_SPACE),
-        ),
+    down_later, right_later = load(costs, down_gap + 1), load(costs, right_gap + 1)
+    down_first, right_first = (
+        load(costs, down_gap) + down_later,
+        load(costs, right_gap) + right_later,
     )
+    region_prices = (
+        load(costs, down + kinds.REGION_OPEN) + load(costs, down + kinds.REGION_SPACE),
+        load(costs, down + kinds.REGION_SPACE),
+        load(costs, right + kinds.REGION_OPEN) + load(costs, right + kinds.REGION_SPACE),
+        load(costs, right + kinds.REGION_SPACE),
+        load(costs, here + kinds.REGION_PAIR) - load(costs, here + kinds.REGION_SPACE),
+    )
+    return down_first, down_later, right_first, right_later, region_prices
 
 
 def stored_tracks(features: Any) -> int:
@@ -85,11 +85,8 @@ stride = inlined(stored_tracks)
 
 @inlined
 def load_column(array: Any, at: int, like: Any) -> Any:
-    return (
-        load_track(array, at, like),
-        load_track(array, at + 1, like),
-        load_track(array, at + 2, like),
-    )
+    corner, down = load_track(array, at, like), load_track(array, at + 1, like)
+    return corner, down, load_track(array, at + 2, like)
 
 
 @inlined
@@ -103,12 +100,10 @@ def store_column(array: Any, at: int, column: Any, features: Any) -> None:
 @inlined
 def load_row(scores: Any, at: int, base: Any, like: Any, label: int) -> Any:
     """A row's tracks from their scores less `base`, with labels from `label` on."""
-    return (
-        start(load(scores, at) - base, like, label),
-        start(load(scores, at + 1) - base, like, label + 1),
-        start(load(scores, at + 2) - base, like, label + 2),
-        start(load(scores, at + PEAK), like, label + PEAK),
-    )
+    best = start(load(scores, at) - base, like, label)
+    right = start(load(scores, at + 1) - base, like, label + 1)
+    region = start(load(scores, at + 2) - base, like, label + 2)
+    return best, right, region, start(load(scores, at + PEAK), like, label + PEAK)
 
 
 @inlined

@@ -14,19 +14,11 @@ def sweep_pairs(
 ) -> None:
     """Fill the zeros `out`, of shape (groups, pairs, k, lanes): the score, found and claimed.
 
-    With k below 3, the later ones are not computed.
-
-    Parameters
-    ----------
-    pairs
-        All pairs joined: the letters of a and b, the weight classes of b, each row's core
-        partner, and the core marks of a and b.
-    bands, sharing
-        The bands of all pairs joined, for each run of `sharing` groups.
-    scratch
-        Room for a job's `edges` and `work`, and for two places of each lane: shape (2, 2, lanes).
+    With k below 3, the later ones are not computed. All `pairs` are joined, and so are their
+    `bands`, of which there are some for each run of `sharing` groups. `scratch` has room for a
+    job's `edges` and `work`, and for two places of each lane: shape (2, 2, lanes).
     """
-    all_a, all_b, all_classes, partner, core_a, core_b = pairs
+    all_a, all_b, weight_classes, core_partner, core_a, core_b = pairs
     edges, work, places = scratch
     for group in range(len(out)):
         for index in range(len(plans.m)):
@@ -34,7 +26,7 @@ def sweep_pairs(
             job = Job(
                 all_a[i : i + plans.m[index]],
                 all_b[j : j + plans.n[index]],
-                all_classes[j + 2 * index :],
+                weight_classes[j + 2 * index :],
                 plans.side[index],
                 0,
                 plans.level[index],
@@ -48,6 +40,6 @@ def sweep_pairs(
             )
             fill_table(job)
             find_ends(job, places[0], result[0])
-            reference = partner[i:], core_a[i:], core_b[j:]
+            reference = core_partner[i:], core_a[i:], core_b[j:]
             for tally in range(1, len(result)):
                 count_along(job, reference, tally, places[0], places[1], result[tally])

@@ -71,9 +71,8 @@ def _top_outline(job: Job, down: int, start: int, stop: int) -> None:
         base = load(job.edges, at + row_slot(job, tile_rows(job, down - 1)[1] - 1))
     j = tile_columns(job, start)[0] - 1
     prices = prices_at(job.costs, job.classes, j, (down == 0, j == 0), features)
-    _, row = advance(
-        ((zero,), never, never), (never, never, never, never), zero, prices, True, features
-    )
+    outside = never, never, never, never
+    _, row = advance(((zero,), never, never), outside, zero, prices, True, features)
     for across in range(start, stop):
         first, columns = tile_columns(job, across)
         at, ends = (down * (width + 1) + across) * slots, (down == 0, first == len(job.b))

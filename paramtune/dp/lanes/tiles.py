@@ -126,24 +126,20 @@ def _sweep_block(job: Job, i: int, first: int, width: int, at: int, to: int, bas
     last = i + _block_rows(features) - 1
     lines = _line(job, i), _line(job, i + 1), _line(job, last - 1), _line(job, last)
     prices = prices_at(job.costs, job.classes, first, (False, False), features)
-    pays_extension = features.local is not None or features.weighted is not None
+    extends = features.local is not None or features.weighted is not None  # at a cost
     for k in range(width):
         j = first + k
         if features.weighted is not None:
             prices = prices_at(job.costs, job.classes, j, (False, False), features)
         column = cell.load_column(job.work, k * step, SCORE_ONLY)
-        column, row0 = advance(
-            column, row0, _score(job, lines[0], j), prices, pays_extension, features
-        )
-        column, row1 = advance(
-            column, row1, _score(job, lines[1], j), prices, pays_extension, features
-        )
+        column, row0 = advance(column, row0, _score(job, lines[0], j), prices, extends, features)
+        column, row1 = advance(column, row1, _score(job, lines[1], j), prices, extends, features)
         if _block_rows(features) == BLOCK:
             column, row2 = advance(
-                column, row2, _score(job, lines[2], j), prices, pays_extension, features
+                column, row2, _score(job, lines[2], j), prices, extends, features
             )
             column, row3 = advance(
-                column, row3, _score(job, lines[3], j), prices, pays_extension, features
+                column, row3, _score(job, lines[3], j), prices, extends, features
             )
         cell.store_column(job.work, k * step, column, features)
     cell.store_row(edges, to, row0, base, features)

@@ -4,6 +4,7 @@ A *track* is a tuple of vectors: the score alone, or the score and the tally. Th
 take either, so that both passes of the lane kernel share one body.
 """
 
+from functools import partial
 from typing import Any
 
 from numba import njit, types
@@ -36,9 +37,7 @@ def better(_: Any, first: Any, second: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         (x, *x_tallies), (y, *y_tallies) = (cgutils.unpack_tuple(builder, arg) for arg in args)
         overtakes = builder.icmp_signed(">", y, x)
-        tallies = [
-            builder.select(overtakes, *two) for two in zip(y_tallies, x_tallies, strict=True)
-        ]
+        tallies = map(partial(builder.select, overtakes), y_tallies, x_tallies)
         return context.make_tuple(builder, first, [greatest(builder, x, y), *tallies])
 
     return first(first, second), emit

@@ -138,11 +138,8 @@ def _sum_as(
     # The allocator reuses one block from call to call; for several it asks the system each time.
     block = np.empty(pairs.size + (1 + sweeps.AFTER if gradient else 1) * cells)
     weights = block[: pairs.size].reshape(pairs.shape)
-    if (
-        kind == PLAIN
-        and pairs.size > _MANY_SCORES
-        and max(pairs.max(), -pairs.min()) < MAX_EXPONENT
-    ):
+    are_many = kind == PLAIN and pairs.size > _MANY_SCORES
+    if are_many and max(pairs.max(), -pairs.min()) < MAX_EXPONENT:
         exponentials(pairs.ravel(), np.zeros(1), np.ones(1), weights)
     else:
         weights = from_logs(pairs, kind, weights)

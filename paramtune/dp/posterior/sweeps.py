@@ -21,7 +21,7 @@ import numpy as np
 from paramtune.arrays import Array, Indices
 from paramtune.dp.posterior.decoding import add_row
 from paramtune.dp.posterior.weights import constants, load, prefetch, store
-from paramtune.dp.simd.jit import kernel
+from paramtune.dp.simd.jit import inner, kernel
 
 GLOBAL, LOCAL, GLOBAL_LOCAL = range(3)
 # Columns of `Side.gaps`: the residue is the first of a gap, or a later one; then the same for the
@@ -32,9 +32,6 @@ LEAD, TAIL = 4, 5
 USES = 6
 AFTER = 4  # backward sums that the uses need: after a first and a later gap position, in Y and in X
 _AHEAD = 48  # cells to prefetch, since a long pair's table of lanes outgrows the cache
-
-# Helpers that allocate nothing and that Python never calls compile faster so.
-_inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 class Side(NamedTuple):
@@ -102,7 +99,7 @@ def sweep(
     _forward(work, long, usage, decoder)
 
 
-@_inner
+@inner
 def _weigh_overhangs(a: Side, b: Side, mode: int, overhangs: Array) -> None:
     _, one, _ = constants(overhangs)
     n = len(b.kinds) - 1
@@ -129,7 +126,7 @@ def _terms(side: Side, position: int, first: int) -> tuple[Any, Any]:
     return load(side.gaps, at), load(side.gaps, at + 1)
 
 
-@_inner
+@inner
 def _backward(work: _Work, long: Any, usage: Any) -> None:
     """Leave the backward sums of M in the table, and in `scales[i]` the total of row i."""
     zero, one, _ = constants(work.table)
@@ -154,7 +151,7 @@ def _backward(work: _Work, long: Any, usage: Any) -> None:
     store(work.scales, m + 1, begun if work.free_ends else load(work.table, 0) * scale)
 
 
-@_inner
+@inner
 def _backward_row(work: _Work, long: Any, i: int, scale: Any, usage: Any) -> Any:
     table, rows, b = work.table, work.rows, work.b
     zero, one, floor = constants(table)
@@ -194,7 +191,7 @@ def _backward_row(work: _Work, long: Any, i: int, scale: Any, usage: Any) -> Any
     return total
 
 
-@_inner
+@inner
 def _end_and_begin_in_row(work: _Work, i: int, unit: Any) -> Any:
     """Let each pair of the row be the last, and sum the traces of which one is the first."""
     begun, _, _ = constants(work.table)
@@ -207,7 +204,7 @@ def _end_and_begin_in_row(work: _Work, i: int, unit: Any) -> Any:
     return begun
 
 
-@_inner
+@inner
 def _forward(work: _Work, long: Any, usage: Any, decoder: Any) -> None:
     """Turn the backward sums into probabilities, and bound their error."""
     zero, one, floor = constants(work.table)
@@ -237,7 +234,7 @@ def _forward(work: _Work, long: Any, usage: Any, decoder: Any) -> None:
     store(work.scales, height + 1, error)
 
 
-@_inner
+@inner
 def _forward_row(
     work: _Work, long: Any, i: int, target: int, scale: Any, share: Any, usage: Any
 ) -> Any:
@@ -282,7 +279,7 @@ def _forward_row(
     return total
 
 
-@_inner
+@inner
 def _count_leads(work: _Work, i: int, share: Any, usage: Usage) -> None:
     """Count the overhangs before the row's pairs; row 0 stands for the empty trace."""
     width, letter = work.table.shape[1], work.a.letters[i] * work.pairs.shape[1]
@@ -295,7 +292,7 @@ def _count_leads(work: _Work, i: int, share: Any, usage: Usage) -> None:
             _add(usage.b, USES * j + LEAD, weight * (load(work.table, i * width + j + 1) * share))
 
 
-@_inner
+@inner
 def _count_tails(work: _Work, share: Any, usage: Usage) -> None:
     """Count the overhangs after the pairs of the row just summed."""
     if work.free_ends:

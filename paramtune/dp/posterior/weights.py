@@ -16,7 +16,7 @@ from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from paramtune.arrays import Array, Floats
-from paramtune.dp.simd.vectors import Vector, intrinsic
+from paramtune.dp.simd.vectors import Vector, fetch, intrinsic
 
 WIDTH = 8  # with AVX2 that is two registers, which hides the latency of a sum along a row
 PLAIN = np.dtype(np.float64)
@@ -29,16 +29,13 @@ FLOOR, SINGLE_FLOOR = 1e-250, 1e-18
 
 def from_logs(logs: Floats, kind: np.dtype, out: Floats | None = None) -> Array:
     """The numbers with these logarithms. For lanes, the last axis runs over them."""
-    numbers = np.empty(logs.shape, _float_of(kind)) if out is None else out
+    precision = np.float32 if kind == SINGLES else np.float64
+    numbers = np.empty(logs.shape, precision) if out is None else out
     numbers[...] = logs  # numpy may round the exponentials of a strided array differently
     if kind != LOGS:
         with np.errstate(over="ignore"):
             np.exp(numbers, out=numbers)
     return numbers.view(kind)[..., 0] if kind in (LANES, SINGLES) else numbers.view(kind)
-
-
-def _float_of(kind: np.dtype) -> type:
-    return np.float32 if kind == SINGLES else np.float64
 
 
 def to_floats(numbers: Array) -> Floats:
@@ -99,11 +96,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         if isinstance(_kind(array), Vector):
-            flag, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
-            kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
-            function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-            address = builder.bitcast(_address(context, builder, signature, args), pointer)
-            builder.call(function, [address, flag(0), flag(2), flag(1)])  # read, into L2, data
+            fetch(builder, _address(context, builder, signature, args), cache=2)
 
     return types.void(array, types.intp), emit
 

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,10 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     with suppress(RuntimeError, OSError):  # no writable cache folder, or no source file
         compiled._cache = _KernelCache(function)
     return compiled
+
+
+# For helpers that allocate nothing and that Python never calls, which compile faster so.
+inner = partial(kernel, no_cpython_wrapper=True, _nrt=False)
 
 
 class _Stored(CompileResultCacheImpl):

@@ -50,12 +50,6 @@ def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
-    array = aligned_empty(shape, dtype)
-    array.fill(0)
-    return array
-
-
 class Vector(types.Type):
     """The numba type of `count` numbers, or of a mask if `element` is boolean."""
 
@@ -122,16 +116,20 @@ load, store = _memory_access(by_vector=True)
 load_at, store_at = _memory_access(by_vector=False)
 
 
+def fetch(builder: Any, address: Any, *, cache: int) -> None:
+    """Start to bring the address into the cache of this level."""
+    signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    options = _INDEX(0), _INDEX(4 - cache), _INDEX(1)  # to read, how near, as data
+    builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *options])
+
+
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for the cache line of the vector at `index`, which need not exist."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
-        address = vector_address(context, builder, array, args, by_vector=True)
-        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
-        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-        options = _INDEX(0), _INDEX(3), _INDEX(1)  # to read, into the nearest cache, as data
-        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *options])
+        fetch(builder, vector_address(context, builder, array, args, by_vector=True), cache=1)
 
     return types.void(array, types.intp), emit
 

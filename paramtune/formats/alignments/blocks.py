@@ -16,15 +16,13 @@ _GROUP = 10  # residues between the spaces within a row
 _CODON = 3
 _LONGEST_WORD = 25
 _ROW = re.compile(f"[A-Za-z{re.escape(GAPS)}]+")
+_NO_LETTER = re.compile(r"[^-.~A-Za-z]")
 
 
 class Rows:
     """Joins the pieces of rows. A name that comes twice in a block is two sequences.
 
-    Parameters
-    ----------
-    labels
-        Names with the descriptions that follow them, if a header gives these.
+    `labels` are names with the descriptions that follow them, if a header gives these.
     """
 
     def __init__(self, labels: Iterable[str] = ()) -> None:
@@ -66,11 +64,8 @@ class Rows:
         names, rows = [name for name, _ in self.pieces], [*map("".join, self.pieces.values())]
         draft = Draft(names, rows, descriptions=dict(enumerate(self._descriptions.values())))
         width = max(map(len, rows), default=0)
-        signs = [
-            at
-            for at, row in enumerate(rows)
-            if _is_consensus(names[at]) and (len(row) < width or re.search(r"[^-.~A-Za-z]", row))
-        ]
+        odd = (at for at, row in enumerate(rows) if len(row) < width or _NO_LETTER.search(row))
+        signs = [at for at in odd if _is_consensus(names[at])]
         if sum(map(_is_consensus, names)) > len(names) - 2:
             signs = []
         if dropped := self._annotations + [names[at] for at in signs]:

@@ -40,7 +40,5 @@ def _residues(entry: str) -> str:
     words = beside.split()
     count = max((n for n, word in enumerate(words, 1) if word != word.upper()), default=0)
     rest = "".join(words[count:] + below.split())
-    is_description = rest.isupper() and all(
-        w.islower() or w.istitle() for w in words[count - 1 : count]
-    )
-    return rest if is_description else "".join(entry.split())
+    is_prose = all(word.islower() or word.istitle() for word in words[count - 1 : count])
+    return rest if is_prose and rest.isupper() else "".join(entry.split())

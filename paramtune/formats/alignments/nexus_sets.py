@@ -27,13 +27,8 @@ def with_exclusions(draft: Draft, commands: list[tuple[str, str]]) -> Draft:
     if not excluded:
         return draft
     is_lower = all(row == row.lower() for row in draft.rows)
-    rows = [
-        "".join(
-            letter.lower() if column in excluded else letter
-            for column, letter in enumerate(row.upper() if is_lower else row, 1)
-        )
-        for row in draft.rows
-    ]
+    rows = [row.upper() for row in draft.rows] if is_lower else draft.rows
+    rows = ["".join(c.lower() if at in excluded else c for at, c in enumerate(r, 1)) for r in rows]
     note = f"Not scored, as the file excludes them: {len(excluded):,} of {width:,} columns"
     return replace(draft, rows=rows, marked=True).noting(note)
 

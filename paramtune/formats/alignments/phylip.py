@@ -46,10 +46,7 @@ def _alignment(header: re.Match[str], body: str) -> Draft | None:
     readings = [[line for line in lines if _squeezed(line)], lines]
     splitters = _relaxed, _strict, _before_two_spaces, _before_last_word
     for has_remarks, kept, split_name in product((False, True), readings, splitters):
-        layouts = (
-            _interleaved(kept, count, width, split_name),
-            _sequential(kept, count, width, split_name),
-        )
+        layouts = (read(kept, count, width, split_name) for read in (_interleaved, _sequential))
         ended = [(draft, rest) for draft, rest in layouts if bool(rest) == has_remarks]
         fitting = [draft for draft, rest in ended if _fits(draft, rest, count, width)]
         if len(fitting) == 2 and fitting[0] != fitting[1] and "\n\n" not in body.strip():

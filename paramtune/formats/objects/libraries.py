@@ -21,10 +21,8 @@ class NamedRow(NamedTuple):
 
 
 def is_a(thing: object, library: str, *names: str) -> bool:
-    return any(
-        kind.__name__ in names and kind.__module__.partition(".")[0] == library
-        for kind in type(thing).__mro__
-    )
+    kinds = (kind for kind in type(thing).__mro__ if kind.__name__ in names)
+    return any(kind.__module__.partition(".")[0] == library for kind in kinds)
 
 
 def record_of(thing: Any) -> NamedRow | None:
@@ -51,11 +49,8 @@ def records_of(thing: Any) -> list[NamedRow] | None:
     if is_a(thing, "Bio", "MultipleSeqAlignment"):
         return [*filter(None, map(record_of, thing))]
     if is_a(thing, "Bio", "Alignment"):
-        labels = map(_biopython_label, thing.sequences)
-        return [
-            NamedRow(name, _biopython_row(thing, at), rest)
-            for at, (name, rest) in enumerate(labels)
-        ]
+        labels = enumerate(map(_biopython_label, thing.sequences))
+        return [NamedRow(name, _biopython_row(thing, at), rest) for at, (name, rest) in labels]
     if is_a(thing, "biotite", "Alignment"):
         return [NamedRow("", row) for row in thing.get_gapped_sequences()]
     if is_a(thing, "biotite", "FastaFile"):
@@ -95,10 +90,8 @@ def _split_header(header: str, row: str) -> tuple[str, str, str]:
 
 def has_inserts(thing: Any) -> bool:
     """Whether Biopython read it from A2M, whose inserts it puts in upper case and notes apart."""
-    annotations = (
-        getattr(thing, "column_annotations", {}) if is_a(thing, "Bio", "Alignment") else {}
-    )
-    return "I" in annotations.get("state", "")
+    states = getattr(thing, "column_annotations", {}) if is_a(thing, "Bio", "Alignment") else {}
+    return "I" in states.get("state", "")
 
 
 def _biopython_row(alignment: Any, at: int) -> str:

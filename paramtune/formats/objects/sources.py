@@ -55,12 +55,10 @@ class Content:
 
     def draft(self) -> Draft:
         """The records as they are."""
-        return Draft(
-            [record.name or f"sequence{n}" for n, record in enumerate(self.records, 1)],
-            ["".join(record.row.split()) for record in self.records],
-            descriptions={at: record.description for at, record in enumerate(self.records)},
-            unproven=True,
-        )
+        names = [record.name or f"sequence{n}" for n, record in enumerate(self.records, 1)]
+        rows = ["".join(record.row.split()) for record in self.records]
+        descriptions = {at: record.description for at, record in enumerate(self.records)}
+        return Draft(names, rows, descriptions=descriptions, unproven=True)
 
     def __str__(self) -> str:
         return str(self.path)
@@ -76,10 +74,7 @@ def content_of(thing: Any, name: str) -> Content | None:
     if isinstance(thing, Content):
         return thing
     if isinstance(thing, str):
-        is_text = "\n" in thing.strip()
-        return (
-            Content(Path(name), decode(thing.encode(errors="replace"), name)) if is_text else None
-        )
+        return content_of(thing.encode(errors="replace"), name) if "\n" in thing.strip() else None
     if isinstance(thing, bytes | bytearray):
         return Content(Path(name), decode(bytes(thing), name))
     if libraries.is_frame(thing):

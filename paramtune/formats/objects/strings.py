@@ -28,8 +28,6 @@ def is_path(text: str) -> bool:
 
 def are_rows(texts: list[str]) -> bool:
     """Whether strings, given where paths are usual, can only be the rows of an alignment."""
-    return (
-        len(texts) > 1
-        and all(_ROW.fullmatch(text) and not is_path(text) for text in texts)
-        and not any(text.islower() or text.istitle() for text in texts if len(text) < 30)
-    )
+    are_letters = all(_ROW.fullmatch(text) and not is_path(text) for text in texts)
+    has_words = any(text.islower() or text.istitle() for text in texts if len(text) < 30)
+    return len(texts) > 1 and are_letters and not has_words

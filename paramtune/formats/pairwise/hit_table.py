@@ -47,10 +47,8 @@ def _without_header(text: str) -> Iterator[tuple[int, list[str]]]:
         raise WrongKindOfFile("the table has no two columns of aligned rows")
     delimiter = next(mark for mark in "\t;," if mark in lines[0][1])
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
-    table = [
-        (number, [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))])
-        for number, line in lines
-    ]
+    split = ((number, next(csv.reader([line], delimiter=delimiter))) for number, line in lines)
+    table = [(number, [cell.strip() for cell in cells]) for number, cells in split]
     first = table[0][1]
     sample = [cells for _, cells in table[:_ROWS_LOOKED_AT] if len(cells) == len(first)]
     letters = [at for at, cell in enumerate(first) if _ROW.fullmatch(cell)][:_MOST_COLUMNS]
@@ -65,9 +63,8 @@ def _without_header(text: str) -> Iterator[tuple[int, list[str]]]:
     rows = max(combinations(letters, 2), key=merit)
     others = [at for at in range(len(first)) if at not in rows]
     names = [at for at in others if at < 2 or not _NUMBER.fullmatch(first[at])]
-    if names[:2] != [0, 1] or all(
-        "." in first[at] and _NUMBER.fullmatch(first[at]) for at in (0, 1)
-    ):
+    are_scores = all("." in cell and _NUMBER.fullmatch(cell) for cell in first[:2])
+    if names[:2] != [0, 1] or are_scores:
         names = [at for at in names if not _NUMBER.fullmatch(first[at]) and at not in letters]
     names = names[:2] if len(names) > 1 else []
     columns = ["".join(cells[at] for cells in sample).upper() for at in rows]

@@ -46,13 +46,8 @@ def _from_text(report: str) -> Draft:
     columns = zip(first, marks, second, strict=False)
     if any(mark in ":." and "-" in (a, b) for a, mark, b in columns):
         raise InputError(f"the marks between {' and '.join(names)} have shifted from their columns")
-    rows = [
-        "".join(
-            letter.upper() if mark == ":" else letter.lower()
-            for letter, mark in zip(row, marks.ljust(len(row)), strict=False)
-        )
-        for row in (first, second)
-    ]
+    marked = (zip(row, marks.ljust(len(row)), strict=False) for row in (first, second))
+    rows = ["".join(c.upper() if mark == ":" else c.lower() for c, mark in row) for row in marked]
     return Draft([*map(_base_name, names)], rows, marked=True, paired=True, hit="whole")
 
 

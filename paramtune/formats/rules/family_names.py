@@ -9,11 +9,8 @@ from paramtune.formats.draft import Draft
 def with_one_spelling(drafts: list[Draft]) -> list[Draft]:
     """Names that differ only in case, spacing or Unicode form all take the first spelling."""
     first: dict[str, str] = {}
-    spellings = {
-        name: first.setdefault(_key(name), name)
-        for name in dict.fromkeys(draft.family for draft in drafts)
-        if name
-    }
+    names = dict.fromkeys(draft.family for draft in drafts)
+    spellings = {name: first.setdefault(_key(name), name) for name in names if name}
 
     def respelt(draft: Draft) -> Draft:
         if not draft.family or (usual := spellings[draft.family]) == draft.family:

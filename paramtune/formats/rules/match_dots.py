@@ -6,6 +6,7 @@ the dots stand for those letters.
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -50,12 +51,10 @@ def with_dots_read(draft: Draft) -> Draft:
 
 def with_matches(draft: Draft, sign: str, model: int = 0) -> Draft:
     """The draft with the model row's letter wherever another row has the sign."""
-    top = draft.rows[model]
-    rows = [
-        "".join(above if own == sign else own for above, own in zip(top, row, strict=False))
-        + row[len(top) :]
-        for row in draft.rows
-    ]
+    columns = (
+        zip_longest(draft.rows[model][: len(row)], row, fillvalue=sign) for row in draft.rows
+    )
+    rows = ["".join(above if own == sign else own for above, own in row) for row in columns]
     return replace(draft, rows=rows)
 
 

@@ -38,7 +38,7 @@ def format_of(path: Path | None, name: str | None) -> str:
     return next((name for name, (_, own) in FORMATS.items() if suffix in own), "fasta")
 
 
-def as_text(aligned: GappedRows, name: str | None) -> str:
+def as_text(aligned: GappedRows, name: str | None = None) -> str:
     return "".join(f"{line}\n" for line in FORMATS[format_of(None, name)][0](aligned))
 
 

@@ -116,9 +116,8 @@ def _with_inserts(rows: Sequence[str], marks: str) -> Sequence[str]:
 
 def _row_markup(aligned: GappedRows, labels: list[str], label_of: dict[str, str]) -> Iterator[str]:
     """HMMER orders the rows by their first mention, and wants a weight for all or none."""
-    kept = [
-        (label_of[name], *rest) for name, *rest in aligned.annotation.by_row if name in label_of
-    ]
+    by_row = aligned.annotation.by_row
+    kept = [(label_of[name], *rest) for name, *rest in by_row if name in label_of]
     if kept or any(aligned.descriptions):
         for label, description in zip(labels, map(_one_line, aligned.descriptions), strict=True):
             yield f"#=GS {label} DE {description or label}"

@@ -7,14 +7,11 @@ import numpy as np
 
 from paramtune.arrays import Floats, Positions
 from paramtune.dp.family.links import Entries, Links, coverage, linked
+from paramtune.models.consistency import resemblance
 from paramtune.models.consistency.confidence import belonging, chances, column_evidence
 from paramtune.models.consistency.layout import Layout, Member
 from paramtune.models.consistency.progressive import Merger
-from paramtune.models.consistency.resemblance import (
-    Resemblance,
-    fragment_discounts,
-    sequence_weights,
-)
+from paramtune.models.consistency.resemblance import Resemblance
 from paramtune.models.consistency.sources.base import Source, offsets
 from paramtune.models.consistency.transformation import transformed
 from paramtune.models.consistency.work import Work
@@ -55,12 +52,12 @@ class Core:
         lengths = [*map(len, self.sequences), *map(len, self.fixed[-1:])]
         links = linked(offsets(lengths), self.entries)
         alike = Resemblance.of(links, self.sequences)
-        weights = sequence_weights(alike.similarity, values["redundancy"])
+        weights = resemblance.sequence_weights(alike.similarity, values["redundancy"])
         fitted = self.source.fitted_share(alike.identity)
         if column is None:
             discounts = np.ones_like(fitted)
             if chains_first:
-                discounts = fragment_discounts(links, alike.similarity)
+                discounts = resemblance.fragment_discounts(links, alike.similarity)
             merger = self._merger(links, alike.similarity, weights, discounts, fitted, values, work)
             # Refining helps where the probabilities are learnt, and adds errors where they are not.
             learnt = np.triu(1 - fitted, 1).sum() / max(math.comb(len(fitted), 2), 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from paramtune.errors import InputError
-from paramtune.models.base import Model, Progress, Spread, residue_columns
+from paramtune.models.base import Model, residue_columns
 from paramtune.models.consistency import sizes
 from paramtune.models.consistency.assembly import Aligned, Assembly, distinct, in_order
 from paramtune.models.consistency.layout import Layout, Member
@@ -11,7 +11,7 @@ from paramtune.models.consistency.model import Consistency
 from paramtune.models.consistency.placing.known import Known
 from paramtune.models.consistency.sources.base import offsets
 from paramtune.models.consistency.sources.choice import source_of
-from paramtune.models.consistency.work import Work, in_turn
+from paramtune.models.consistency.work import Work
 from paramtune.scoring.parameter import Values
 from paramtune.sequences.sequence import Msa, Sequence
 
@@ -23,10 +23,9 @@ def align(
     *,
     known: Msa | None = None,
     with_known: bool = True,
-    spread: Spread = in_turn,
-    progress: Progress | None = None,
+    work: Work | None = None,
 ) -> Aligned:
-    """The result depends neither on `spread` nor on the order of the sequences.
+    """The result depends neither on the workers nor on the order of the sequences.
 
     Unless `with_known`, the known rows only guide the others, and are left out of the result.
     """
@@ -34,7 +33,7 @@ def align(
         raise InputError("there are no sequences to align")
     if empty := [sequence.name for sequence in sequences if not sequence.residues]:
         raise InputError(f"the sequence {empty[0]} has no residues")
-    work = Work(spread, progress)
+    work = work or Work()
     if model.aligns_families() and not isinstance(model, Consistency):
         if known:
             raise InputError(f"{model.name} cannot add to an alignment; use the model consistency")

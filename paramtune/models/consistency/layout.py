@@ -94,9 +94,8 @@ def with_insertions(layout: Layout, setup: Setup) -> Layout:
     grown = [member._replace(columns=moved[member.columns]) for member in members]
     for slot, runs in slots.items():
         for k, start, text in runs:
-            grown[k].columns[start : start + len(text)] = (
-                moved[slot] - added[slot] + inner[slot][text]
-            )
+            first = moved[slot] - added[slot]
+            grown[k].columns[start : start + len(text)] = first + inner[slot][text]
     return Layout(grown, int(moved[-1]))
 
 

@@ -48,9 +48,8 @@ def _sure(links: Links) -> Entries:
     Without it, an insertion that only two sequences share would fade and stay unaligned.
     """
     at = np.flatnonzero(links.values > _LIKELY)
-    left = np.arange(len(links.owner), dtype=np.int32).repeat(
-        np.diff(at.searchsorted(links.starts))
-    )
+    counts = np.diff(at.searchsorted(links.starts))
+    left = np.arange(len(links.owner), dtype=np.int32).repeat(counts)
     right = links.partners[at].astype(np.int32)
     once = left < right
     return Entries(left[once], right[once], np.float32(_KEPT) * links.values[at[once]])

@@ -38,6 +38,7 @@ class Work:
         return results
 
     def finish(self) -> None:
+        self._done = 0.0
         self._report(100)
 
     def _report(self, percent: int) -> None:

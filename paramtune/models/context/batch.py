@@ -3,17 +3,11 @@
 import numpy as np
 
 from paramtune.arrays import Floats, Indices, Positions
+from paramtune.dp.posterior import partition
 from paramtune.dp.posterior.decoding import decode
 from paramtune.dp.posterior.exponentials import MAX_EXPONENT
 from paramtune.dp.posterior.lanes import MAX_CELLS, Decoded, Workspace
-from paramtune.dp.posterior.partition import (
-    MODES,
-    Gaps,
-    Long,
-    Posteriors,
-    forward_backward,
-    side_of,
-)
+from paramtune.dp.posterior.partition import Gaps, Long, Posteriors, side_of
 from paramtune.dp.posterior.sweeps import FIRST_OPPOSITE, Side
 from paramtune.dp.posterior.weights import LANES, SINGLES, WIDTH, from_logs
 from paramtune.models.context.terms import Terms
@@ -24,7 +18,7 @@ _MAX_CELLS = MAX_CELLS // 3  # there are two tables of each kind
 
 
 def sums(terms: Terms, values: Values, mode: str) -> Posteriors:
-    return forward_backward(*adjusted(terms, values), mode=mode, long=long_of(values))
+    return partition.forward_backward(*adjusted(terms, values), mode=mode, long=long_of(values))
 
 
 def adjusted(terms: Terms, values: Values) -> Terms:
@@ -93,7 +87,9 @@ class BatchDecoder:
         a, b = map(in_lanes, sides)
         weights = workspace.weights(scores, self._biases[block], factors)
         long = from_logs(-self._longs[:, block], workspace.kind) if self._longs.size else None
-        return workspace.decode(weights, a, b, MODES[self._mode], long, self._thresholds[block])
+        return workspace.decode(
+            weights, a, b, partition.MODES[self._mode], long, self._thresholds[block]
+        )
 
 
 def long_of(values: Values) -> Long | None:

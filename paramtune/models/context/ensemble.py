@@ -42,13 +42,8 @@ class NetworkEnsemble:
     @classmethod
     def rounded(cls, networks: Iterable[Weights], long: Long | None = None) -> NetworkEnsemble:
         """A copy of the networks in the precision that their file keeps."""
-        return cls(
-            tuple(
-                {name: weights[name].astype(np.float16).astype(np.float32) for name in weights}
-                for weights in networks
-            ),
-            long=long,
-        )
+        halved = ({k: w[k].astype(np.float16).astype(np.float32) for k in w} for w in networks)
+        return cls(tuple(halved), long=long)
 
     @classmethod
     def load(cls, path: Path) -> NetworkEnsemble:
@@ -58,10 +53,8 @@ class NetworkEnsemble:
         blocks = int(file.array("blocks", (), int)) if file.version > 1 else 1
         if not 1 <= blocks <= MAX_BLOCKS:
             raise file.damaged(f"it claims {blocks:,} blocks")
-        stacks = {
-            name: file.array(name, (count, *shape), np.float32)
-            for name, shape in network.shapes(blocks).items()
-        }
+        shapes = network.shapes(blocks)
+        stacks = {name: file.array(name, (count, *shapes[name]), np.float32) for name in shapes}
         for name, stack in stacks.items():
             if np.abs(stack).max() > _LARGEST_WEIGHT:
                 raise file.damaged(f"{name!r} holds weights beyond ±{_LARGEST_WEIGHT}")
@@ -72,18 +65,13 @@ class NetworkEnsemble:
         return cls(networks, Fingerprints.unpacked(file), long)
 
     def save(self, path: Path) -> None:
-        stacks = {
-            name: np.array([weights[name] for weights in self.networks], np.float16)
-            for name in self.networks[0]
-        }
-        count, seen = len(self.networks), self.fingerprints.packed()
-        arrays: dict[str, Any] = {"networks": count, "fingerprints": seen, **stacks}
-        if self.long:
-            write_model_file(
-                path, _KIND, _VERSION, arrays | {"blocks": self.blocks, "long": self.long}
-            )
-        else:  # version 1 has one block, and no long gaps
-            write_model_file(path, _KIND, 1, arrays)
+        arrays: dict[str, Any] = {"networks": len(self.networks)}
+        arrays["fingerprints"] = self.fingerprints.packed()
+        for name in self.networks[0]:
+            arrays[name] = np.array([weights[name] for weights in self.networks], np.float16)
+        if self.long:  # version 1 has one block, and no long gaps
+            arrays |= {"blocks": self.blocks, "long": self.long}
+        write_model_file(path, _KIND, _VERSION if self.long else 1, arrays)
 
     def terms(self, a: Sequence, b: Sequence) -> Terms:
         """The pair scores and gap costs, in nats."""

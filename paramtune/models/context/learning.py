@@ -1,5 +1,6 @@
 """Teach several networks side by side, each from a random stream of its own."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -47,9 +48,8 @@ def learn(
     checkpoints: int,
 ) -> Iterator[tuple[int, NetworkEnsemble]]:
     """The steps taken and the networks so far, at each checkpoint."""
-    optimisers = [
-        Optimiser(weights, hidden(start.blocks), schedule.decay) for weights in start.networks
-    ]
+    matrices = hidden(start.blocks)
+    optimisers = [Optimiser(weights, matrices, schedule.decay) for weights in start.networks]
     streams = np.random.default_rng(training.seed).spawn(len(optimisers))
 
     def advance(optimiser: Optimiser, random: np.random.Generator, steps: range) -> None:
@@ -60,10 +60,9 @@ def learn(
             optimiser.step(gradient, schedule.rate_at(step))
 
     done = -schedule.prelude
+    ends = {math.ceil(schedule.steps * k / checkpoints) for k in range(1, checkpoints + 1)}
     with ThreadPoolExecutor(training.jobs) as pool:
-        for end in sorted(
-            {-(-schedule.steps * k // checkpoints) for k in range(1, checkpoints + 1)}
-        ):
+        for end in sorted(ends):
             while done < end:
                 steps = range(done, min(done + _STEPS_A_REPORT, end))
                 list(pool.map(advance, optimisers, streams, [steps] * len(optimisers)))

@@ -51,18 +51,14 @@ def loss_and_gradient(
         rows = np.concatenate([in_a.start + example.i, in_b.start + example.j])
         partners = np.concatenate([example.b[example.j], example.a[example.i]])
         shares = _PARTNER_WEIGHT * share * np.tile(example.weights, 2)
-        guessed, by_outputs[rows, PARTNER] = _cross_entropy(
-            outputs[rows, PARTNER], partners, shares
-        )
-        loss += share * own + guessed
+        cost, by_outputs[rows, PARTNER] = _cross_entropy(outputs[rows, PARTNER], partners, shares)
+        loss += share * own + cost
     if chains:
         rows = np.r_[tuple(places[len(sides) :])]
         states = np.concatenate([chain.states for chain in chains])
         shares = np.full(len(rows), _STRUCTURE_WEIGHT / len(rows))
-        guessed, by_outputs[rows, STRUCTURE] = _cross_entropy(
-            outputs[rows, STRUCTURE], states, shares
-        )
-        loss += guessed
+        cost, by_outputs[rows, STRUCTURE] = _cross_entropy(outputs[rows, STRUCTURE], states, shares)
+        loss += cost
     return loss, tape.gradient(by_outputs) | direct
 
 
@@ -73,11 +69,8 @@ def _alignment_loss(terms: Terms, example: Example, long: Long | None) -> tuple[
     terms.scores[...] -= fines
     terms.scores[example.i, example.j] += _REWARD * example.weights
     guided = forward_backward(*terms, long=long, gradient=True)
-    by_gaps = [
-        Gaps(*map(np.subtract, more, less))
-        for more, less in ((guided.uses_a, free.uses_a), (guided.uses_b, free.uses_b))
-        if more and less
-    ]
+    uses = (guided.uses_a, free.uses_a), (guided.uses_b, free.uses_b)
+    by_gaps = [Gaps(*map(np.subtract, more, less)) for more, less in uses if more and less]
     return free.log_z - guided.log_z, Terms(free.probabilities - guided.probabilities, *by_gaps)
 
 

@@ -2,12 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
-from paramtune.arrays import Floats
 from paramtune.dp.posterior.partition import Posteriors
 from paramtune.errors import InputError
-from paramtune.models.base import Counts, Setup, Training
+from paramtune.models.base import Counts, Setup, Training, counts_of
 from paramtune.models.confidence import DecodingModel, check_table_size
 from paramtune.models.context.batch import BatchDecoder, sums
 from paramtune.models.context.ensemble import NetworkEnsemble, bundled
@@ -40,11 +37,10 @@ class Context(DecodingModel):
         bias = None if self.setup.mode == "global" else (-0.3, 0.3, 0.01)
         usual_bias = 0.0 if is_local or self.ensemble.long else -0.04
         # The defaults come from studies/context.toml.
+        temperature, threshold = (1.0, 0.25) if is_local else (1.05, 0.0)
         parameters = [
-            Parameter("temperature", 1.0 if is_local else 1.05, "T", (0.7, 1.5, 0.05), (1e-3, 1e6)),
-            Parameter(
-                "threshold", 0.25 if is_local else 0.0, search=(0, 0.5, 0.01), allowed=(0, 1)
-            ),
+            Parameter("temperature", temperature, "T", (0.7, 1.5, 0.05), (1e-3, 1e6)),
+            Parameter("threshold", threshold, search=(0, 0.5, 0.01), allowed=(0, 1)),
             Parameter("gap_open_offset", 0.0, search=(-1.5, 2, 0.1), allowed=_OFFSETS),
             Parameter("gap_extend_offset", 0.0, search=(-0.1, 0.2, 0.01), allowed=_OFFSETS),
             Parameter("end_open_offset", 0.0, search=end_open, allowed=_OFFSETS),
@@ -59,16 +55,9 @@ class Context(DecodingModel):
         return parameters
 
     def evaluate(self, pairs: list[Pair], batch: list[Values], *, claimed: bool = False) -> Counts:
-        counts = np.zeros((2, len(batch), len(pairs)), np.int32)
         decoder = BatchDecoder(batch, self.setup.mode, singles=self.setup.choices.single_precision)
-        # The largest pair comes first, so that the decoder's tables are allocated once.
-        for column, pair in sorted(enumerate(pairs), key=lambda item: -item[1].cells):
-            counts[:, :, column] = pair.count_each(decoder.partners(self.terms(pair.a, pair.b)))
-        return Counts(counts[0], counts[1] if claimed else None)
-
-    def score(self, a: Sequence, others: list[Sequence], batch: list[Values]) -> Floats:
-        return np.array(
-            [[each["temperature"] * self._sums(a, b, each).log_z for b in others] for each in batch]
+        return counts_of(
+            pairs, len(batch), lambda p: decoder.partners(self.terms(p.a, p.b)), claimed
         )
 
     def was_trained_on(self, sequence: Sequence) -> bool:

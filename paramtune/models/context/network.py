@@ -9,16 +9,14 @@ from paramtune.arrays import Array, Codes, Indices
 from paramtune.dp.recurrence import GATES
 from paramtune.scoring.matrix import load_matrix
 from paramtune.scoring.tape import Rows, Tape, Weights
-from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, encode
+from paramtune.sequences.sequence import RARE_AMINO_ACIDS, STANDARD_LETTERS, encode, standard_places
 
 Letters = Indices
 
 ALPHABET = STANDARD_LETTERS["protein"] + "X"
 UNKNOWN, OUTSIDE = len(ALPHABET) - 1, len(ALPHABET)
 STATES = "HEC"
-_PLACES = np.full(len(LETTERS), UNKNOWN, np.intp)
-_PLACES[encode(ALPHABET)] = range(len(ALPHABET))
-_PLACES[encode("UO")] = _PLACES[encode("CK")]  # selenocysteine and pyrrolysine
+_PLACES = standard_places("protein", RARE_AMINO_ACIDS).astype(np.intp)
 
 # The columns of the output. The last two predictions serve only to guide the training.
 VECTOR = slice(0, 24)
@@ -87,10 +85,8 @@ def untrained(random: np.random.Generator, blocks: int = BLOCKS) -> dict[str, Ar
     spreads = {name: gain / rows**0.5 for name, (rows, _, gain) in _linear(blocks).items()}
     spreads |= {"neighbours": 0.7, "letters": 0.3}
     spreads |= dict.fromkeys(_memories(blocks), 0.7 / _UNITS**0.5)
-    weights = {
-        name: random.normal(0, spreads.get(name, 0), shape)
-        for name, shape in shapes(blocks).items()
-    }
+    sizes = shapes(blocks)
+    weights = {name: random.normal(0, spreads.get(name, 0), sizes[name]) for name in sizes}
     # The units start with memories from 2 to 40 residues long.
     for prefix in _prefixes(blocks):
         update_gates = weights[f"{prefix}gates_bias"].reshape(2, GATES, _UNITS)[:, 1]

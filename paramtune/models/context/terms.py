@@ -12,15 +12,8 @@ from numpy.typing import ArrayLike
 
 from paramtune.arrays import Array, Floats
 from paramtune.dp.posterior.partition import Gaps
-from paramtune.models.context.network import (
-    BIAS,
-    EXTEND_AFTER,
-    OPEN,
-    OPEN_AFTER,
-    SCORING,
-    VECTOR,
-    Letters,
-)
+from paramtune.models.context import network
+from paramtune.models.context.network import BIAS, SCORING, VECTOR, Letters
 from paramtune.scoring.tape import Rows, Weights, one_hot
 
 # The last four of a vector's numbers count against residues that are alike in them.
@@ -55,19 +48,11 @@ def pair_terms(weights: Weights, a: Reading, b: Reading) -> Terms:
     sizes = np.array([len(a.letters), len(b.letters)])
     general_a, general_b = general_terms(weights, sizes, sizes[::-1])
     mean_a, mean_b = a.outputs.mean(axis=0), b.outputs.mean(axis=0)
+    bias_a = GENTLE * mean_a[:, BIAS] + float(general_a[_PAIR] + general_b[_PAIR])
+    bias_b, vectors_a = GENTLE * mean_b[:, BIAS], a.outputs[..., VECTOR] * (SIGNS / len(a.outputs))
     # One product sums the vectors' products, the matrix and the biases.
-    left = [
-        *(a.outputs[..., VECTOR] * (SIGNS / len(a.outputs))),
-        matrix[a.letters],
-        GENTLE * mean_a[:, BIAS] + float(general_a[_PAIR] + general_b[_PAIR]),
-        np.ones_like(mean_a[:, BIAS]),
-    ]
-    right = [
-        *b.outputs[..., VECTOR],
-        one_hot(b.letters, matrix),
-        np.ones_like(mean_b[:, BIAS]),
-        GENTLE * mean_b[:, BIAS],
-    ]
+    left = [*vectors_a, matrix[a.letters], bias_a, np.ones_like(bias_a)]
+    right = [*b.outputs[..., VECTOR], one_hot(b.letters, matrix), np.ones_like(bias_b), bias_b]
     scores = (np.column_stack(left) @ np.column_stack(right).T).astype(np.float64, copy=False)
     return Terms(scores, _gaps(mean_a, general_a), _gaps(mean_b, general_b))
 
@@ -105,10 +90,10 @@ def _lengths(own: ArrayLike, other: ArrayLike) -> Floats:
 
 def _gaps(outputs: Rows, general: Floats) -> Gaps:
     opens, extends = np.zeros((2, len(outputs) + 1))
-    opens[1:-1] = general[_OPEN] + outputs[:-1, OPEN_AFTER]
-    extends[1:-1] = general[_EXTEND] + GENTLE * outputs[:-1, EXTEND_AFTER]
+    opens[1:-1] = general[_OPEN] + outputs[:-1, network.OPEN_AFTER]
+    extends[1:-1] = general[_EXTEND] + GENTLE * outputs[:-1, network.EXTEND_AFTER]
     opens[[0, -1]] = general[[_FIRST_END, _LAST_END]]
-    return Gaps(outputs[:, OPEN].astype(np.float64), np.zeros(len(outputs)), opens, extends)
+    return Gaps(outputs[:, network.OPEN].astype(np.float64), np.zeros(len(outputs)), opens, extends)
 
 
 def _side_gradient(
@@ -118,7 +103,10 @@ def _side_gradient(
     opens, extends = gaps.open_opposite, gaps.extend_opposite[1:-1]
     by_outputs = np.zeros((len(own.letters), SCORING.stop), by_scores.dtype)
     by_outputs[:, VECTOR] = by_scores @ other.outputs[0, :, VECTOR] * SIGNS
-    by_outputs[:, BIAS], by_outputs[:, OPEN] = GENTLE * by_pairs, gaps.open
-    by_outputs[:-1, OPEN_AFTER], by_outputs[:-1, EXTEND_AFTER] = opens[1:-1], GENTLE * extends
+    by_outputs[:, BIAS], by_outputs[:, network.OPEN] = GENTLE * by_pairs, gaps.open
+    by_outputs[:-1, network.OPEN_AFTER], by_outputs[:-1, network.EXTEND_AFTER] = (
+        opens[1:-1],
+        GENTLE * extends,
+    )
     general = by_pairs.sum(), opens[1:-1].sum(), extends.sum(), opens[0], opens[-1]
     return by_outputs, np.outer(_lengths(len(own.letters), len(other.letters)), _RATES * general)

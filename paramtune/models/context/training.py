@@ -50,9 +50,8 @@ def train(training: Training) -> dict[str, Any]:
     output = _output(training)
     networks = Parameter("networks", 3, allowed=(1, MAX_NETWORKS))
     blocks = Parameter("blocks", BLOCKS, allowed=(1, MAX_BLOCKS))
-    options = _options(
-        training, networks, blocks, steps=0, rate=0.005, decay=0.15, flanked=0.25, holdout=0.1
-    )
+    usual: dict[str, Any] = {"rate": 0.005, "decay": 0.15, "flanked": 0.25, "holdout": 0.1}
+    options = _options(training, networks, blocks, steps=0, **usual)
     data = _data(training, options)
     pairs = len(data.split.train.pairs)
     steps = options["steps"] or int(np.clip(_SHOWINGS * pairs // PAIRS_A_STEP, *_USUAL_STEPS))
@@ -60,9 +59,8 @@ def train(training: Training) -> dict[str, Any]:
     random = np.random.default_rng([training.seed, 1])
     fresh = tuple(untrained(random, options["blocks"]) for _ in range(options["networks"]))
     start = NetworkEnsemble(fresh, long=_LONG)
-    checkpoints = learn(
-        start, data.examples, schedule, training, _CHECKPOINTS if data.held_out else 1
-    )
+    count = _CHECKPOINTS if data.held_out else 1
+    checkpoints = learn(start, data.examples, schedule, training, count)
     summary = f"Trained {counted(len(fresh), 'network')} on {counted(pairs, 'pair')}. "
     summary += data.split.description
     account: dict[str, Any] = {}
@@ -103,11 +101,8 @@ def _options(
     training: Training, *others: Parameter, steps: int, **defaults: float
 ) -> dict[str, Any]:
     counts = Parameter("steps", steps, allowed=(min(steps, 1), 1e6)), *others
-    options = checked_options(
-        training.options,
-        *counts,
-        *(Parameter(name, default, allowed=_ALLOWED[name]) for name, default in defaults.items()),
-    )
+    rates = (Parameter(name, usual, allowed=_ALLOWED[name]) for name, usual in defaults.items())
+    options = checked_options(training.options, *counts, *rates)
     for count in counts:
         if options[count.name] % 1:
             raise InputError(f"{count.name} must be a whole number, not {options[count.name]:g}")

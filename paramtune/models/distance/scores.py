@@ -57,6 +57,7 @@ class Scores:
 
     def __init__(self, alphabet: Alphabet, values: Values) -> None:
         self.values, self.levels = values, _IDENTITIES[alphabet]
+        self._is_protein = alphabet == "protein"
         self.substitution = substitution(alphabet, values.get("transitions", 1.0))
         self._seeding = self.substitution.matrices[self.substitution.steps(self.levels.seeding)]
 
@@ -78,7 +79,7 @@ class Scores:
 
     def fitted_share(self, identities: Array) -> Floats:
         """How far these scores hold. Distant RNAs keep their structure, and not their bases."""
-        if "context_share" in self.values:
+        if self._is_protein:
             return 1 - self.context_share(identities)
         return ((identities - self.levels.banded) / _RAMP).clip(0, 1)
 
@@ -92,7 +93,7 @@ class Scores:
         context = self.context_share(identities)
         steps = self.substitution.steps(identities.clip(self.levels.least))
         rates = values["indel_rate"]
-        if "distant_rate" in values:
+        if not self._is_protein:
             closeness = np.interp(identities, (self.levels.least, self.levels.banded), (0, 1))
             rates = rates**closeness * values["distant_rate"] ** (1 - closeness)
         delta = -_MOST_GAPS * np.expm1(-rates * DISTANCES[steps] / _MOST_GAPS)

@@ -7,17 +7,19 @@ import numpy as np
 
 from paramtune.arrays import Codes, Floats, Singles
 from paramtune.scoring.matrix import load_matrix
-from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet, encode
+from paramtune.sequences.sequence import (
+    RARE_AMINO_ACIDS,
+    STANDARD_LETTERS,
+    Alphabet,
+    encode,
+    standard_places,
+)
 
 DISTANCES = np.geomspace(0.004, 8, 96)  # substitutions a site
 _SITE_RATES = np.array([0.137, 0.477, 1.0, 2.386])  # quartiles of a gamma of shape 1 (Yang 1994)
 # Per thousand residues of natural proteins, in the order of the standard letters.
 _COMPOSITION = 82, 14, 55, 67, 39, 71, 23, 59, 58, 97, 24, 41, 47, 39, 55, 66, 54, 69, 11, 29
 _VTML_UNIT = np.log(2) / 2  # VTML80 (Müller et al. 2002) is in half bits
-_STAND_INS: dict[Alphabet, dict[str, str]] = {
-    "protein": {"U": "C", "O": "K"},
-    "nucleotide": {"U": "T"},
-}
 
 
 class Substitution(NamedTuple):
@@ -36,9 +38,9 @@ class Substitution(NamedTuple):
 @lru_cache(maxsize=64)
 def substitution(alphabet: Alphabet, transitions: float = 1.0) -> Substitution:
     """For nucleotides, a transition is `transitions` times as fast as a transversion."""
-    letters = STANDARD_LETTERS[alphabet]
     if alphabet == "protein":
-        codes, background = encode(letters), np.divide(_COMPOSITION, sum(_COMPOSITION))
+        codes = encode(STANDARD_LETTERS[alphabet])
+        background = np.divide(_COMPOSITION, sum(_COMPOSITION))
         exchange = np.exp(_VTML_UNIT * load_matrix("VTML80").scores[np.ix_(codes, codes)])
     else:
         exchange, background = np.ones((4, 4)), np.full(4, 0.25)
@@ -50,9 +52,6 @@ def substitution(alphabet: Alphabet, transitions: float = 1.0) -> Substitution:
     speeds, axes = np.linalg.eigh((exchange * roots - np.diag(leaving)) / (leaving @ background))
     decay = np.exp(np.multiply.outer(np.outer(DISTANCES, _SITE_RATES), speeds)).mean(axis=1)
     odds = (axes * decay[:, None]) @ axes.T / roots
-    names = (_STAND_INS[alphabet].get(letter, letter) for letter in LETTERS)
-    return Substitution(
-        np.array([letters.find(name) % (len(letters) + 1) for name in names], np.uint8),
-        np.pad(np.log(odds), [(0, 0), (0, 1), (0, 1)]).astype(np.float32),
-        odds.diagonal(axis1=1, axis2=2) @ background**2,
-    )
+    matrices = np.pad(np.log(odds), [(0, 0), (0, 1), (0, 1)]).astype(np.float32)
+    identities = odds.diagonal(axis1=1, axis2=2) @ background**2
+    return Substitution(standard_places(alphabet, RARE_AMINO_ACIDS), matrices, identities)

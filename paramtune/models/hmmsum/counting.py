@@ -49,11 +49,9 @@ def with_prior(counted: StateMatrices, weight: float) -> StateMatrices:
     """Add `weight` columns that follow BLOSUM62 to each state, so that no pair is impossible."""
     blosum = background(load_matrix("BLOSUM62"))
     joint = blosum.frequencies[:, None] * blosum.substitutions
-    return replace(
-        counted,
-        pair_counts=counted.pair_counts + weight * joint,
-        letter_counts=counted.letter_counts + weight * blosum.frequencies,
-    )
+    pairs = counted.pair_counts + weight * joint
+    letters = counted.letter_counts + weight * blosum.frequencies
+    return replace(counted, pair_counts=pairs, letter_counts=letters)
 
 
 def _pairs_by_alignment(references: References) -> dict[Msa, list[Pair]]:

@@ -78,9 +78,7 @@ def _read_trained(path: Path) -> StateMatrices:
     emissions = amounts("emissions", None, AMINO_ACIDS)
     states = len(emissions)
     transitions = amounts("transitions", states + 1, states + 1)
-    return StateMatrices(
-        Hmmstr(amounts("background", AMINO_ACIDS), emissions, transitions).checked(path),
-        amounts("pair_counts", states, AMINO_ACIDS, AMINO_ACIDS),
-        amounts("letter_counts", states, AMINO_ACIDS),
-        frozenset(file.array("trained_on", (None,), np.uint64).tolist()),
-    )
+    hmmstr = Hmmstr(amounts("background", AMINO_ACIDS), emissions, transitions).checked(path)
+    pairs = amounts("pair_counts", states, AMINO_ACIDS, AMINO_ACIDS)
+    seen = frozenset(file.array("trained_on", (None,), np.uint64).tolist())
+    return StateMatrices(hmmstr, pairs, amounts("letter_counts", states, AMINO_ACIDS), seen)

@@ -14,18 +14,15 @@ from paramtune.dp.states import state_probabilities
 from paramtune.errors import InputError
 from paramtune.scoring.psic import shares
 from paramtune.sequences.sequence import (
-    GAP_CODE,
     STANDARD_LETTERS,
     Msa,
     Sequence,
-    encode,
     letter_counts,
+    standard_places,
 )
 
 AMINO_ACIDS = len(STANDARD_LETTERS["protein"])
-# For every code, its place among the amino acids, or AMINO_ACIDS if it has none.
-PLACES = np.full(GAP_CODE + 1, AMINO_ACIDS)
-PLACES[encode(STANDARD_LETTERS["protein"])] = np.arange(AMINO_ACIDS)
+PLACES = standard_places("protein")
 
 # The constants of the authors' program.
 _BACKGROUND_SHARE = 0.01

@@ -61,15 +61,9 @@ class Hmmsum(OptimalModel):
     def declare(self) -> list[Parameter]:
         # Trained matrices spread about as BLOSUM62 does, so they keep its defaults.
         defaults = {} if file.is_trained(self.setup.model_file) else _DEFAULTS[self.setup.mode]
-        gaps = [
-            replace(
-                each,
-                default=defaults.get(each.follows or each.name, each.default),
-                search=_SEARCHES.get(each.name, each.search),
-            )
-            for each in gap_parameters(self.setup)
-            if each.name != "matrix"
-        ]
+        gaps = [each for each in gap_parameters(self.setup) if each.name != "matrix"]
+        gaps = [replace(p, default=defaults.get(p.follows or p.name, p.default)) for p in gaps]
+        gaps = [replace(p, search=_SEARCHES.get(p.name, p.search)) for p in gaps]
         return [Parameter("variant", "D", choices=VARIANTS), *gaps, *weight_parameters(self.setup)]
 
     def has_cell_scores(self, a: Sequence) -> bool:

@@ -1,6 +1,7 @@
 """Read the text files in which the authors distribute HMMSTR and HMMSUM's counts."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -32,9 +33,8 @@ def read_hmmstr(folder: Path) -> Hmmstr:
     def find(keyword: str) -> list[int]:
         if found := [index for index, (_, words) in enumerate(lines) if words[0] == keyword]:
             return found
-        raise InputError(
-            f"no line starts with {keyword}: this is not a complete HMMSTR model", path
-        )
+        cause = f"no line starts with {keyword}: this is not a complete HMMSTR model"
+        raise InputError(cause, path)
 
     def after(index: int, rows: int, width: int) -> Floats:
         if index + rows >= len(lines):
@@ -91,9 +91,7 @@ def _table(lines: list[Line], width: int, path: Path) -> Floats:
 
 
 def _amount(word: str, path: Path, line: int) -> float:
-    try:
+    with suppress(ValueError):
         if 0 <= (amount := float(word)) < math.inf:
             return amount
-    except ValueError:
-        pass
     raise InputError(f"expected a number of 0 or more, but found {word!r}", path, line)

@@ -88,10 +88,8 @@ def boxed(sets: Sets, lanes: int) -> Boxes | None:
         extensions = [kinds.INNER_GAP + 1, end_gap + 1]
         if sets.variant.regions:
             extensions.append(kinds.REGION_SPACE)
-        above, below = (
-            (costs - cheapest[box])[:, extensions],
-            (costliest[box] - costs)[:, extensions],
-        )
+        above = (costs - cheapest[box])[:, extensions]
+        below = (costliest[box] - costs)[:, extensions]
         surcharges.append(np.minimum.reduceat(above.min(axis=1) + below.min(axis=1), starts))
     return Boxes(size, bounds, np.array(surcharges) // bounds.unit[0])
 

@@ -63,9 +63,8 @@ class OptimalModel(Model):
             table = fixed_point(self.letter_scores(values))
             rows, columns = a.codes.astype(np.int32), b.codes.astype(np.int32)
         costs, classes = self._costs([values])[0], weight_classes(b, weighted=self._is_weighted)
-        score, path = traceback.align(
-            table, rows, columns, costs, classes, self.setup.mode == "local", self.has_regions
-        )
+        variant = self.setup.mode == "local", self.has_regions
+        score, path = traceback.align(table, rows, columns, costs, classes, *variant)
         dont_care = path[:, 2].astype(np.bool_) if self.has_regions else None
         return Alignment(a, b, score / UNIT, path[:, :2].copy(), dont_care)
 
@@ -134,10 +133,8 @@ class OptimalModel(Model):
 
     def _distinct_scores(self, batch: list[Values]) -> tuple[list[Values], Integers]:
         """One parameter set for each distinct way to score pairs, and the way of every set."""
-        keys = [
-            tuple(values.get(name, index) for name in self.cell_parameters)
-            for index, values in enumerate(batch)
-        ]
+        names = self.cell_parameters
+        keys = [tuple(values.get(name, k) for name in names) for k, values in enumerate(batch)]
         examples = dict(zip(keys, batch, strict=True))
         numbers = {key: number for number, key in enumerate(examples)}
         return list(examples.values()), np.array([numbers[key] for key in keys])

@@ -28,10 +28,8 @@ def one_by_one(sets: Sets, pairs: list[Pair]) -> Integers:
     results = np.zeros((3, len(sets), len(pairs)), np.int64)
     tables = sets.tables[sets.which] * sets.factor[:, None, None]
     for index, pair in enumerate(pairs):
-        rows, columns = (
-            (np.arange(len(side.codes)) if sets.is_by_cell else side.codes).astype(np.int32)
-            for side in (pair.a, pair.b)
-        )
+        sides = (np.arange(len(s)) if sets.is_by_cell else s.codes for s in (pair.a, pair.b))
+        rows, columns = (side.astype(np.int32) for side in sides)
         classes = weight_classes(pair.b, weighted=weighted)
         for k, (table, costs) in enumerate(zip(tables, sets.costs, strict=True)):
             score, path = traceback.align(table, rows, columns, costs, classes, local, regions)

@@ -10,7 +10,7 @@ import numpy as np
 
 from paramtune.arrays import Floats
 from paramtune.errors import InputError, warn
-from paramtune.formats.output import write_all
+from paramtune.formats.output import replace_file
 from paramtune.limits import DECIMALS
 from paramtune.models.base import Setup, Training
 from paramtune.models.confidence import check_table_size
@@ -149,4 +149,4 @@ def _drawn(
 def _write_study_file(path: Path, p_gap: float, p_substitution: float) -> None:
     text = f'version = 1\nmodel = "pair-hmm"\n\n[param]\n{p_gap = }\n{p_substitution = }\n'
     check_writable(path, _ESTIMATES)
-    write_all({path: text.encode()}, is_ours=lambda *_: True, force=True)
+    replace_file(path, text.encode())

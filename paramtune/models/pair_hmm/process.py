@@ -15,7 +15,7 @@ import numpy as np
 
 from paramtune.arrays import Codes
 from paramtune.limits import DECIMALS
-from paramtune.sequences.sequence import LETTERS, STANDARD_LETTERS, Alphabet
+from paramtune.sequences.sequence import GAP_CODE, STANDARD_LETTERS, Alphabet, standard_places
 
 # Both probabilities lie strictly between 0 and 1, on the lattice of all parameters.
 PROBABILITY_RANGE = (10.0**-DECIMALS, 1 - 10.0**-DECIMALS)
@@ -90,10 +90,10 @@ class PairProcess:
 @cache
 def pair_kinds(alphabet: Alphabet) -> Codes:
     """MISMATCH, MATCH or UNKNOWN for every two letter codes. U is T in nucleotides."""
-    letters = LETTERS.replace("U", "T") if alphabet == "nucleotide" else LETTERS
-    places = np.array([STANDARD_LETTERS[alphabet].find(letter) for letter in letters])
+    places = standard_places(alphabet)[:GAP_CODE]
     kinds = np.where(np.equal.outer(places, places), MATCH, MISMATCH).astype(np.uint8)
-    kinds[places < 0] = kinds[:, places < 0] = UNKNOWN
+    is_rare = places == len(STANDARD_LETTERS[alphabet])
+    kinds[is_rare] = kinds[:, is_rare] = UNKNOWN
     return kinds
 
 

@@ -115,9 +115,8 @@ class Views:
         psic = _psic(counts, model, self._pseudocounts)
         mean = frequencies @ _log_odds(model)
         conservation = (frequencies * mean).sum(axis=1)
-        letters = np.column_stack(
-            [conservation, _size(counts.sum(axis=1)), frequencies @ _kinds(model)]
-        )
+        depths = _size(counts.sum(axis=1))
+        letters = np.column_stack([conservation, depths, frequencies @ _kinds(model)])
         shares = np.transpose(rates)
         features = np.hstack([shares, np.log1p(5 * depth * shares) / 2, with_last_place(letters)])
         return _Summary(features, [psic, mean], frequencies, counts)

@@ -7,15 +7,8 @@ import numpy as np
 
 from paramtune.arrays import Floats
 from paramtune.dp.posterior.partition import Gaps, Posteriors, forward_backward
-from paramtune.models.profile.features import (
-    NEAR_PSIC,
-    TABLES,
-    Residues,
-    View,
-    Views,
-    residue_features,
-    with_last_place,
-)
+from paramtune.models.profile import features
+from paramtune.models.profile.features import Residues, View, Views, with_last_place
 from paramtune.models.profile.network import GAP_TERMS, VECTOR, ProfileNetworks, Weights
 from paramtune.scoring.background import Background
 from paramtune.sequences.sequence import Sequence
@@ -74,7 +67,7 @@ def place(
         view = view.resmoothed(background, pseudocounts)
     residues, own = _reading(networks, background, letters)
     posteriors = _posteriors(_half_of(view, outputs), own, adjustment)
-    evidence = (posteriors @ residues.letters * view.tables[NEAR_PSIC]).sum()
+    evidence = (posteriors @ residues.letters * view.tables[features.NEAR_PSIC]).sum()
     membership = (1 + np.tanh((evidence - _STRANGER_SCORE) / _STRANGER_SPREAD)) / 2
     return Placed(posteriors, membership * views.depth / (views.depth + _SHALLOW))
 
@@ -118,10 +111,8 @@ class Placement:
         gaps_b = np.c_[b.open, b.extend, b.open_opposite[1:], b.extend_opposite[1:]]
         by_column = np.c_[_GAP_UNITS * gaps_a, of_scores]
         by_residue = np.c_[_GAP_UNITS * gaps_b, of_vectors[:, -VECTOR:]]
-        return {
-            **self._networks.gradient("columns", self._view.features, by_column),
-            **self._networks.gradient("residues", self._residues.features, by_residue),
-        }
+        of_weights = self._networks.gradient("columns", self._view.features, by_column)
+        return of_weights | self._networks.gradient("residues", self._residues.features, by_residue)
 
 
 def _posteriors(columns: _Half, residues: _Half, adjustment: Adjustment) -> Floats:
@@ -135,7 +126,7 @@ def _column_half(networks: ProfileNetworks, view: View) -> _Half:
 
 
 def _half_of(view: View, outputs: Floats) -> _Half:
-    gates, direct = np.split(outputs[:-1, GAP_TERMS:], [TABLES], axis=1)
+    gates, direct = np.split(outputs[:-1, GAP_TERMS:], [features.TABLES], axis=1)
     letters = np.einsum("wt,twl->wl", _TABLE_WEIGHTS + _TABLE_UNIT * gates, view.tables)
     vectors = _SCORE_UNIT * direct
     vectors[:, : letters.shape[1]] += letters
@@ -153,7 +144,7 @@ def _residue_half(networks: ProfileNetworks, residues: Residues) -> _Half:
 def _reading(
     networks: ProfileNetworks, background: Background, letters: str
 ) -> tuple[Residues, _Half]:
-    residues = residue_features(Sequence("", letters), background)
+    residues = features.residue_features(Sequence("", letters), background)
     return residues, _residue_half(networks, residues)
 
 
@@ -166,12 +157,8 @@ def _column_gaps(outputs: Floats, occupancy: Floats) -> Gaps:
     opens, extends, insert_opens, insert_extends = (_GAP_UNITS * outputs[:, :GAP_TERMS]).T
     inserts = np.tile([_OPEN, _EXTEND], (len(outputs), 1))
     inserts[[0, -1]] = _OVERHANG_OPEN, _OVERHANG_EXTEND
-    return Gaps(
-        opens[:-1] + _OPEN * occupancy,
-        extends[:-1] + _EXTEND * occupancy,
-        insert_opens + inserts[:, 0],
-        insert_extends + inserts[:, 1],
-    )
+    own = opens[:-1] + _OPEN * occupancy, extends[:-1] + _EXTEND * occupancy
+    return Gaps(*own, insert_opens + inserts[:, 0], insert_extends + inserts[:, 1])
 
 
 def _residue_gaps(outputs: Floats) -> Gaps:

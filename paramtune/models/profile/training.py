@@ -46,11 +46,9 @@ def train(start: ProfileNetworks | None, training: Training) -> dict[str, Any]:
     if references is None or training.structures:
         raise InputError("the model profile learns from reference alignments alone")
     output = checked_output(training)
-    options = checked_options(
-        training.options,
-        Parameter("steps", 300 if start else 2500, allowed=(1, 1e6)),
-        Parameter("rate", 0.002 if start else 0.008, allowed=(1e-6, 0.1)),
-    )
+    steps_option = Parameter("steps", 300 if start else 2500, allowed=(1, 1e6))
+    rate_option = Parameter("rate", 0.002 if start else 0.008, allowed=(1e-6, 0.1))
+    options = checked_options(training.options, steps_option, rate_option)
     random, steps = np.random.default_rng(training.seed), int(options["steps"])
     start = start or ProfileNetworks.untrained(references.alphabet, random)
     families = sorted(references.by_family.values(), key=lambda family: family.digest)

@@ -75,10 +75,8 @@ class Ensemble:
         self._space = TraceSpace.of(model, a, b, params)
 
     def __repr__(self) -> str:
-        return (
-            f"<Ensemble: {self.a.name} and {self.b.name}, {self.mode}, "
-            f"distances up to {self.max_distance}>"
-        )
+        names = f"{self.a.name} and {self.b.name}"
+        return f"<Ensemble: {names}, {self.mode}, distances up to {self.max_distance}>"
 
     @cached_property
     def start(self) -> Alignment:
@@ -146,16 +144,10 @@ class Ensemble:
         """The start's residue pairs, with positions from 1, their probability and robustness."""
         i = np.flatnonzero(self._start >= 0)
         j = self._start[i]
-        return pd.DataFrame(
-            {
-                "position_a": i + 1,
-                "position_b": j + 1,
-                "residue_a": _letters(self.a)[i],
-                "residue_b": _letters(self.b)[j],
-                "probability": self.probabilities[i, j],
-                "robustness": self.robustness[i, j],
-            }
-        )
+        positions = {"position_a": i + 1, "position_b": j + 1}
+        residues = {"residue_a": _letters(self.a)[i], "residue_b": _letters(self.b)[j]}
+        sureness = {"probability": self.probabilities[i, j], "robustness": self.robustness[i, j]}
+        return pd.DataFrame({**positions, **residues, **sureness})
 
     def sets(self, size: int = SET_SIZE, *, seed: int = 0) -> dict[str, list[Alignment]]:
         """Up to `size` alignments by each method; for "subopt", the best k-alignments with ties."""
@@ -167,15 +159,12 @@ class Ensemble:
 
     def entropy(self, alignments: Iterable[Alignment]) -> pd.DataFrame:
         """For each residue of `a` and then of `b`, the entropy in nats of where it is placed."""
-        both = self.a, self.b
-        return pd.DataFrame(
-            {
-                "sequence": np.repeat(["a", "b"], [len(sequence) for sequence in both]),
-                "position": np.concatenate([np.arange(len(sequence)) + 1 for sequence in both]),
-                "residue": np.concatenate([_letters(sequence) for sequence in both]),
-                "entropy": np.concatenate(self._variability(alignments).entropy()),
-            }
-        )
+        frames = []
+        entropies = self._variability(alignments).entropy()
+        for label, sequence, entropy in zip("ab", (self.a, self.b), entropies, strict=True):
+            where = {"sequence": label, "position": np.arange(len(sequence)) + 1}
+            frames.append(pd.DataFrame(where | {"residue": _letters(sequence), "entropy": entropy}))
+        return pd.concat(frames, ignore_index=True)
 
     def diversity(self, alignments: Iterable[Alignment]) -> float:
         """Σ f·(1 - f) over the frequencies of all residue pairs and all gap positions."""
@@ -225,10 +214,8 @@ class Ensemble:
     @cached_property
     def _density(self) -> Floats:
         grid, held, count = self._space.grid, self._table.held, len(self._table.scores)
-        temperature, total = self._unit_temperature, self._total
-        density = density_by_distance(
-            grid, self._sums, temperature, total, self._start, held, count
-        )
+        temperature, total, start = self._unit_temperature, self._total, self._start
+        density = density_by_distance(grid, self._sums, temperature, total, start, held, count)
         if held[-1] < count:
             density[held[-1]] += math.exp((self._space.empty_score - total) / temperature)
         return density

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from paramtune.arrays import Codes, Floats, Integers, Positions
+from paramtune.arrays import Array, Codes, Floats, Integers, Positions
 from paramtune.dp.affine import costs as kinds
 from paramtune.dp.suboptimal import grid as steps
 from paramtune.dp.suboptimal.grid import Grid, M, X, Y, fill, walk_back
@@ -112,15 +112,9 @@ class TraceSpace:
         gaps = grid.gaps.transpose(1, 0, 2)[
             ..., [steps.X_FIRST, steps.X_LATER, steps.Y_FIRST, steps.Y_LATER]
         ]
-        return Grid(
-            np.flip(grid.pairs.T).copy(),
-            np.flip(grid.kinds_b).copy(),
-            np.flip(grid.kinds_a).copy(),
-            gaps.copy(),
-            np.flip(grid.ends_b).copy(),
-            np.flip(grid.ends_a).copy(),
-            grid.origin,
-        )
+        kept: list[Array] = [grid.pairs.T, grid.kinds_b, grid.kinds_a, grid.ends_b, grid.ends_a]
+        pairs, kinds_a, kinds_b, ends_a, ends_b = (np.flip(each).copy() for each in kept)
+        return Grid(pairs, kinds_a, kinds_b, gaps.copy(), ends_a, ends_b, grid.origin)
 
     @cached_property
     def _backward(self) -> Floats:

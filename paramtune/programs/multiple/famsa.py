@@ -44,17 +44,12 @@ class Famsa(Program):
 
     def command(self, values: Values) -> list[Value]:
         name = values["matrix"].upper()
-        return [
-            *(sys.executable, "-P", famsa_main.__file__),  # the Python that has pyfamsa
-            *self.changed(
-                {**values, "matrix": name if name in self.own_matrices else MATRIX},
-                guide_tree="--guide-tree",
-                matrix="--matrix",
-                scale="--scale",
-                bias="--bias",
-            ),
-            INPUT,
-        ]
+        given = {**values, "matrix": name if name in self.own_matrices else MATRIX}
+        flags = {
+            key: f"--{key.replace('_', '-')}" for key in ("guide_tree", "matrix", "scale", "bias")
+        }
+        python = sys.executable, "-P"  # the one that has pyfamsa
+        return [*python, famsa_main.__file__, *self.changed(given, **flags), INPUT]
 
     def is_installed(self) -> bool:
         return find_spec("pyfamsa") is not None

@@ -12,9 +12,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fasta", type=Path)
     parser.add_argument("--guide-tree", default="sl")
-    parser.add_argument(
-        "--matrix", default=OWN_MATRICES[0], help=f"{', '.join(OWN_MATRICES)} or a file"
-    )
+    matrices = f"{', '.join(OWN_MATRICES)} or a file"
+    parser.add_argument("--matrix", default=OWN_MATRICES[0], help=matrices)
     parser.add_argument("--scale", type=float, default=1, help="a factor on the matrix")
     parser.add_argument("--bias", type=float, default=0, help="added to the scaled matrix")
     parser.add_argument("--threads", type=int, default=0, help="default: all cores")
@@ -34,11 +33,8 @@ def _aligned(options: argparse.Namespace) -> str:
         with Path(options.matrix).open() as file:
             matrix = ScoringMatrix.from_file(file)
     scores = [[options.scale * x + options.bias for x in matrix[a]] for a in matrix.alphabet]
-    aligner = pyfamsa.Aligner(
-        threads=options.threads,
-        guide_tree=options.guide_tree,
-        scoring_matrix=ScoringMatrix(scores, alphabet=matrix.alphabet),
-    )
+    matrix, tree = ScoringMatrix(scores, alphabet=matrix.alphabet), options.guide_tree
+    aligner = pyfamsa.Aligner(threads=options.threads, guide_tree=tree, scoring_matrix=matrix)
     text = options.fasta.read_text("utf-8-sig", "replace")
     records = [record.partition("\n") for record in f"\n{text}".split("\n>")[1:]]
     if not records:

@@ -33,10 +33,8 @@ class Kalign(Program):
 
     def obstacle(self) -> str | None:
         if self.is_older_than(3, 3, 5) and "--type" not in self.answer("-h"):
-            return (
-                f"Kalign {self.version} is installed, which lacks --type; paramtune needs a "
-                "later one, such as 3.3.5"
-            )
+            needed = "paramtune needs a later one, such as 3.3.5"
+            return f"Kalign {self.version} is installed, which lacks --type; {needed}"
         return super().obstacle()
 
     def command(self, values: Values) -> list[Value]:

@@ -28,9 +28,8 @@ def without_copies(files: list[AlignmentFile], notes: list[str]) -> list[Alignme
     if len(files) > 1:
         if copies := _equal(files):
             names = listed(file.path.name for file in sorted(copies, key=lambda file: file.path))
-            notes.append(
-                f"Skipped {counted(len(copies), 'copy')} of a family read already: {names}."
-            )
+            count = counted(len(copies), "copy")
+            notes.append(f"Skipped {count} of a family read already: {names}.")
         files = _without(files, copies)
         for what, test in ("in 3Di letters", _is_in_3di), ("trimmed", _is_trimmed):
             if copies := _derived(files, test):
@@ -77,12 +76,8 @@ def _derived(
 
 def _related(files: list[AlignmentFile]) -> Iterator[tuple[AlignmentFile, AlignmentFile]]:
     """Each file with those that have its rows' names, or whose name its own name extends."""
-    files = [
-        file
-        for file in files
-        if file.named_by_path and len(file.alignments[0].rows) > 1
-        if not BALIBASE_NAME.fullmatch(file.alignments[0].family)
-    ]
+    single = (file for file in files if file.named_by_path and len(file.alignments[0].rows) > 1)
+    files = [file for file in single if not BALIBASE_NAME.fullmatch(file.alignments[0].family)]
     by_rows = grouped(files, lambda file: frozenset(_names(file.alignments[0])))
     by_name = grouped(files, lambda file: file.alignments[0].family)
     for file in files:

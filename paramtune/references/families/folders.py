@@ -170,9 +170,8 @@ def _told_apart(files: list[AlignmentFile]) -> Iterator[AlignmentFile]:
 
 
 def _versions_merged(files: list[AlignmentFile], notes: list[str]) -> list[AlignmentFile]:
-    names = {
-        f.path: _VERSION_MARK.sub("", f.alignments[0].family) for f in files if f.named_by_path
-    }
+    single = (file for file in files if file.named_by_path)
+    names = {file.path: _VERSION_MARK.sub("", file.alignments[0].family) for file in single}
     merged = dict.fromkeys(name for name, count in Counter(names.values()).items() if count > 1)
     if merged:
         notes.append(f"Merged the files that are versions of one family: {listed(merged)}.")

@@ -65,13 +65,8 @@ class Allocation:
             assigned = self.assign((clusters[residues], family[residues]) for residues in clusters)
             fold_of = {residues: assigned[cluster] for residues, cluster in clusters.items()}
             paired = _paired(members, fold_of)
-            merit = self._merit(
-                Counter(
-                    assigned[cluster] for cluster in {clusters[residues] for residues in paired}
-                ),
-                Counter(fold_of[residues] for residues in paired),
-                len(fold_of),
-            )
+            groups = Counter(assigned[cluster] for cluster in {clusters[each] for each in paired})
+            merit = self._merit(groups, Counter(fold_of[each] for each in paired), len(fold_of))
             deals.append(ClusterFolds(level, clusters, fold_of, merit))
         return sorted(deals, key=lambda deal: -deal.merit)
 

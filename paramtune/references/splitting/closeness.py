@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from paramtune.formats.gapless import blast_like
 from paramtune.references.splitting.clusters import LEAST_OVERLAP, sequences_of
 from paramtune.references.splitting.splits import Split
 from paramtune.sequences.duplicates import SHORTEST
@@ -54,11 +55,7 @@ def _in_reference(msa: Msa, held: set[str], train: set[str]) -> Iterator[float]:
 
 def _aligned(a: str, b: str, alphabet: Alphabet) -> float:
     """The share of the shorter sequence that is identical in the best local alignment."""
-    from Bio.Align import PairwiseAligner
-
-    aligner = PairwiseAligner(scoring="blastp" if alphabet == "protein" else "blastn", mode="local")
-    known = set(aligner.substitution_matrix.alphabet)
-    unknown = "X" if alphabet == "protein" else "N"
-    a, b = ("".join(c if c in known else unknown for c in as_dna(s[:_LONGEST])) for s in (a, b))
+    aligner, spelled = blast_like(alphabet)
+    a, b = (spelled(as_dna(residues[:_LONGEST])) for residues in (a, b))
     best = next(iter(aligner.align(a, b)), None)
     return 0.0 if best is None else best.counts().identities / min(len(a), len(b))

@@ -74,9 +74,8 @@ def fold_splits(
     """`k` splits whose test sets are disjoint, with one numbering of the groups."""
     if k < 2:
         raise InputError(f"cross-validation needs at least 2 folds, not {k}")
-    if k <= sum(len(msa.rows) for msa in references.alignments) and (
-        splits := _splits(references, Allocation(k, 1 / k, seed, redundancy))
-    ):
+    is_possible = k <= sum(len(msa.rows) for msa in references.alignments)
+    if is_possible and (splits := _splits(references, Allocation(k, 1 / k, seed, redundancy))):
         return splits
     raise InputError(_TOO_FEW.format(f"for {k} folds"))
 

@@ -30,13 +30,8 @@ _NO_RESIDUES = {"CA", "ACE", "FOR", "NME", "NMA", "NAC", "NH2", "NHE"}  # calciu
 _LONGEST_STEP = 4.5  # Å between the alpha carbons of bonded residues
 _LONGEST_UNLABELLED_LOOP = 30  # residues; after a greater jump in their numbers, a new chain begins
 # Force fields name residues by their protonation.
-_FORCE_FIELD_NAMES = dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "H") | {
-    "CYX": "C",
-    "CYM": "C",
-    "ASH": "D",
-    "GLH": "E",
-    "LYN": "K",
-}
+_FORCE_FIELD_NAMES = dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "H")
+_FORCE_FIELD_NAMES |= {"CYX": "C", "CYM": "C", "ASH": "D", "GLH": "E", "LYN": "K"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,15 +143,9 @@ def _chain(
     plddt = confidence.plddt(residues, coordinates, declared)
     trust = np.full(len(residues), 100.0) if plddt is None else plddt
     kept = trust >= PLACED_PLDDT
-    return Chain(
-        label,
-        Sequence(label, construct[places[0] : places[-1] + 1]),
-        (places - places[0])[kept],
-        coordinates[kept],
-        (trust >= CORE_PLDDT)[kept],
-        construct,
-        plddt is not None,
-    )
+    sequence = Sequence(label, construct[places[0] : places[-1] + 1])
+    placed, reliable = (places - places[0])[kept], (trust >= CORE_PLDDT)[kept]
+    return Chain(label, sequence, placed, coordinates[kept], reliable, construct, plddt is not None)
 
 
 def _stated(structure: gemmi.Structure, residue: gemmi.Residue) -> list[str]:

@@ -11,8 +11,12 @@ from paramtune.formats.files import AlignmentFile
 from paramtune.phrases import counted, listed
 from paramtune.references.structures import chains
 from paramtune.references.structures.chains import Chain
-from paramtune.references.structures.pairs import SAME_FOLD, reference, superposes
-from paramtune.references.structures.superpositions import superpositions
+from paramtune.references.structures.superpositions import (
+    SAME_FOLD,
+    reference,
+    superposes,
+    superpositions,
+)
 from paramtune.references.structures.tmalign import LONGEST_CHAIN, installed_aligner
 from paramtune.stages import stage
 
@@ -73,9 +77,8 @@ def _by_folder(paths: Iterable[Path]) -> dict[Path, list[Path]]:
 
 def _family_names(folders: list[Path]) -> dict[Path, str]:
     uses, home = Counter(folder.name for folder in folders), Path(os.path.commonpath(folders))
-    return {
-        f: f.name if uses[f.name] == 1 else f.relative_to(home.parent).as_posix() for f in folders
-    }
+    whole = {folder: folder.relative_to(home.parent).as_posix() for folder in folders}
+    return {folder: folder.name if uses[folder.name] == 1 else whole[folder] for folder in folders}
 
 
 def _members(family: str, paths: list[Path], remarks: _Remarks) -> list[Chain]:

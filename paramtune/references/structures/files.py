@@ -80,10 +80,8 @@ def _with_chain_ends(text: str) -> Iterator[str]:
 def _refuse_if_truncated(text: str) -> None:
     """Atom records are equally long but for element and charge, so a shorter last one was cut."""
     *_, before, last = ["", *text[-_HEAD:].split("\n")]
-    is_cut = (
-        before.startswith(_ATOMS) and last.startswith(_ATOMS) and len(last) < min(len(before), 76)
-    )
-    if is_cut and not _CIF.match(text):
+    are_atoms = before.startswith(_ATOMS) and last.startswith(_ATOMS)
+    if are_atoms and len(last) < min(len(before), 76) and not _CIF.match(text):
         raise InputError("the file is truncated: it ends within an atom", line=text.count("\n") + 1)
 
 

@@ -1,17 +1,25 @@
-"""Superpose many pairs of chains: in parallel, and each pair only once."""
+"""Superpose pairs of chains, in parallel and each only once, into reference alignments."""
 
 import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
 
-from paramtune.formats.output import cache_folder, replacing
+import numpy as np
+
+from paramtune.arrays import Integers, Positions
+from paramtune.errors import InputError
+from paramtune.formats.output import cache_folder, replace_file
+from paramtune.formats.pairwise.tmalign import SAME_FOLD
 from paramtune.references.structures.chains import Chain
 from paramtune.references.structures.tmalign import Aligner, Superposition, installed_aligner
+from paramtune.sequences.alignment import trace_of
+from paramtune.sequences.sequence import Msa, Row
 from paramtune.stages import stage
 
 _CACHE_FORMAT = 1
 _WORTH_PROCESSES = 1_000_000  # cells, which take about as long as starting the workers
+_LEAST_MEAN = 0.4  # of both scores, since a small chain finds some fit in any large one
 
 
 def superpositions(pairs: list[tuple[Chain, Chain]]) -> list[Superposition]:
@@ -25,16 +33,15 @@ def superpositions(pairs: list[tuple[Chain, Chain]]) -> list[Superposition]:
     missing = [k for k in range(len(pairs)) if k not in found]
     cells = sum(len(pairs[k][0].placed) * len(pairs[k][1].placed) for k in missing)
     is_quick = aligner.holds_the_gil and cells < _WORTH_PROCESSES
-    workers = Parallel(
-        1 if is_quick else get_active_backend()[1] or -1,
-        backend="loky" if aligner.holds_the_gil else "threading",
-        return_as="generator",
-    )
+    jobs = 1 if is_quick else get_active_backend()[1] or -1
+    backend = "loky" if aligner.holds_the_gil else "threading"
+    workers = Parallel(jobs, backend=backend, return_as="generator")
     with stage("Aligning structures") as progress:
         tasks = (delayed(aligner.superpose)(*(c.coordinates for c in pairs[k])) for k in missing)
         for done, (k, result) in enumerate(zip(missing, workers(tasks), strict=True), 1):
             found[k] = result
-            _remember(paths[k], result)
+            with suppress(InputError):  # without a cache, the next run only takes as long
+                replace_file(paths[k], json.dumps(result).encode())
             progress(done, len(missing))
     return [found[k] for k in range(len(pairs))]
 
@@ -54,8 +61,25 @@ def _recall(path: Path, a: Chain, b: Chain) -> Superposition | None:
     return None
 
 
-def _remember(path: Path, result: Superposition) -> None:
-    with suppress(OSError):  # without a cache, the next run only takes as long as this one
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as scratch:
-            scratch.write_text(json.dumps(result))
+def superposes(found: Superposition) -> bool:
+    scores = found.score_a, found.score_b
+    return max(scores) >= SAME_FOLD and sum(scores) / 2 >= _LEAST_MEAN
+
+
+def reference(family: str, a: Chain, b: Chain, found: Superposition) -> Msa:
+    """Close pairs of reliable residues are core; residues without a place stand opposite gaps."""
+    marks = np.array(list(found.columns))
+    is_pair = (marks != "a") & (marks != "b")
+    in_a, in_b = ((marks != other).cumsum()[is_pair] - 1 for other in "ba")
+    is_core = (marks[is_pair] == ":") & a.reliable[in_a] & b.reliable[in_b]
+    partner = np.full(len(a.sequence), -1, np.int32)
+    partner[a.placed[in_a]] = b.placed[in_b]
+    trace = trace_of(partner, len(b.sequence), local=False)
+    rows = _row(a, trace[:, 0], in_a[is_core]), _row(b, trace[:, 1], in_b[is_core])
+    return Msa(family, rows, len(trace))
+
+
+def _row(chain: Chain, positions: Positions, in_core: Integers) -> Row:
+    core = np.zeros(len(chain.sequence), np.bool_)
+    core[chain.placed[in_core]] = True
+    return Row(chain.sequence, np.flatnonzero(positions >= 0).astype(np.int32), core)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from paramtune.errors import printable
-from paramtune.phrases import shortened
+from paramtune.phrases import shortened, value_text
 from paramtune.scoring.parameter import Value
 
 # Told apart under every common kind of colour blindness.
@@ -77,6 +77,4 @@ def legend_above(axes: Axes, handles: list[Any] | None = None, columns: int = 4)
 
 def label(value: Value, longest: int = _LONGEST_LABEL) -> str:
     """One short line."""
-    if not isinstance(value, str):
-        return f"{value:.10g}"
-    return shortened(printable(value).replace("\n", "\\n"), longest)
+    return shortened(printable(value_text(value)).replace("\n", "\\n"), longest)

@@ -8,7 +8,7 @@ from pandas import DataFrame
 
 from paramtune.errors import InputError, unknown
 from paramtune.models.learned_matrix import LEARNED
-from paramtune.reporting.report import comparison_plots, plots, repeat, tables
+from paramtune.reporting.report import plots, repeat, tables
 from paramtune.reporting.report.figures import MODEL_COLOURS
 from paramtune.reporting.report.importance import FEWEST_TRIALS, importance
 from paramtune.reporting.report.landscape_plot import landscape
@@ -76,7 +76,7 @@ class Findings:
         if (methods := self.methods).empty:
             raise InputError(f"the study {self._study.name!r} has no comparison of methods")
         baseline = (self._study.held_out or self._study.train)["baseline"]
-        return comparison_plots.methods(methods, self._noun, baseline)
+        return plots.methods(methods, self._noun, baseline)
 
     def plot_matrix(self) -> Figure:
         """How the learned matrix differs from the one that it started from."""
@@ -84,7 +84,7 @@ class Findings:
         if not record.learning:
             raise InputError(f"the study {self._study.name!r} has learned no matrix")
         start = load_matrix(record.learning["start"], alphabet := record.data["alphabet"])
-        return comparison_plots.matrix(record.matrices[LEARNED], start, alphabet)
+        return plots.matrix(record.matrices[LEARNED], start, alphabet)
 
     def plot_landscape(self, *parameters: str, model: str | None = None) -> Figure:
         """The best training accuracy along one or two parameters; by default the first two."""

@@ -17,11 +17,8 @@ _MOST_TRIALS = 5000  # a sample of more says the same, and Optuna is slow to tak
 
 
 def importance(study: Result) -> pd.DataFrame:
-    rows = [
-        (model, name, share)
-        for model in searched_models(study)
-        for name, share in _shares(study, model).items()
-    ]
+    shares = {model: _shares(study, model) for model in searched_models(study)}
+    rows = [(model, *share) for model, own in shares.items() for share in own.items()]
     return pd.DataFrame(rows, columns=["model", "parameter", "importance"])
 
 

@@ -84,14 +84,8 @@ def _shade(axes: Axes, surface: Surface, baseline: float | None) -> Colorbar:
 
 def _curve(surface: Surface, measure: str) -> Axes:
     (x,), axes, (default,) = surface.axes, f.new_plot(3.6), surface.defaults
-    axes.plot(
-        x.centres,
-        np.where(surface.estimated, np.nan, surface.accuracy),
-        color=f.TUNED,
-        marker="o",
-        markersize=7 if x.listed else 3,
-        linestyle="none" if x.listed else "-",
-    )
+    measured, size = np.where(surface.estimated, np.nan, surface.accuracy), 7 if x.listed else 3
+    axes.plot(x.centres, measured, "o" if x.listed else "o-", color=f.TUNED, markersize=size)
     handles: list[Line2D | Patch] = [
         *axes.plot(*surface.winner, surface.winning, **_WINNER, label=_winner_label(surface)),
         axes.axvline(default, color=f.BASELINE, linestyle="--", label=origin_label(surface.model)),

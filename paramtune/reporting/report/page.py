@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib.style
+import numpy as np
 from markupsafe import Markup
 
 from paramtune.errors import printable
 from paramtune.formats.output import file_stem
-from paramtune.phrases import counted
+from paramtune.phrases import counted, value_text
+from paramtune.programs.layout import matrix_file
 from paramtune.reporting import study_summary as summary
 from paramtune.reporting.family_view import family_html
 from paramtune.reporting.report import reference_text, repeat, tables
-from paramtune.reporting.report.figures import INK, label
+from paramtune.reporting.report.figures import INK
 from paramtune.reporting.report.findings import Findings
 from paramtune.reporting.report.importance import FEWEST_TRIALS
 from paramtune.reporting.report.plots import MOST_NAMED_FAMILIES
 from paramtune.reporting.summary import data_rows, values_text
-from paramtune.sequences.sequence import LETTERS, encode
 from paramtune.tuning.judging.statistics import has_interval
 from paramtune.tuning.judging.verdict import signed
 from paramtune.tuning.result import Result
@@ -107,10 +108,10 @@ def _templates() -> jinja2.Environment:
     templates.filters |= {
         "image": _image,
         "text_file": lambda text: _data_address("text/plain;charset=utf-8", text),
-        "matrix_text": _matrix_text,
+        "matrix_text": lambda matrix: matrix_file(np.array(matrix["scores"]), matrix["letters"]),
         "counted": counted,
         "values_text": values_text,
-        "value": lambda value: value if isinstance(value, str) else label(value),
+        "value": value_text,
         "accuracy": lambda value: "–" if value is None else f"{value:.3f}",
         "points": lambda gain: signed(gain).replace("-", "−"),
     }
@@ -138,12 +139,3 @@ def _image(figure: Any) -> str:
 
 def _data_address(kind: str, text: str) -> str:
     return f"data:{kind};base64,{b64encode(text.encode()).decode()}"
-
-
-def _matrix_text(matrix: dict[str, Any]) -> str:
-    """In NCBI's layout."""
-    letters, codes = matrix["letters"], encode(matrix["letters"])
-    rows = [["", *letters]]
-    rows += [[LETTERS[i], *(label(matrix["scores"][i][j]) for j in codes)] for i in codes]
-    width = max(len(cell) for row in rows for cell in row)
-    return "".join(" ".join(cell.rjust(width) for cell in row) + "\n" for row in rows)

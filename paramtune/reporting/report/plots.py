@@ -1,15 +1,18 @@
-"""The plots of a study's search and of its held-out pairs."""
+"""The plots of a study: its search, its methods, a learned matrix and its held-out pairs."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from paramtune.arrays import Floats, Integers
 from paramtune.reporting.report import figures as f
+from paramtune.scoring.matrix import Matrix
+from paramtune.sequences.sequence import Alphabet, encode
 from paramtune.tuning.search.trial import Trial
 
 MOST_NAMED_FAMILIES = 30
@@ -20,6 +23,8 @@ _SHARE_BELOW_HISTORY = 0.05
 _DEEPEST_HISTORY = 0.2
 _BINS_EACH_WAY = 15
 _PRUNED = "#b4bdc6"
+# Similar letters are neighbours.
+_ORDER: dict[Alphabet, str] = {"protein": "CSTAGPDEQNHRKMILVWYF", "nucleotide": "AGCT"}
 
 
 def history(trials: dict[str, list[Trial]], noun: str, baseline: float | None) -> f.Plot:
@@ -55,7 +60,7 @@ def history(trials: dict[str, list[Trial]], noun: str, baseline: float | None) -
 
 
 def importance(shares: pd.DataFrame) -> f.Plot:
-    axes = named_rows(shares["parameter"], least_height=2.0)
+    axes = _named_rows(shares["parameter"], least_height=2.0)
     bars = axes.barh(range(len(shares)), shares["importance"], height=0.62, color=f.TUNED)
     axes.bar_label(bars, fmt="{:.0%}", padding=3, fontsize=9)
     axes.set_xlim(0, 1.15 * shares["importance"].max())
@@ -76,7 +81,7 @@ def families(means: pd.DataFrame, pairs: pd.DataFrame, noun: str, kind: str) -> 
         axes.axhline(0, color=f.INK, linewidth=0.8)
         axes.set(xlabel=f"{kind}, from most helped to most hurt", ylabel=measure)
         return f.figure_of(axes)
-    axes = named_rows(means["family"], least_height=1.8)
+    axes = _named_rows(means["family"], least_height=1.8)
     colours = np.where(gains < 0, f.BASELINE, f.TUNED)
     handles: list[Any] = [axes.barh(range(len(means)), gains, height=0.7, color=colours)]
     if len(pairs) > len(means):
@@ -92,9 +97,8 @@ def identity(bands: pd.DataFrame, pairs: pd.DataFrame, noun: str) -> f.Plot:
     axes = f.new_plot(_HEIGHT)
     axes.axhline(0, color=f.INK, linewidth=0.8)
     dots = _pair_dots(axes, pairs["identity"], 100 * pairs["gain"], f.MUTED)
-    means = axes.hlines(
-        100 * bands["gain"], bands["low"], bands["high"], f.TUNED, linewidth=3, label="band's mean"
-    )
+    spans = 100 * bands["gain"], bands["low"], bands["high"]
+    means = axes.hlines(*spans, f.TUNED, linewidth=3, label="band's mean")
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.set(xlabel="identity of the pair", ylabel=f"held-out gain in {noun}, points")
@@ -129,6 +133,40 @@ def diagonal_runs(partner: Integers) -> tuple[Integers, ...]:
     starts = np.flatnonzero(paired & ~np.append(False, joined))
     ends = np.flatnonzero(paired & ~np.append(joined, False)) + 1
     return starts, ends, partner[starts] - starts
+
+
+def methods(table: pd.DataFrame, noun: str, baseline: float) -> f.Plot:
+    key = "held_out" if table["held_out"].notna().any() else "train"
+    axes, rows = _named_rows(table["model"], least_height=2.0), np.arange(len(table))
+    tuned, untuned = table[key], table[f"{key}_defaults"]
+    axes.grid(axis="y", color=f.FAINT, linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.hlines(rows, untuned.fillna(tuned), tuned, f.MUTED, linewidth=1.2)
+    handles = [
+        axes.scatter(untuned, rows, 60, "white", edgecolors=f.MUTED, zorder=3, label="untuned"),
+        axes.scatter(tuned, rows, 30, f.TUNED, zorder=4, label="tuned"),
+        axes.axvline(baseline, color=f.BASELINE, linestyle="--", label="baseline"),
+    ]
+    if (as_family := table[f"family_{key}"]).notna().any():
+        handles.append(axes.scatter(as_family, rows, 20, f.INK, marker="D", label="as a family"))
+    axes.set_xlabel(f"held-out {noun}" if key == "held_out" else f"training {noun}")
+    f.legend_above(axes, handles)
+    return f.figure_of(axes)
+
+
+def matrix(learned: Matrix, start: Matrix, alphabet: Alphabet) -> f.Plot:
+    letters = _ORDER[alphabet]
+    cells = np.ix_(encode(letters), encode(letters))
+    change = learned.scores[cells] - start.scores[cells]
+    axes, reach = f.new_plot(4.2), np.abs(change).max() or 1
+    colours = LinearSegmentedColormap.from_list("change", [f.BASELINE, "white", f.TUNED])
+    image = axes.imshow(change, colours, vmin=-reach, vmax=reach, interpolation="none")
+    axes.set_xticks(range(len(letters)), letters)
+    axes.set_yticks(range(len(letters)), letters)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    axes.figure.colorbar(image, label=f"learned score minus that of {start.name}", shrink=0.8)
+    return f.figure_of(axes)
 
 
 def _histogram(gains: Floats, measure: str) -> f.Plot:
@@ -172,7 +210,7 @@ def _leading_accuracy(trials: list[Trial]) -> list[float]:
     return accuracy
 
 
-def named_rows(names: pd.Series, least_height: float) -> Axes:
+def _named_rows(names: pd.Series, least_height: float) -> Axes:
     """Axes with one row for each name, the first on top."""
     axes = f.new_plot(max(least_height, 0.9 + min(0.34 * len(names), 1.2 + 0.13 * len(names))))
     axes.set_yticks(range(len(names)), map(f.label, names), **f.LITERAL)
@@ -183,7 +221,5 @@ def named_rows(names: pd.Series, least_height: float) -> Axes:
 
 
 def _pair_dots(axes: Axes, x: Any, y: Any, colour: str) -> Any:
-    is_dense = len(x) > f.MOST_VECTOR_MARKS
-    return axes.scatter(
-        x, y, 9, colour, alpha=0.45, linewidths=0, rasterized=is_dense, label="one pair"
-    )
+    style: dict[str, Any] = {"rasterized": len(x) > f.MOST_VECTOR_MARKS, "label": "one pair"}
+    return axes.scatter(x, y, 9, colour, alpha=0.45, linewidths=0, **style)

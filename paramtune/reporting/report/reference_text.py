@@ -23,9 +23,8 @@ def reference_text(example: dict[str, Any]) -> str:
     for name in _ALIGNERS:
         is_found = (np.array(example[name]) == core)[in_a]
         rows[name] = "".join(np.where(is_core, np.where(is_found, FOUND, MISSED), " "))
-    return "\n\n".join(
-        "\n".join(
-            f"{name:<9}{row[start : start + _COLUMNS]}".rstrip() for name, row in rows.items()
-        )
-        for start in range(0, len(trace), _COLUMNS)
-    )
+    blocks = []
+    for start in range(0, len(trace), _COLUMNS):
+        lines = (f"{name:<9}{row[start : start + _COLUMNS]}" for name, row in rows.items())
+        blocks.append("\n".join(map(str.rstrip, lines)))
+    return "\n\n".join(blocks)

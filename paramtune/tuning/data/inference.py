@@ -12,6 +12,7 @@ from paramtune.formats.draft import Draft, build
 from paramtune.models.base import Setup
 from paramtune.models.consistency import family
 from paramtune.models.consistency.model import Consistency
+from paramtune.models.consistency.work import Work
 from paramtune.phrases import counted, listed
 from paramtune.references.collection import References, default_pairs_per_family
 from paramtune.references.families.unaligned import Families, unaligned_families
@@ -90,11 +91,8 @@ class Inference:
 
     def _confident(self, families: Families, place: str) -> list[Msa]:
         """The alignments of the families that can teach something."""
-        found = [
-            self._alignment(name, members, is_whole=True)
-            for name, members in families.items()
-            if len({each.residues for each in members}) > 1
-        ]
+        varied = {name: own for name, own in families.items() if len({s.residues for s in own}) > 1}
+        found = [self._alignment(name, own, is_whole=True) for name, own in varied.items()]
         if not found:
             raise InputError("a family needs at least two different sequences", place)
         kept = [msa for msa in found if _looks_related(msa)]
@@ -107,12 +105,10 @@ class Inference:
             )
         if names := sorted(families.keys() - {msa.family for msa in kept}):
             why = "too few sequences or too little confidence"
-            self._notes.append(
-                f"Left out {counted(len(names), 'family')} with {why}: {listed(names)}."
-            )
-        self._notes += [
-            f"Left out: {n}." for n in notes_on(self._outliers, self._model.setup.alphabet)
-        ]
+            count = counted(len(names), "family")
+            self._notes.append(f"Left out {count} with {why}: {listed(names)}.")
+        notes = notes_on(self._outliers, self._model.setup.alphabet)
+        self._notes += [f"Left out: {note}." for note in notes]
         return kept
 
     def _alignment(self, name: str, sequences: list[Sequence], *, is_whole: bool) -> Msa:
@@ -141,16 +137,14 @@ class Inference:
             stage(f"Aligning {name} to infer a reference"),
             open_workers(settings.jobs, settings.scheduler) as workers,
         ):
-            found = family.align(model, model.complete(), members, spread=workers.spread)
+            found = family.align(model, model.complete(), members, work=Work(workers.spread))
         odd = outliers(found.rows, found.row_confidence, model.setup.alphabet) if is_whole else {}
         letters = np.array([[*row] for k, row in enumerate(found.rows) if k not in odd])
         filled = (letters != "-").sum(axis=0)
         is_core = (np.asarray(found.confidence) >= CONFIDENT) & (filled > 1)
         marked = np.where(is_core, letters, np.char.lower(letters))[:, filled > 0]
-        return {
-            "rows": ["".join(row) for row in marked],
-            "outliers": {members[k].residues: reason for k, reason in odd.items()},
-        }
+        strangers = {members[k].residues: reason for k, reason in odd.items()}
+        return {"rows": ["".join(row) for row in marked], "outliers": strangers}
 
 
 def _looks_related(msa: Msa) -> bool:

@@ -14,7 +14,7 @@ from paramtune.formats.text import Unaligned
 from paramtune.references import derived
 from paramtune.references.collection import References
 from paramtune.references.reading import read_profile, read_references
-from paramtune.references.secondary_structure import with_structures
+from paramtune.references.secondary_structure import references_with_structures
 from paramtune.references.simulate import simulate
 from paramtune.references.splitting.redundancy import Redundancy
 from paramtune.references.splitting.splits import Split
@@ -120,9 +120,8 @@ class Pairing:
         if self.settings.leave_one_out:
             return ["Instead of pairs, each sequence is aligned to the profile of its relatives."]
         if self.profile:
-            return [
-                f"Each pair is aligned with the help of the other rows of {self.profile.family}."
-            ]
+            name = self.profile.family
+            return [f"Each pair is aligned with the help of the other rows of {name}."]
         if self.needs_relatives:
             return ["Each pair is aligned with the help of relatives from other clusters."]
         return []
@@ -194,7 +193,7 @@ def _read(sources: Iterable[Any], settings: Settings, edition: int) -> Reference
     if not redundancy_of(edition).u_is_t:
         references = replace(references, u_is_t=False)
     if isinstance(settings.structure, str):
-        references = with_structures(references, settings.structure)
+        references = references_with_structures(references, settings.structure)
     if settings.structure and not any(pair.b.structure for pair in references.pairs):
         raise InputError(
             "the references hold no secondary structure; name a file of it with --structure-file"

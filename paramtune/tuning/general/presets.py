@@ -48,7 +48,5 @@ def preset_named(name: str, mode: Mode, matrix: str | None = None) -> Preset:
 def _all() -> list[Preset]:
     """Within a name and mode, the best matrix comes first."""
     stored = json.loads(files(__package__).joinpath("presets.json").read_text("utf-8"))
-    return [
-        Preset(**{**entry, "landscape": Landscape(**entry["landscape"])})
-        for entry in stored["presets"]
-    ]
+    entries = ({**each, "landscape": Landscape(**each["landscape"])} for each in stored["presets"])
+    return [Preset(**entry) for entry in entries]

@@ -78,11 +78,8 @@ def conclude(all_folds: list[Fold], candidates: Candidates) -> Outcome:
     if is_open and not (outcome.get("gain_is_blind") or is_sampled):
         outcome["needed"] = needed(outcome["held_out"], main.split)
     if ranks_families(main, candidates.names):
-        known = {
-            model: {each: own.tuned for each, own in scores[model].items()}
-            for model in candidates.names
-            if main.untuned(model).model.aligns_families()
-        }
+        whole = [name for name in candidates.names if main.untuned(name).model.aligns_families()]
+        known = {name: {each: own.tuned for each, own in scores[name].items()} for name in whole}
         known[PLAIN] = {each: own.untuned for each, own in scores[CONSISTENCY_MODEL].items()}
         rank_families(outcome, all_folds, scorer, known)
     return outcome

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from paramtune.arrays import Indices
 from paramtune.digests import digest
 from paramtune.dp.simd.compiling import NotCompiled, cached_only
 from paramtune.errors import InputError
-from paramtune.models.base import members_by_family
+from paramtune.models.base import members_by_family, partner_by_columns, residue_columns
 from paramtune.programs.process import AlignerFailed
 from paramtune.sequences.pair import Pair
 from paramtune.sequences.sequence import Sequence
 from paramtune.tuning.aligner import Aligner
-from paramtune.tuning.search.objectives import Accuracy, Item
+from paramtune.tuning.search.objectives import Accuracy, Item, item_labels
 
 _OF_EACH_KIND = 3
 _LONGEST = 3000  # residues; a longer pair cannot be read on a page
@@ -24,15 +25,9 @@ _MOST_RESIDUES = 3000  # in a family that is aligned only to be shown
 
 def item_table(items: list[Item], tuned: Accuracy, baseline: Accuracy) -> dict[str, list[Any]]:
     """Columns with one entry for each item."""
-    return {
-        "family": [item.family for item in items],
-        "id_a": [item.a.name for item in items],
-        "id_b": [item.b.name for item in items],
-        "identity": [round(i.identity, 4) if isinstance(i, Pair) else None for i in items],
-        "tuned": tuned.tolist(),
-        "baseline": baseline.tolist(),
-        "digest": [*map(item_digest, items)],
-    }
+    table = item_labels(items) | {"tuned": tuned.tolist(), "baseline": baseline.tolist()}
+    table["identity"] = [each and round(each, 4) for each in table["identity"]]
+    return table | {"digest": [*map(item_digest, items)]}
 
 
 def item_digest(item: Item) -> str:
@@ -46,14 +41,12 @@ def examples(
 ) -> list[dict[str, Any]]:
     """The most helped pairs, then the most hurt. `row` is the place in the item table."""
     gains = after - before
-    shown = [
-        (row, item)
-        for row in np.argsort(-gains, kind="stable").tolist()
-        if isinstance(item := items[row], Pair) and max(len(item.a), len(item.b)) <= _LONGEST
-    ]
+    ranked = ((row, items[row]) for row in np.argsort(-gains, kind="stable").tolist())
+    pairs = ((row, item) for row, item in ranked if isinstance(item, Pair))
+    shown = [(row, pair) for row, pair in pairs if max(len(pair.a), len(pair.b)) <= _LONGEST]
     helped = [(row, pair) for row, pair in shown if gains[row] > 0][:_OF_EACH_KIND]
     hurt = [(row, pair) for row, pair in reversed(shown) if gains[row] < 0][:_OF_EACH_KIND]
-    families: dict[tuple[Aligner, str], dict[str, str]] = {}
+    families: dict[tuple[Aligner, str], dict[str, Indices]] = {}
 
     def partner(aligner: Aligner, pair: Pair) -> list[int]:
         """A family model aligns the pair with its family, as it did for the accuracy."""
@@ -61,10 +54,10 @@ def examples(
             return aligner.model.align(pair.a, pair.b, aligner.values).partner.tolist()
         if (key := (aligner, pair.family)) not in families:
             own = [item for item, by in zip(items, tuned, strict=True) if by is aligner]
-            families[key] = _rows(aligner, _families(own)[pair.family])
-        if not (rows := families[key]):
+            families[key] = _columns(aligner, _families(own)[pair.family])
+        if not (columns := families[key]):
             return [-1] * len(pair.a)
-        return _partner(rows[pair.a.residues], rows[pair.b.residues])
+        return partner_by_columns(columns[pair.a.residues], columns[pair.b.residues]).tolist()
 
     return [
         {
@@ -96,7 +89,8 @@ def aligned_family(aligner: Aligner, items: list[Item]) -> dict[str, Any] | None
         return None
     rows, confidence = [], None
     if model.aligns_families() and not isinstance(model, Consistency):
-        rows = list(_rows(aligner, members).values())
+        with suppress(AlignerFailed, SubprocessError):
+            rows = [row.upper() for row in model.align_family(members, aligner.values)]
     elif type(model).__module__.startswith("paramtune."):
         with suppress(NotCompiled, InputError), cached_only():
             rows, sure, *_ = align(model, aligner.values, members)
@@ -109,16 +103,9 @@ def _families(items: list[Item]) -> dict[str, list[Sequence]]:
     return members_by_family([item for item in items if isinstance(item, Pair)])
 
 
-def _rows(aligner: Aligner, members: list[Sequence]) -> dict[str, str]:
+def _columns(aligner: Aligner, members: list[Sequence]) -> dict[str, Indices]:
     """By residues; none if the program fails."""
-    letters = [member.residues for member in members]
-    try:
-        rows = aligner.model.align_family(members, aligner.values) if members[1:] else letters
-    except (AlignerFailed, SubprocessError):
-        return {}
-    return dict(zip(letters, map(str.upper, rows), strict=True))
-
-
-def _partner(row_a: str, row_b: str) -> list[int]:
-    in_a, in_b = (np.array(list(row)) != "-" for row in (row_a, row_b))
-    return np.where(in_b, np.cumsum(in_b) - 1, -1)[in_a].tolist()
+    with suppress(AlignerFailed, SubprocessError):
+        columns = residue_columns(aligner.model, members, aligner.values)
+        return {member.residues: own for member, own in zip(members, columns, strict=True)}
+    return {}

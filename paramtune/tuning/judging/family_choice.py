@@ -60,10 +60,8 @@ def rank_families(
     for method in outcome["methods"]:
         if method["model"] in train:
             method["family"] = means(method["model"])
-    choices = {
-        fold: _choice(fold, {name: own[fold] for name, own in train.items() if name != LINSI})
-        for fold in all_folds
-    }
+    ours = [name for name in train if name != LINSI]
+    choices = {f: _choice(f, {name: train[name][f] for name in ours}) for f in all_folds}
     choice = outcome["for_family"] = choices[main]
     choice["untuned"] = {name: means(name) for name in (ADD_TO, PLAIN, LINSI) if name in train}
     choice["folds"] = [choices[fold]["method"] for fold in all_folds[1:]]
@@ -99,11 +97,8 @@ def _choice(fold: Fold, accuracy: Mapping[str, Accuracy]) -> FamilyChoice:
     is_unsearched = np.array([pair in unsearched for pair in fold.split.train])
     rivals = sorted(accuracy.keys() - {general}, key=lambda name: (-accuracy[name].mean(), name))
     leads = {name: compare(accuracy[name], accuracy[general], groups) for name in rivals}
-    proven = [
-        name
-        for name in rivals
-        if direction(leads[name]) > 0 and (accuracy[name] - accuracy[general]) @ is_unsearched > 0
-    ]
+    ahead = (name for name in rivals if direction(leads[name]) > 0)
+    proven = [name for name in ahead if (accuracy[name] - accuracy[general]) @ is_unsearched > 0]
     rival = (proven or rivals)[0]
     is_decided = bool(proven) or finding_of(leads[rival]) in ("loss", "no gain")
     return {

@@ -45,10 +45,8 @@ class Scorer:
         """Costly gaps recover some of any alignment near the diagonal, even of random sequences."""
         if self.objective not in _GRADED:
             return True
-        blind = [
-            self.accuracy(aligner, _shuffled(split.test, self._seed))
-            for split, aligner in zip(self.folds, aligners, strict=True)
-        ]
+        shuffled = (_shuffled(split.test, self._seed) for split in self.folds)
+        blind = [*map(self.accuracy, aligners, shuffled)]
         comparison = self.compare(accuracy, np.concatenate(blind))
         return has_interval(comparison) and comparison["ci95"][0] > NEGLIGIBLE
 
@@ -67,12 +65,9 @@ class Scorer:
             accuracy.append(self.accuracy(Aligner(model, batch[chosen[-1]]), fold.test))
         comparison = self.compare(tuned, np.concatenate(accuracy))
         usual = candidates[max(chosen, key=chosen.count)]
-        return {
-            "name": usual.name,
-            "matrix": usual.values["matrix"],
-            "figure": comparison["baseline"],
-            **{key: comparison[key] for key in ("gain", "ci95", "p_value")},
-        }
+        preset = {"name": usual.name, "matrix": usual.values["matrix"]}
+        gain = {key: comparison[key] for key in ("gain", "ci95", "p_value")}
+        return {**preset, "figure": comparison["baseline"], **gain}
 
 
 def _shuffled(pairs: list[Any], seed: int) -> list[Item]:

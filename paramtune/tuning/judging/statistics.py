@@ -68,7 +68,7 @@ def within_reach(comparison: Comparison) -> Comparison:
 
 
 def signed_rank(values: Accuracy) -> float:
-    """Wilcoxon's two-sided p-value. Importing scipy.stats for it would cost a second."""
+    """Wilcoxon's two-sided p-value. Importing scipy.stats for it would cost 0.7 s."""
     values = values[values != 0]
     sizes = np.sort(abs(values))
     # Twice the rank, which stays whole where ties share their mean.

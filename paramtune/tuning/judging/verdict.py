@@ -165,13 +165,8 @@ def _tuning(held_out: Mapping[str, Any], overall: str) -> str:
     if (own := finding_of(tuning)) in ("gain", "loss") and own != overall:
         how = "better" if own == "gain" else "worse"
         return f"{parts}, so it does {how} than with its own defaults."
-    judgement = {
-        "gain": "a proven gain",
-        "loss": "a proven loss",
-        "no gain": "so the defaults will do",
-        "not proven": "which could be chance",
-    }[own]
-    return f"{parts}, {judgement}."
+    judgement = {"no gain": "so the defaults will do", "not proven": "which could be chance"}
+    return f"{parts}, {judgement.get(own, f'a proven {own}')}."
 
 
 def _would_decide(needed: Needed) -> str:

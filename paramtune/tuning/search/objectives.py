@@ -44,6 +44,16 @@ class Probe:
 Item = Pair | Probe
 
 
+def item_labels(items: list[Item]) -> dict[str, list[Any]]:
+    """The columns that name the items in a table. Probes have no identity."""
+    return {
+        "family": [item.family for item in items],
+        "id_a": [item.a.name for item in items],
+        "id_b": [item.b.name for item in items],
+        "identity": [item.identity if isinstance(item, Pair) else None for item in items],
+    }
+
+
 def recall(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
     return model.evaluate(pairs, batch).found / _core_pairs(pairs)
 
@@ -55,11 +65,8 @@ def tallies(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:
 
 
 def measures(found: Accuracy, claimed: Accuracy, core: Accuracy) -> dict[str, Accuracy]:
-    return {
-        "recall": found / core,
-        "precision": found / np.maximum(claimed, 1),
-        "f1": 2 * found / (core + claimed),
-    }
+    precision = found / np.maximum(claimed, 1)
+    return {"recall": found / core, "precision": precision, "f1": 2 * found / (core + claimed)}
 
 
 def precision(model: Model, pairs: list[Pair], batch: list[Values]) -> Accuracy:

@@ -1,7 +1,7 @@
 """Workers: threads on all cores, or a cluster."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing.pool import ThreadPool
@@ -83,10 +83,9 @@ class Workers:
 
 @contextmanager
 def open_workers(jobs: int | None, scheduler: str | None = None) -> Iterator[Workers]:
-    with ExitStack() as stack:
-        # One level of parallelism; it also keeps matrix products the same for any `jobs`.
-        stack.enter_context(threadpool_limits(1, user_api="blas"))
-        client = stack.enter_context(connect(scheduler)) if scheduler else None
+    cluster = connect(scheduler) if scheduler else nullcontext()
+    # One level of parallelism; it also keeps matrix products the same for any `jobs`.
+    with threadpool_limits(1, user_api="blas"), cluster as client:
         yield Workers(jobs or -1, client)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from paramtune.errors import InputError
 from paramtune.limits import DECIMALS, MAX_GRID_POINTS
 from paramtune.models.base import Model
+from paramtune.phrases import value_text
 from paramtune.scoring.parameter import Parameter, Value, Values
 
 # The searched parameters' values, in the order of `Space.dimensions`.
@@ -71,7 +72,7 @@ class Choices:
         return self.values[index]
 
     def __str__(self) -> str:
-        return ",".join(v if isinstance(v, str) else f"{v:.10g}" for v in self.values)
+        return ",".join(map(value_text, self.values))
 
     def index(self, value: Any) -> int:
         return self.values.index(value)

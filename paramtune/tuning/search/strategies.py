@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
+from optuna.trial import create_trial
 
 from paramtune.tuning.search.space import Dimension, Point, Range, Space
 
@@ -89,14 +90,10 @@ class OptunaSampler:
     def _restarted(self, known: Known) -> optuna.Study:
         sampler = self._kind(seed=int(self._rng.integers(2**31)))
         study = optuna.create_study(direction="maximize", sampler=sampler)
-        study.add_trials(
-            optuna.trial.create_trial(
-                params=dict(zip(self._distributions, point, strict=True)),
-                distributions=self._distributions,
-                value=known[point],
-            )
-            for point in _best_and_latest(known, self._size)
-        )
+        axes = self._distributions
+        for point in _best_and_latest(known, self._size):
+            params = dict(zip(axes, point, strict=True))
+            study.add_trial(create_trial(params=params, distributions=axes, value=known[point]))
         return study
 
 
@@ -111,7 +108,7 @@ def distributions(dimensions: Mapping[str, Dimension]) -> dict[str, BaseDistribu
 
 @cache
 def _from_cmaes(module: str, name: str) -> Any:
-    """Load just that file if possible: the whole package takes a second, for scipy.stats."""
+    """Load just that file if possible: the whole package takes 0.7 s, for scipy.stats."""
     try:
         package: Any = find_spec("cmaes")
         spec: Any = spec_from_file_location(module, Path(package.origin).with_name(f"{module}.py"))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ class StoredTrial(NamedTuple):
 
     params: dict[str, Any]
     value: float | None
-    pruned: bool
+    state: int
     attributes: dict[str, Any]
     date: datetime | None
 
@@ -67,11 +67,10 @@ class Storage:
         return is_maximised and not self.optuna.get_n_trials(self._id(name))
 
     def trials(self, name: str) -> list[StoredTrial]:
+        found = self.optuna.get_all_trials(self._id(name), False, _FINISHED)
         return [
-            StoredTrial(
-                t.params, t.value, t.state == TrialState.PRUNED, t.user_attrs, t.datetime_complete
-            )
-            for t in self.optuna.get_all_trials(self._id(name), False, _FINISHED)
+            StoredTrial(t.params, t.value, t.state, t.user_attrs, t.datetime_complete)
+            for t in found
         ]
 
     def add_trials(self, name: str, trials: list[FrozenTrial]) -> None:
@@ -97,14 +96,11 @@ class Storage:
 
     @contextmanager
     def _lock(self, name: str) -> Iterator[bool]:
-        digest = hashlib.sha256(name.encode()).hexdigest()[:16]
+        lock = FileLock(self._locks / hashlib.sha256(name.encode()).hexdigest()[:16], timeout=0)
         with ExitStack() as stack:
-            try:
-                stack.enter_context(FileLock(self._locks / digest, timeout=0))
-                granted = True
-            except Timeout:
-                granted = False
-            yield granted
+            with suppress(Timeout):
+                stack.enter_context(lock)
+            yield lock.is_locked
 
 
 def lock_folder(path: Path) -> Path:

@@ -13,11 +13,8 @@ _CONTENT = "content of "
 
 def differences(old: Identity, new: Identity, old_settings: Mapping[str, Any]) -> list[str]:
     """Each as a clause."""
-    changes = {
-        key: (old.get(key, "unset"), new.get(key, "unset"))
-        for key in {**old, **new}
-        if old.get(key) != new.get(key)
-    }
+    both = {key: (old.get(key, "unset"), new.get(key, "unset")) for key in {**old, **new}}
+    changes = {key: both[key] for key in both if old.get(key) != new.get(key)}
     models = {*old["models"].split(", "), *new["models"].split(", ")}
     general, by_parameter = {}, defaultdict(list)
     for key, change in changes.items():
@@ -39,9 +36,8 @@ def _consequences(
 ) -> list[str]:
     keys = ["sampling seed"] if changes.get("sampling seed") == changes.get("seed") else []
     if "data" in changes:  # which decides these, unless they are given
-        keys += [
-            k for k in ("alphabet", "pairs per family") if k.replace(" ", "_") not in old_settings
-        ]
+        decided = "alphabet", "pairs per family"
+        keys += [key for key in decided if key.replace(" ", "_") not in old_settings]
         if old_settings.get("demo") and "seed" in changes:
             keys.append("data")
     return keys

@@ -10,7 +10,7 @@ from optuna.distributions import distribution_to_json, json_to_distribution
 from optuna.storages import BaseStorage, JournalStorage
 from optuna.storages.journal import BaseJournalBackend, JournalFileBackend
 from optuna.study import StudyDirection
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
 from paramtune.tuning.storage.base import Storage, StoredTrial, lock_folder
 from paramtune.tuning.storage.journal_file import WORKER, Entry, JournalFile, Operation
@@ -31,9 +31,8 @@ class Journal(Storage):
         return list(self._file.studies())
 
     def create(self, name: str) -> None:
-        self._write(
-            Operation.CREATE_STUDY, {"study_name": name, "directions": [StudyDirection.MAXIMIZE]}
-        )
+        fields = {"study_name": name, "directions": [StudyDirection.MAXIMIZE]}
+        self._write(Operation.CREATE_STUDY, fields)
 
     def delete(self, name: str) -> None:
         self._write(Operation.DELETE_STUDY, {"study_id": self._id(name)})
@@ -45,9 +44,8 @@ class Journal(Storage):
         return log["user_attr"][key]
 
     def set_attribute(self, name: str, key: str, value: Any) -> None:
-        self._write(
-            Operation.SET_ATTRIBUTE, {"study_id": self._id(name), "user_attr": {key: value}}
-        )
+        fields = {"study_id": self._id(name), "user_attr": {key: value}}
+        self._write(Operation.SET_ATTRIBUTE, fields)
 
     def is_blank(self, name: str) -> bool:
         entry = self._entry(name)
@@ -57,20 +55,12 @@ class Journal(Storage):
     def trials(self, name: str) -> list[StoredTrial]:
         if (entry := self._entry(name)).has_foreign_trials:
             return super().trials(name)
-        axis, date = cache(json_to_distribution), cache(_local_time)
-        return [
-            StoredTrial(
-                {
-                    k: axis(log["distributions"][k]).to_external_repr(v)
-                    for k, v in log["params"].items()
-                },
-                log["value"],
-                log["state"] == TrialState.PRUNED,
-                log["user_attrs"],
-                date(log["datetime_complete"]),
-            )
-            for log in self._file.read(entry.trials)
-        ]
+        axis, local_time, trials = cache(json_to_distribution), cache(_local_time), []
+        for log in self._file.read(entry.trials):
+            axes, date = log["distributions"], local_time(log["datetime_complete"])
+            params = {k: axis(axes[k]).to_external_repr(v) for k, v in log["params"].items()}
+            trials.append(StoredTrial(params, log["value"], log["state"], log["user_attrs"], date))
+        return trials
 
     def add_trials(self, name: str, trials: list[FrozenTrial]) -> None:
         """One write for all, where `Study.add_trials` would lock, write and read back each."""

@@ -128,12 +128,9 @@ def _stored_search(search: Search) -> dict[str, Any]:
 
 def _stored_settings(plan: Plan) -> dict[str, Any]:
     settings, usual = plan.settings, Settings()
-    stored: dict[str, Any] = {
-        each.name: list(value) if isinstance(value, tuple) else value
-        for each in fields(settings)
-        if (value := getattr(settings, each.name)) != getattr(usual, each.name)
-        and each.name not in _NOT_STORED
-    }
+    given = {name: value for name, value in vars(settings).items() if name not in _NOT_STORED}
+    changed = {name: value for name, value in given.items() if value != getattr(usual, name)}
+    stored: dict[str, Any] = {k: list(v) if isinstance(v, tuple) else v for k, v in changed.items()}
     named = settings.model if settings.compares_all else plan.spaces
     stored["model"] = [getattr(model, "name", model) for model in named]
     if isinstance(stored.get("profile"), Content):

@@ -94,9 +94,8 @@ class _Copy:
         while self._studies + len(waiting) < total:
             name = f"recovered-{self._studies}"
             self._notes.append(f"A study that lost its name is now {name}.")
-            self._write(
-                Operation.CREATE_STUDY, study_name=name, directions=[StudyDirection.MAXIMIZE]
-            )
+            directions = [StudyDirection.MAXIMIZE]
+            self._write(Operation.CREATE_STUDY, study_name=name, directions=directions)
         for log in waiting:
             self._add(log)
 

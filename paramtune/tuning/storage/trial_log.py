@@ -27,9 +27,8 @@ class TrialLog:
 
     @classmethod
     def open(cls, storage: Storage, name: str) -> Self:
-        return cls(
-            storage, name, StudyRecord.read(_stored_record(storage, name), name, storage.shown)
-        )
+        record = StudyRecord.read(_stored_record(storage, name), name, storage.shown)
+        return cls(storage, name, record)
 
     @classmethod
     def begin(cls, storage: Storage, name: str, record: StudyRecord, part_of: str = "") -> Self:
@@ -75,7 +74,7 @@ class TrialLog:
         model = params.pop("model") if len(models) > 1 else next(iter(models))
         assert stored.value is not None
         raw, failure = stored.attributes["raw"], stored.attributes.get("failure", "")
-        return Trial(model, params, raw, stored.value, stored.pruned, failure)
+        return Trial(model, params, raw, stored.value, stored.state == TrialState.PRUNED, failure)
 
     def _frozen(self, trial: Trial) -> FrozenTrial:
         axes = self._distributions(trial.model)
@@ -97,11 +96,8 @@ class TrialLog:
 
 def study_names(storage: Storage) -> list[str]:
     """Those of paramtune, without the folds of cross-validations."""
-    return [
-        name
-        for name in storage.names()
-        if storage.attribute(name, RECORD) and not storage.attribute(name, _PART_OF)
-    ]
+    ours = (name for name in storage.names() if storage.attribute(name, RECORD))
+    return [name for name in ours if not storage.attribute(name, _PART_OF)]
 
 
 def delete(storage: Storage, name: str) -> None:

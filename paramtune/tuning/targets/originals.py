@@ -40,13 +40,9 @@ def stored_model(study: Result, name: str) -> Model:
         raise Unfit(f"does not have the model {name}")
     record = study.record
     stored = record.models[name]
-    setup = replace(
-        _setup(study),
-        model_file=stored["model_file"] and Path(stored["model_file"]),
-        matrices=record.matrices,
-        has_structure="structure" in stored["uses"],
-    )
-    return kind(setup)
+    file = stored["model_file"] and Path(stored["model_file"])
+    setup = replace(_setup(study), model_file=file, matrices=record.matrices)
+    return kind(replace(setup, has_structure="structure" in stored["uses"]))
 
 
 def study_matrices(study: Result) -> list[str]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,11 +117,8 @@ def _partners(
     ]
     with stage(f"Running {heuristic.executable} on the held-out pairs") as progress:
         found = workers.spread(partial(_run, heuristic), tasks, progress)
-    return {
-        (options, pair): partner
-        for ((options, _), pairs), partners in zip(shares.items(), found, strict=True)
-        for pair, partner in zip(pairs, partners, strict=True)
-    }
+    keys = ((options, pair) for (options, _), pairs in shares.items() for pair in pairs)
+    return dict(zip(keys, chain(*found), strict=True))
 
 
 def _run(heuristic: Heuristic, task: tuple[str, list[Residues]]) -> list[Any]:

@@ -144,10 +144,8 @@ class _Chooser:
         if self._tool.table:
             yield from (m for m in map(load_matrix, self._tool.table) if _are_alike(m, matrix))
             return
-        own, usual = (
-            standard_scores(each.scores, alphabet).std()
-            for each in (matrix, load_matrix(DEFAULT_MATRIX[alphabet], alphabet))
-        )
+        default = load_matrix(DEFAULT_MATRIX[alphabet], alphabet)
+        own, usual = (standard_scores(each.scores, alphabet).std() for each in (matrix, default))
         scale = usual / own if own else 1.0
         if 1 / _USUAL_SCALES <= scale <= _USUAL_SCALES:
             yield matrix

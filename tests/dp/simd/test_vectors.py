@@ -20,7 +20,7 @@ def _exercise(x, y, out):
 def test_vectors_compute_what_numpy_does(dtype):
     width = v.lane_count(dtype)
     x, y = np.random.default_rng(0).integers(-9, 9, (2, 2 * width)).astype(dtype)
-    out = v.aligned_zeros((3, width), dtype)
+    out = v.aligned_empty((3, width), dtype)
     p, q = x[width:], y[1 : width + 1]
     assert _exercise(x, y, out) == (p[1], False, (p <= q).any())
     assert out.ctypes.data % 64 == 0

@@ -10,12 +10,11 @@ import pytest
 from Bio import Align, AlignIO, SeqIO
 
 from paramtune.errors import InputError
-from paramtune.formats.objects import back
 from paramtune.formats.unaligned import read_sequences, sequences_from
 from paramtune.references.pair_lookup import read_pair
 from paramtune.references.reading import read_alignments, read_profile, read_references
 from tests.formats import writers
-from tests.formats.writers import NAMES, ROWS, fasta, gapped, save
+from tests.formats.writers import NAMES, ROWS, aligned, fasta, gapped, save
 
 TEXT = fasta(NAMES, ROWS)
 LETTERS = [row.replace("-", "") for row in ROWS]
@@ -38,13 +37,13 @@ NAMED = {
     "series": lambda: pd.Series(ROWS, NAMES),
     "indexed frame": lambda: pd.DataFrame({"Seq": ROWS}, NAMES),
     "frame of letters": lambda: pd.DataFrame(map(list, ROWS), NAMES),
-    "to_frame": lambda: back.to_frame(NAMES, ROWS),
-    "to_biopython": lambda: back.to_biopython(NAMES, ROWS),
-    "to_skbio": needing("skbio", lambda: back.to_skbio(NAMES, ROWS, "protein")),
+    "to_frame": lambda: aligned(NAMES, ROWS).to_frame(),
+    "to_biopython": lambda: aligned(NAMES, ROWS).to_biopython(),
+    "to_skbio": needing("skbio", lambda: aligned(NAMES, ROWS).to_skbio()),
 }
 UNNAMED = {
     "strings": lambda: list(ROWS),
-    "to_biotite": needing("biotite", lambda: back.to_biotite(ROWS, "protein")),
+    "to_biotite": needing("biotite", lambda: aligned(NAMES, ROWS).to_biotite()),
 }
 
 
@@ -60,7 +59,7 @@ def test_an_object_reads_as_its_file(tmp_path, kind):
 
 
 def test_several_objects_are_several_families():
-    one, other = (back.to_biopython("abcd", writers.related_rows(4, seed)) for seed in (1, 2))
+    one, other = (aligned("abcd", writers.related_rows(4, seed)).to_biopython() for seed in (1, 2))
     assert read_references([one, other]).families == ("alignment1", "alignment2")
     assert read_references({"x": one, "y": other}).families == ("x", "y")
     frame = pd.DataFrame({"family": list("ffgg"), "row": ["MK-", "MKV", "W-F", "WYF"]})

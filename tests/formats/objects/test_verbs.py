@@ -5,9 +5,8 @@ import io
 import pytest
 
 import paramtune
-from paramtune.formats.objects import back
 from tests.formats.test_samples import SAMPLES
-from tests.formats.writers import fasta, related_rows, save
+from tests.formats.writers import aligned, fasta, related_rows, save
 
 NAMES = [f"s{number}" for number in range(12)]
 ROWS, OTHERS = related_rows(12, 1), related_rows(12, 2)
@@ -15,7 +14,7 @@ ROWS, OTHERS = related_rows(12, 1), related_rows(12, 2)
 
 def test_an_object_is_evaluated_as_its_file(tmp_path):
     recall = paramtune.evaluate(save(tmp_path, fasta(NAMES, ROWS)), jobs=1).recall
-    for given in back.to_biopython(NAMES, ROWS), back.to_frame(NAMES, ROWS), ROWS:
+    for given in aligned(NAMES, ROWS).to_biopython(), aligned(NAMES, ROWS).to_frame(), ROWS:
         assert paramtune.evaluate(given, jobs=1).recall == recall
 
 
@@ -26,7 +25,7 @@ def test_a_study_of_objects_is_that_of_their_files_and_is_stored(tmp_path):
     settings = {"sampler": "random", "trials": 4, "jobs": 1, "storage": tmp_path / "journal"}
     files = paramtune.study(paths[0], test=paths[1], name="files", **settings).to_dict()
     test = io.StringIO(fasta(NAMES, OTHERS))
-    paramtune.study(back.to_biopython(NAMES, ROWS), test=test, name="objects", **settings)
+    paramtune.study(aligned(NAMES, ROWS).to_biopython(), test=test, name="objects", **settings)
     stored = paramtune.load_study("objects", storage=settings["storage"]).to_dict()
     assert (stored["best"], stored["held_out"]) == (files["best"], files["held_out"])
 

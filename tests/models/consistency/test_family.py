@@ -15,6 +15,7 @@ from paramtune.errors import InputError
 from paramtune.models.base import Model, Setup
 from paramtune.models.consistency import family, sizes, work
 from paramtune.models.consistency.model import Consistency
+from paramtune.models.consistency.work import Work
 from paramtune.models.registry import model_class
 from paramtune.references.reading import read_alignments
 from paramtune.sequences.pair import Pair
@@ -164,7 +165,7 @@ def test_the_result_does_not_depend_on_the_workers(path, reference, monkeypatch)
     texts, known, steps = texts_of(reference.rows[3:]), reference.select(range(3)), []
     here = align(texts, known=known)
     monkeypatch.setattr(work, "_TASK", 1e4)
-    there = align(texts, known=known, spread=far_away, progress=lambda *step: steps.append(step))
+    there = align(texts, known=known, work=Work(far_away, lambda *step: steps.append(step)))
     assert there.rows == here.rows
     assert (there.confidence == here.confidence).all()
     assert steps == sorted(steps)

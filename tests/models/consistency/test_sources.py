@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paramtune.models.base import Setup
-from paramtune.models.consistency.sources import lanes, networks
+from paramtune.models.consistency.sources import bilinear, lanes
 from paramtune.models.consistency.sources.base import SMALLEST, Tables
 from paramtune.models.consistency.sources.choice import source_of
 from paramtune.models.consistency.sources.wrappers import Blend
@@ -69,7 +69,7 @@ CHEAP_LONG_GAPS = {"long_open": 0.5, "long_extend": 0.1}
 def test_lanes_give_the_probabilities_of_the_model(texts, case):
     model, given = case
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(networks, "RANK", 200)
+        patch.setattr(bilinear, "RANK", 200)
         patch.delattr(lanes.OnLanes, "table")
         assert max(errors(model, model.complete(given), texts)) < 1e-3
 
@@ -106,7 +106,7 @@ def test_a_pair_beyond_the_range_of_floats_is_summed_alone(fallbacks):
 
 def test_a_pair_too_large_for_lanes_is_summed_alone(fallbacks, monkeypatch):
     monkeypatch.setattr(lanes, "_MAX_LANE_CELLS", 100)
-    monkeypatch.setattr(networks, "RANK", 200)
+    monkeypatch.setattr(bilinear, "RANK", 200)
     assert max(errors(CONTEXT, CONTEXT.complete(OFFSETS), [noise(30, k) for k in range(3)])) < 1e-3
     assert len(fallbacks) == 2
 

@@ -38,10 +38,9 @@ def covering(
 ) -> Indices:
     """Which candidates to take, best first, so that each of `covered` has a near one."""
     chosen, targets = _evenly(len(candidates)), _evenly(len(covered))
-    kmers = kmer_profiles([candidates[k] for k in chosen], alphabet)
-    others = (
-        kmers if covered is candidates else kmer_profiles([covered[k] for k in targets], alphabet)
-    )
+    kmers = others = kmer_profiles([candidates[k] for k in chosen], alphabet)
+    if covered is not candidates:
+        others = kmer_profiles([covered[k] for k in targets], alphabet)
     # The root values a first relative above a closer one.
     nearness = np.sqrt((kmers @ others.T).clip(0))
     best = np.zeros(len(targets), np.float32)

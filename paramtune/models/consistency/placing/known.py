@@ -58,14 +58,8 @@ class Known(NamedTuple):
 
     @classmethod
     def of(cls, msa: Msa, model: Model, values: Values, relatives: Msa | None) -> "Known":
-        members = [
-            Member(
-                replace(row.sequence, relatives=relatives),
-                row.columns,
-                np.where(row.columns >= 0, 1.0, 0.0),
-            )
-            for row in msa.rows
-        ]
+        rows = ((replace(row.sequence, relatives=relatives), row.columns) for row in msa.rows)
+        members = [Member(own, columns, np.where(columns >= 0, 1.0, 0.0)) for own, columns in rows]
         layout = with_insertions(Layout(members, msa.width), model.setup)
         return cls(layout, Placer(model, values, layout))
 

@@ -34,9 +34,8 @@ class Anchors:
         lengths = np.array([*map(len, rest)])
         nearest = np.concatenate([self._nearness(each).max(axis=1) for each in _batches(rest)])
         strangeness = lengths * (1 - nearest) ** 4  # the power was best on HomFam's tuning half
-        firsts = [
-            np.argsort(-each, kind="stable")[: 3 * count // 2] for each in (lengths, strangeness)
-        ]
+        examined = 3 * count // 2
+        firsts = [np.argsort(-each, kind="stable")[:examined] for each in (lengths, strangeness)]
         suspects = [rest[k] for k in np.union1d(*firsts)]
         loose = np.array(self.map(self._loose_residues, suspects, work))
         return [suspects[k] for k in np.argsort(-loose, kind="stable")[:count]]

@@ -73,12 +73,10 @@ class Source(ABC):
     def _block(self, first: Positions, task: tuple[int, list[Track], int, list[Track]]) -> Entries:
         low, firsts, start, others = task
         skips = [max(a + 1 - start, 0) for a in range(low, low + len(firsts))]
-        return joined(
-            [
-                Entries(each.own + first[a], each.position + first[start:][each.other], each.values)
-                for a, each in enumerate(self.compare(firsts, others, skips), low)
-            ]
-        )
+        parts, found = [], self.compare(firsts, others, skips)
+        for a, (own, position, other, values) in enumerate(found, low):
+            parts.append(Entries(own + first[a], position + first[start + other], values))
+        return joined(parts)
 
 
 def offsets(lengths: list[int]) -> Integers:
@@ -94,15 +92,11 @@ class Tables(Source):
         self.method, self._table = method, table
 
     def compare(self, firsts: list[Track], others: list[Track], skips: list[int]) -> list[Found]:
-        return [
-            gathered(
-                [
-                    probable(self._table(a.sequence, others[k].sequence), k)
-                    for k in range(skip, len(others))
-                ]
-            )
-            for a, skip in zip(firsts, skips, strict=True)
-        ]
+        def found(a: Track, k: int) -> Found:
+            return probable(self._table(a.sequence, others[k].sequence), k)
+
+        wanted = zip(firsts, skips, strict=True)
+        return [gathered([found(a, k) for k in range(skip, len(others))]) for a, skip in wanted]
 
 
 def probable(table: NDArray[np.floating], other: int) -> Found:

@@ -10,9 +10,8 @@ from paramtune.models.anchors import Anchors
 from paramtune.models.base import Model
 from paramtune.models.confidence import DecodingModel
 from paramtune.models.consistency.sources.base import Source, Tables
+from paramtune.models.consistency.sources.bilinear import Letters, Networks, gap_costs
 from paramtune.models.consistency.sources.estimation import fitted_to
-from paramtune.models.consistency.sources.letters import Letters, gap_costs
-from paramtune.models.consistency.sources.networks import Networks
 from paramtune.models.context.model import Context
 from paramtune.models.distance.model import Distance
 from paramtune.models.optimal.model import OptimalModel
@@ -40,9 +39,8 @@ def source_of(model: Model, values: Values, family: list[Sequence]) -> Source:
     if isinstance(model, Anchors) or type(model).align is OptimalModel.align:
         assert isinstance(model, Anchors | OptimalModel)
         return _implied(model, values)
-    return Tables(
-        f"the pairwise alignments of {model.name}", partial(_aligned_pairs, model, values)
-    )
+    method = f"the pairwise alignments of {model.name}"
+    return Tables(method, partial(_aligned_pairs, model, values))
 
 
 def _implied(model: Anchors | OptimalModel, values: Values) -> Source:
@@ -50,19 +48,15 @@ def _implied(model: Anchors | OptimalModel, values: Values) -> Source:
     method = f"the pair probabilities that the scores of {model.name} imply"
     terms = values if isinstance(model, Anchors) else model.terms(values)
     letters = STANDARD_LETTERS[model.setup.alphabet]
-    probes = (
-        Sequence("", "".join(np.random.default_rng(k).permutation([*letters]))) for k in (0, 1)
-    )
+    shuffles = (np.random.default_rng(seed).permutation([*letters]) for seed in (0, 1))
+    probes = (Sequence("", "".join(each)) for each in shuffles)
     spread = _DEVIATIONS * float(_scores(model, values, *probes).std())
     gap = (terms["gap_open"] + terms["gap_extend"]) / _GAP_NATS
     temperature = max(min(spread, gap), spread / 4, _COLDEST)
-    if (
-        isinstance(model, OptimalModel)
-        and model.setup.mode == "global"
-        and not model.has_cell_scores(Sequence("", letters))
-        and _is_symmetric(scores := model.letter_scores(values))
-    ):
-        return Letters(method, scores, terms, temperature)
+    if isinstance(model, OptimalModel) and not model.has_cell_scores(Sequence("", letters)):
+        scores = model.letter_scores(values)
+        if model.setup.mode == "global" and _is_symmetric(scores):
+            return Letters(method, scores, terms, temperature)
     return Tables(method, partial(_implied_table, model, values, terms, temperature))
 
 

@@ -50,9 +50,8 @@ def _estimated(model: Distance, values: Values, sample: list[Sequence]) -> Float
     if not scores.context_share(identities.min()):
         return np.array([rate, np.nan])
     chance = 1 / (1 + np.exp(-evidence(model, {**values, "indel_rate": rate}, sample) @ _CURVE))
-    return np.array(
-        [rate, round(values["context_share"] * np.interp(chance, _UNDECIDED, (0, 1)), 2)]
-    )
+    share = values["context_share"] * np.interp(chance, _UNDECIDED, (0, 1))
+    return np.array([rate, round(share, 2)])
 
 
 def indel_rate(

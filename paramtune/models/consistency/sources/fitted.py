@@ -6,8 +6,8 @@ import numpy as np
 
 from paramtune.arrays import Codes, Floats, Indices, Singles
 from paramtune.models.consistency.sources.base import Source, Track
+from paramtune.models.consistency.sources.bilinear import Networks
 from paramtune.models.consistency.sources.lanes import Costs, OnLanes
-from paramtune.models.consistency.sources.networks import Networks
 from paramtune.models.distance.model import Distance
 from paramtune.models.distance.scores import Scores
 from paramtune.scoring.cache import ArrayCache

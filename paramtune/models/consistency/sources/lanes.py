@@ -11,14 +11,8 @@ from paramtune.dp.family.lanes import GAP_TERMS, WIDTH
 from paramtune.dp.posterior.partition import Gaps, Long, forward_backward
 from paramtune.dp.simd.vectors import aligned_empty
 from paramtune.models.confidence import check_table_size
-from paramtune.models.consistency.sources.base import (
-    SMALLEST,
-    Found,
-    Source,
-    Track,
-    gathered,
-    probable,
-)
+from paramtune.models.consistency.sources import base
+from paramtune.models.consistency.sources.base import Found, Source, Track
 
 _MAX_LANE_CELLS = (512 << 20) // (2 * 4 * WIDTH)  # larger pairs go one at a time
 _PAIRS_A_RESIDUE = 30  # room, on average over a lane's rows
@@ -73,7 +67,7 @@ class OnLanes(Source):
             for k, costs in zip(wanted, every, strict=True):
                 part = block.against(firsts[k], costs, max(skips[k] - start, 0))
                 found[k].append(part._replace(other=part.other + start))
-        return [*map(gathered, found)]
+        return [*map(base.gathered, found)]
 
     def table(self, a: Track, b: Track) -> Floats:
         """All probabilities of one pair, in numbers of any range."""
@@ -112,12 +106,12 @@ class Block:
             kept = is_exact[found.other]
             parts = [Found._make(field[kept] for field in found)]
             left = [k for k in left if not is_exact[k]]
-        return gathered(parts + [self._alone(a, k, costs) for k in left])
+        return base.gathered(parts + [self._alone(a, k, costs) for k in left])
 
     def _alone(self, a: Track, k: int, costs: Costs) -> Found:
         """One pair has a narrower band than several."""
         if costs.bands is None or self.count == 1:
-            return probable(self.source.table(a, self.others[k]), k)
+            return base.probable(self.source.table(a, self.others[k]), k)
         (found,) = self.source.compare([a], [self.others[k]], [0])
         return found._replace(other=found.other + k)
 
@@ -150,7 +144,7 @@ class Block:
         scales = np.empty((m + 1, WIDTH), np.float32)
         count = lanes.sweep(
             scores, self.source.letters(a), self.letters, costs.matrices, gaps_a, gaps_b,
-            np.ascontiguousarray(costs.terms, np.float32), shared, band, SMALLEST, room,
+            np.ascontiguousarray(costs.terms, np.float32), shared, band, base.SMALLEST, room,
             places, values, arrived, scales,
         )  # fmt: skip
         own, position, other = places[: max(count, 0)].T.copy()
