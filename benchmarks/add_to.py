@@ -32,7 +32,7 @@ def lead(gains):
 
 def main(cache_folder):
     print(
-        "| Set | Families | HMMER | MAFFT `--add` | `profile` | Votes alone | `--add-to` "
+        "| Set | Families | HMMER | MAFFT `--add` | `profile` | Rows alone | `--add-to` "
         "| Over MAFFT | Over its better part |\n|---|---|---|---|---|---|---|---|---|"
     )
     for label, name, prefixes in SETS:
@@ -48,10 +48,10 @@ def main(cache_folder):
             ]
             for known, rows in halves
         ]
-        *hmmer, mafft, placed, votes, ours = np.transpose(table)
-        columns = max(hmmer, key=np.mean), mafft, placed, votes, ours
+        *hmmer, mafft, placed, by_rows, ours = np.transpose(table)
+        columns = max(hmmer, key=np.mean), mafft, placed, by_rows, ours
         cells = [f"{each.mean():.3f}" for each in columns]
-        cells += lead(ours - mafft), lead(ours - max(placed, votes, key=np.mean))
+        cells += lead(ours - mafft), lead(ours - max(placed, by_rows, key=np.mean))
         print(f"| {label} | {len(table)} |", " | ".join(cells), "|", flush=True)
 
 

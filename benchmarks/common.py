@@ -44,7 +44,7 @@ def study(*references, **settings):
 
 
 def scop_folds(*, held_out, **sampling):
-    """One side of the project's split of SCOP."""
+    """The training or the test set of the project's split of SCOP."""
     everything = paramtune.read_references(SCOP, **sampling)
     return everything.only(fold for fold in everything.families if is_held_out(fold) == held_out)
 

@@ -81,8 +81,8 @@ def calibration():
     each = (columns(model, pair) for pair in scop_folds(held_out=True).pairs)
     paired, confidence, right = map(np.concatenate, zip(*each, strict=True))
     bins = np.digitize(confidence, BOUNDS[1:-1])
-    figures = "Mean confidence", "Right"
-    row("Confidence", "Pairs", *figures, "Spaces", *figures)
+    columns = "Mean confidence", "Right"
+    row("Confidence", "Pairs", *columns, "Gap positions", *columns)
     row(*["---"] * 7)
     for number in range(len(BOUNDS) - 1):
         cells = []

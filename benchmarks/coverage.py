@@ -61,7 +61,7 @@ class Population:
         return self._order[self._starts[cells].repeat(counts) + steps], places.repeat(counts, 0)
 
     def truth(self, together):
-        """Each candidate's gain, over pairs within and between groups as a side mixes them."""
+        """Each candidate's gain, over pairs within and between groups as a test set mixes them."""
         weights = np.where(self.between, (together - 1) / self.size, 1)
         return self.gains @ weights / weights.sum()
 
@@ -124,8 +124,8 @@ def measured(references, by_cluster=False, model="affine", candidates=CANDIDATES
     else:
         group = family_groups(references)
         groups = [(group[pair.family],) * 2 for pair in pairs]
-    figures = recall(tuned, pairs, [tuned.complete(values) for values in candidates])
-    return figures, recall(baseline, pairs, [baseline.complete()]), groups
+    accuracy = recall(tuned, pairs, [tuned.complete(values) for values in candidates])
+    return accuracy, recall(baseline, pairs, [baseline.complete()]), groups
 
 
 def designs():
@@ -135,7 +135,7 @@ def designs():
     pfam = (read(DATA / f"pfam/{name}.sto", pairs_per_family=0) for name in PFAM)
     tables = [measured(references) for references in sets]
     many, single, context = (
-        [Population(figures - baseline, groups) for figures, baseline, groups in some]
+        [Population(accuracy - baseline, groups) for accuracy, baseline, groups in some]
         for some in (
             tables,
             [measured(family, True) for family in pfam],

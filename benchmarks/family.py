@@ -54,7 +54,7 @@ def run(method, sequences, cache=None):
     return aligned.rows, seconds
 
 
-def figures(family, rows):
+def accuracy_of(family, rows):
     """Q, TC and the number of pairs."""
     references = family.references
     paired = {side for pair in references.pairs for side in (pair.a, pair.b)}
@@ -84,7 +84,7 @@ def accuracy(options):
             rows, seconds = zip(
                 *(run(method, f.sequences, options.cache) for f in members), strict=True
             )
-            q, tc, pairs = np.transpose(list(map(figures, members, rows)))
+            q, tc, pairs = np.transpose(list(map(accuracy_of, members, rows)))
             means = (
                 f"{np.average(q, weights=pairs):.3f}"
                 if name == "SCOP"
@@ -181,8 +181,8 @@ def scale(options):
         seconds = time.perf_counter() - start
         rows = [r.partition("\n")[2].replace("\n", "") for r in f"\n{printed}".split("\n>")[1:]]
         family = balifam(name, stem)
-        q, _, _ = figures(family, rows)
-        famsa, _, _ = figures(family, run("FAMSA", family.sequences, options.cache)[0])
+        q, _, _ = accuracy_of(family, rows)
+        famsa, _, _ = accuracy_of(family, run("FAMSA", family.sequences, options.cache)[0])
         cells = f"{q:.3f} | FAMSA {famsa:.3f} | {seconds:.1f} s | {megabytes:.0f} MB"
         print(f"| {name} {stem} | {cells} |", flush=True)
 

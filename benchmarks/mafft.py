@@ -20,7 +20,7 @@ def main(jobs=None):
     mafft, pairs = model_class("mafft")(Setup()), list(paramtune.read_references(files[1::2]).pairs)
     settings = {"defaults": {}, "L-INS-i": {"strategy": "L-INS-i"}, "tuned": tuned.best}
     with open_workers(jobs) as workers:
-        figures = workers.measure(
+        accuracy = workers.measure(
             recall, mafft, pairs, list(map(mafft.complete, settings.values()))
         )
     family = np.unique([pair.family for pair in pairs], return_inverse=True)[1]
@@ -28,10 +28,10 @@ def main(jobs=None):
         f"{len(tuned.trials)} trials on {len(files[::2])} families:", mafft.command_line(tuned.best)
     )
     print(f"Held out: {len(pairs)} pairs of {len(files[1::2])} families")
-    for name, own in zip(settings, figures, strict=True):
+    for name, own in zip(settings, accuracy, strict=True):
         print(f"{name}: recall {own.mean():.4f}")
-    for name, own in zip(settings, figures[:-1], strict=False):
-        gain = compare(figures[-1], own, np.column_stack([family, family]))
+    for name, own in zip(settings, accuracy[:-1], strict=False):
+        gain = compare(accuracy[-1], own, np.column_stack([family, family]))
         low, high = (100 * end for end in gain["ci95"])
         print(f"Gain over {name}: {100 * gain['gain']:+.2f} points ({low:+.2f} to {high:+.2f})")
 

@@ -72,14 +72,14 @@ def in_mafft(tuned, pairs, folder):
     return recall(pairs, lambda pair: (by_residues[pair.a.residues], by_residues[pair.b.residues]))
 
 
-def figures(train, test, folder, in_full):
+def recalls(train, test, folder, in_full):
     for size in SIZES if in_full else SIZES[-1:]:
         for matrix in MATRICES:
             tuned = study(train, matrix=matrix, pairs_per_family=size, holdout=0, trials=128)
-            figure = paramtune.evaluate(test, study=tuned).recall
-            yield f"up to {size} pairs", matrix, figure
+            found = paramtune.evaluate(test, study=tuned).recall
+            yield f"up to {size} pairs", matrix, found
             if size == SIZES[-1]:
-                yield "RV30" if test.families[0].startswith("BB3") else "the others", matrix, figure
+                yield "RV30" if test.families[0].startswith("BB3") else "the others", matrix, found
             if size == SIZES[-1] and in_full:
                 pairs = test.pairs[:EXPORTED_PAIRS]
                 yield "paramtune, on the exported pairs", matrix, recall(pairs, rows_here(tuned))
@@ -96,10 +96,10 @@ def rows_here(tuned):
 
 def main(every):
     families, table = list(halves())[::every], defaultdict(lambda: defaultdict(list))
-    for number, sides in enumerate(families):
+    for number, split in enumerate(families):
         with tempfile.TemporaryDirectory() as folder:
-            for row, matrix, figure in figures(*sides, Path(folder), number % 3 == 0):
-                table[row][matrix].append(figure)
+            for row, matrix, found in recalls(*split, Path(folder), number % 3 == 0):
+                table[row][matrix].append(found)
     print(f"{len(families)} families; recall, and the points gained ± standard error")
     for row, columns in table.items():
         gains = 100 * np.subtract(columns["learn"], columns["PFASUM43"])

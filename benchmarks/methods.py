@@ -14,9 +14,9 @@ def main(references, checkout, trials):
     arguments = [references.resolve(), "--model", "all", *(["--trials", trials] if trials else [])]
     run = run_study(*arguments)
     for method in run.result["methods"]:
-        figures = [method[key] for key in ("train", "held_out_defaults", "held_out", "seconds")]
-        figures += method.get("family", {}).values()
-        print(f"{method['model']:16}", *(f"{figure or 0:7.3f}" for figure in figures))
+        cells = [method[key] for key in ("train", "held_out_defaults", "held_out", "seconds")]
+        cells += method.get("family", {}).values()
+        print(f"{method['model']:16}", *(f"{value or 0:7.3f}" for value in cells))
     print(f"{run.result['trials']:,} trials in {run.seconds:.0f} s and {run.megabytes:.0f} MB")
     if checkout:
         with chdir(checkout):  # where `python -m` looks first

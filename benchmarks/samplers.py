@@ -1,6 +1,6 @@
 """Gain on other SCOP folds by sampler and number of trials; it sets `auto` and `--trials`.
 
-Both sides come from the project's training folds.
+Its training and test sets come from the project's training folds.
 """
 
 import time
@@ -14,7 +14,7 @@ BUDGETS = (32, 128, 256, 512)
 SEEDS = range(4)
 
 
-def sides(seed):
+def split_of(seed):
     """About 1,000 pairs to tune on, and the other folds."""
     references = scop_folds(held_out=False, pairs_per_family=12, seed=seed)
     order = np.random.default_rng(seed).permutation(len(references.alignments))
@@ -22,7 +22,7 @@ def sides(seed):
 
 
 def gains(train, test, seed, model, sampler, pull):
-    """At each budget: the best trial's gain on both sides, and the seconds of one core."""
+    """At each budget: the best trial's gain on both sets, and the seconds of one core."""
     start, seconds = time.process_time(), {}
     trials = study(
         train,
@@ -45,7 +45,7 @@ def gains(train, test, seed, model, sampler, pull):
 
 
 def main():
-    splits = [sides(seed) for seed in SEEDS]
+    splits = [split_of(seed) for seed in SEEDS]
     print("Points over the defaults in training / held out (seconds), after trials:", *BUDGETS)
     for model, pull in ("affine", True), ("affine", False), ("dont-care", False):
         for sampler in "cmaes", "tpe", "random":

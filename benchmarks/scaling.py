@@ -25,7 +25,7 @@ def timed(owner, method, totals):
 
 
 def overhead(label, references):
-    """All of a search that is not measuring is the sampler, the pull and the storage."""
+    """All of a search that is not measuring is the sampler, the shrinkage and the storage."""
     study(references, holdout=0, trials=32)
     searching, measuring, start = [], [], time.perf_counter()
     with timed(Search, "run", searching), timed(Evaluator, "__call__", measuring):

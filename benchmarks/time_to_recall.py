@@ -16,7 +16,7 @@ from Bio.Align import PairwiseAligner, substitution_matrices
 import paramtune
 from benchmarks.common import study
 from benchmarks.peers import fastest_parasail_kernel
-from benchmarks.samplers import sides
+from benchmarks.samplers import split_of
 
 SEEDS = range(5)
 SHARE_OF_GAIN = 0.9  # the target, between the defaults and a default study's held-out recall
@@ -100,7 +100,7 @@ def own_seconds(train, reaches, seed, **settings):
 
 
 def race(seed):
-    train, test = sides(seed)
+    train, test = split_of(seed)
     baseline = paramtune.evaluate(test).recall
     tuned = paramtune.evaluate(test, params=study(train, holdout=0, seed=seed).best).recall
     target = baseline + SHARE_OF_GAIN * (tuned - baseline)

@@ -36,8 +36,8 @@ def run(checkout, arguments, *, is_compiled=True):
     if done.returncode:
         raise SystemExit(f"The study failed in {checkout}:\n{done.stderr}")
     result = json.loads(done.stdout)
-    sides = result["train"], result["held_out"]
-    work = result["trials"], [(side["pairs"], round(side["baseline"], 9)) for side in sides]
+    sets = result["train"], result["held_out"]
+    work = result["trials"], [(each["pairs"], round(each["baseline"], 9)) for each in sets]
     return work, seconds, cpu
 
 

@@ -25,7 +25,7 @@ TRAINING_RNAS = {"tRNA", "Cobalamin", "Vault"}
 
 
 def split(data: Path) -> dict[str, dict[str, list[Path]]]:
-    """The files by side and set."""
+    """The files by part of the split, and by data set."""
     files = {
         f"{name}/{path.stem}": path
         for name, folder in SETS.items()
@@ -40,11 +40,11 @@ def split(data: Path) -> dict[str, dict[str, list[Path]]]:
     groups = defaultdict(list)
     for key in files:
         groups[group_of.get(key.replace("/BBS", "/BB"), key)].append(key)
-    sides = {"train": defaultdict(list), "held-out": defaultdict(list)}
+    parts = {"train": defaultdict(list), "held-out": defaultdict(list)}
     for group in groups.values():
         for key in group:
-            sides["held-out" if is_held_out(group) else "train"][key.split("/")[0]] += [files[key]]
-    return sides
+            parts["held-out" if is_held_out(group) else "train"][key.split("/")[0]] += [files[key]]
+    return parts
 
 
 def is_held_out(group: list[str]) -> bool:
@@ -58,9 +58,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, metavar="OUTDIR")
     output = parser.parse_args().folder
-    for side, sets in split(data_folder()).items():
+    for part, sets in split(data_folder()).items():
         for name, paths in sets.items():
-            (folder := output / side / name).mkdir(parents=True, exist_ok=True)
+            (folder := output / part / name).mkdir(parents=True, exist_ok=True)
             for path in paths:
                 shutil.copyfile(path, folder / path.name)
             print(f"{folder}: {len(paths)} files")

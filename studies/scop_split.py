@@ -1,9 +1,9 @@
-"""Split the SCOP40 pairs by fold into the project's training and held-out sides.
+"""Split the SCOP40 pairs by fold into the project's training and test sets.
 
     python -m studies.scop_split OUTDIR
 
 writes `scop-train.tsv` and `scop-held-out.tsv`. No default is tuned, trained or chosen on the
-held-out side.
+test set.
 """
 
 import argparse
@@ -31,8 +31,8 @@ def write_split(folder: Path, data: Path | None = None) -> tuple[Path, Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = folder / "scop-train.tsv", folder / "scop-held-out.tsv"
     for path, held_out in zip(paths, (False, True), strict=True):
-        side = (row for row in rows if is_held_out(row.split("\t")[fold]) == held_out)
-        path.write_text(header + "".join(side))
+        own = (row for row in rows if is_held_out(row.split("\t")[fold]) == held_out)
+        path.write_text(header + "".join(own))
     return paths
 
 

@@ -10,7 +10,7 @@ from studies.papers.run import COLOURS, p_value, panels, table
 # The paper does not name its ten. These are the ten shortest of reference 1 under 25% identity.
 FAMILIES = "1aboA 1idy 1r69 1tvxA 1ubi 1wit 2trx 1bbt3 1havA 1uky"
 SH3_PAIR = "1ihvA", "1pht"
-# The paper's gap of k spaces scores -(α + β·(k - 1)).
+# The paper's gap of length k scores -(α + β·(k - 1)).
 ALPHA, BETA, ALPHAS, BETAS = 14, 2, range(2, 17, 2), range(1, 7)
 MAX_DISTANCE = 60
 METHODS = {"subopt": "SubOpt", "zuker": "Zuker", "sample": "Sampling"}

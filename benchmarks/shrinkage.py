@@ -1,4 +1,4 @@
-"""Tuning on few pairs of one family, with and without the pull toward general values.
+"""Tuning on few pairs of one family, with and without shrinkage toward general values.
 
 Half of each family's sequences are tuned on and half are tested, in pairs under 40% identity.
 The presets come from HOMSTRAD, and these families from BAliBASE and Pfam.
@@ -29,18 +29,18 @@ def halves():
 
 
 def gains(space, points, train, test, workers):
-    """Shape (sizes, plain or pulled): the mean gain of the winner on the test pairs."""
+    """Shape (sizes, plain or shrunk): the mean gain of the winner on the test pairs."""
     general = [space.nearest(preset.values) for preset in fitting_presets(space, train)]
     batch = [space.model.complete(), *map(space.values, points + general)]
-    figures = workers.measure(recall, space.model, train + test, batch)
-    gain = figures[:, len(train) :].mean(axis=1) - figures[0, len(train) :].mean()
+    accuracy = workers.measure(recall, space.model, train + test, batch)
+    gain = accuracy[:, len(train) :].mean(axis=1) - accuracy[0, len(train) :].mean()
     rng, results = np.random.default_rng(0), np.zeros((len(SIZES), 2))
     for row, size in enumerate(SIZES):
         for _ in range(DRAWS):
             drawn = rng.permutation(len(train))[:size]
-            raw = figures[:, drawn].mean(axis=1)
-            pulled = raw - shrinkage_for(space, [train[k] for k in drawn], "recall")(batch)
-            results[row] += gain[[raw.argmax(), pulled.argmax()]] / DRAWS
+            raw = accuracy[:, drawn].mean(axis=1)
+            shrunk = raw - shrinkage_for(space, [train[k] for k in drawn], "recall")(batch)
+            results[row] += gain[[raw.argmax(), shrunk.argmax()]] / DRAWS
     return 100 * results
 
 
@@ -55,12 +55,12 @@ def main():
         else:
             points = [space.point(rng.integers(shape)) for _ in range(SAMPLED_POINTS)]
         with open_workers(None) as workers:
-            results = np.array([gains(space, points, *sides, workers) for sides in families])
+            results = np.array([gains(space, points, *split, workers) for split in families])
         means, errors = results.mean(axis=0), results.std(axis=0) / len(results) ** 0.5
         print(label)
         for size, mean, error in zip(SIZES, means, errors, strict=True):
-            plain, pulled = (f"{m:+.2f} ± {e:.2f}" for m, e in zip(mean, error, strict=True))
-            print(f"  up to {size} pairs: plain {plain}, pulled {pulled}", flush=True)
+            plain, shrunk = (f"{m:+.2f} ± {e:.2f}" for m, e in zip(mean, error, strict=True))
+            print(f"  up to {size} pairs: plain {plain}, shrunk {shrunk}", flush=True)
 
 
 if __name__ == "__main__":
