@@ -4,6 +4,7 @@ import argparse
 import time
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import paramtune
 from benchmarks.common import BALIBASE, DATA, scop_folds
@@ -92,6 +93,7 @@ def calibration():
         row(f"{BOUNDS[number]} to {BOUNDS[number + 1]}", *cells)
 
 
+@threadpool_limits.wrap(limits=1)  # idle BLAS threads spin, and would count as work
 def speed():
     model, letters = Context(Setup()), list(STANDARD_LETTERS["protein"])
     drawn = np.random.default_rng(0).choice(letters, (50, 2, 300))
