@@ -72,10 +72,12 @@ def in_mafft(tuned, pairs, folder):
     return recall(pairs, lambda pair: (by_residues[pair.a.residues], by_residues[pair.b.residues]))
 
 
-def recalls(train, test, folder, in_full):
+def recalls(train, test, folder, in_full, seed):
     for size in SIZES if in_full else SIZES[-1:]:
         for matrix in MATRICES:
-            tuned = study(train, matrix=matrix, pairs_per_family=size, holdout=0, trials=128)
+            tuned = study(
+                train, matrix=matrix, pairs_per_family=size, holdout=0, trials=128, seed=seed
+            )
             found = paramtune.evaluate(test, study=tuned).recall
             yield f"up to {size} pairs", matrix, found
             if size == SIZES[-1]:
@@ -94,12 +96,16 @@ def rows_here(tuned):
     return lambda pair: paramtune.align(pair.a, pair.b, study=tuned).to_family().rows
 
 
-def main(every):
+def main(every, seeds):
     families, table = list(halves())[::every], defaultdict(lambda: defaultdict(list))
     for number, split in enumerate(families):
         with tempfile.TemporaryDirectory() as folder:
-            for row, matrix, found in recalls(*split, Path(folder), number % 3 == 0):
-                table[row][matrix].append(found)
+            runs = [
+                [*recalls(*split, Path(folder), number % 3 == 0, seed)] for seed in range(seeds)
+            ]
+        for results in zip(*runs, strict=True):
+            row, matrix, _ = results[0]
+            table[row][matrix].append(np.mean([found for *_, found in results]))
     print(f"{len(families)} families; recall, and the points gained ± standard error")
     for row, columns in table.items():
         gains = 100 * np.subtract(columns["learn"], columns["PFASUM43"])
@@ -111,4 +117,5 @@ def main(every):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--every", type=int, default=1, help="take every n-th family")
-    main(parser.parse_args().every)
+    parser.add_argument("--seeds", type=int, default=4, help="studies of each family, averaged")
+    main(**vars(parser.parse_args()))
