@@ -62,7 +62,7 @@ def page(study: Result, report: Findings) -> str:
             has_probes=record.objective == FOLD_RECOGNITION,
             direction={"gain": 1, "loss": -1}.get(facts["finding"], 0),
             origin=next(data_rows(record.data))[1],
-            summary=[row for row in rows if row[0] not in ("Verdict", "Family", "Stored")],
+            summary=[row for row in rows if row[0] not in ("Verdict", "Stored")],
             steps=steps,
             method_rows=list(summary.method_rows(facts)),
             method_notes=list(summary.method_notes(facts)),

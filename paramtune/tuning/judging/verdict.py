@@ -135,8 +135,9 @@ def _against(subject: str, rival: str, noun: str, outcome: Outcome) -> str:
     held_out = outcome["held_out"]
     assert held_out
     s, be = ("", "are") if subject.startswith("the ") else ("s", "is")
-    size = f"{_points(held_out['gain'])} of held-out {noun}"
-    lead = f"{subject} {be} {size} {'behind' if held_out['gain'] < 0 else 'ahead of'} {rival}"
+    points, place = _points(held_out["gain"]), "behind" if held_out["gain"] < 0 else "ahead of"
+    size = f"{points} of held-out {noun}"
+    lead = f"{subject} {be} {points} {place} {rival} in held-out {noun}"
     if outcome["gain_is_blind"]:
         return (
             f"Not proven: {lead}, but may be no better than {rival} at aligning, since neither "
