@@ -24,8 +24,8 @@ class Background:
     frequencies: Floats  # the background frequency of each letter
     # Row b holds the probability of each letter, given that it is aligned with b.
     substitutions: Floats
-    # What row b of the matrix scores above the log-odds of `substitutions`; about 0 for a true log-
-    # odds matrix.
+    # What row b of the matrix scores above the log-odds of `substitutions`; about 0 for a true
+    # log-odds matrix.
     offsets: Floats
 
 

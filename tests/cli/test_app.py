@@ -9,6 +9,12 @@ from tests.datasets import write_fasta, write_one_family
 GRID = "--param", "gap_open=6:14:4", "--param", "gap_extend=0.5,1"
 
 
+def test_help_describes_an_argument_without_its_python_type(cli):
+    shown = cli("align", "--help").out
+    assert "FASTA: files of sequences" in shown
+    assert "list[str]" not in shown
+
+
 @pytest.mark.slow
 def test_help_loads_neither_numba_nor_optuna():
     command = sys.executable, "-X", "importtime", "-m", "paramtune", "study", "--help"

@@ -27,7 +27,7 @@ def random_pairs(rng, lengths):
 
 
 def random_values(rng, model, decimals=1, **fixed):
-    """A fifth of the numbers are 0, and end terms are as often dearer as cheaper."""
+    """A fifth of the numbers are 0, and end terms are as often costlier as cheaper."""
     values = {}
     for name, parameter in model.parameters.items():
         if not isinstance(parameter.default, str):

@@ -84,7 +84,7 @@ def test_the_first_trial_is_the_program_as_it_comes(name, family):
     assert study.train["tuned"] == pytest.approx(recall_of(PLAIN[name], family))
 
 
-def test_the_exported_line_gives_the_studys_figure(name, family):
+def test_the_exported_line_gives_the_studys_accuracy(name, family):
     study = study_of(family, model=name, params=CHANGED[name])
     made = paramtune.export(study.name, to=name)
     assert made.exact

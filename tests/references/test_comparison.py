@@ -38,7 +38,7 @@ def test_q_and_tc_are_those_counted_on_paper(cli, reference, workdir):
     ],
     ids=["order", "others", "names and case", "longer chains", "masked letters"],
 )
-def test_the_figures_depend_on_the_columns_alone(reference, workdir, rows):
+def test_q_and_tc_depend_on_the_columns_alone(reference, workdir, rows):
     result = paramtune.evaluate(reference, aligned=write(workdir / "x.fa", rows))
     assert (round(result.recall, 4), result.columns) == (0.8857, 7 / 8)
 

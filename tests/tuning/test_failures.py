@@ -17,7 +17,7 @@ def _few_methods(monkeypatch):
     monkeypatch.setattr(methods, "MODEL_NAMES", ("affine",))
 
 
-def contest(references, *models):
+def compare_all(references, *models):
     settings = {"trials": 2, "matrix": "BLOSUM62", "holdout": 0.5, "jobs": 1, "name": "s"}
     return paramtune.study(references, model=["all", *models], **settings)
 
@@ -47,9 +47,9 @@ def test_a_failing_storage_skips_no_method(families, monkeypatch, error):
 
     monkeypatch.setattr(TrialLog, "add", refuse_affine)
     with pytest.raises(type(error)):
-        contest(families, Centring)
+        compare_all(families, Centring)
     monkeypatch.setattr(TrialLog, "add", add)
-    assert contest(families, Centring).model == "affine"
+    assert compare_all(families, Centring).model == "affine"
 
 
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "full"), MemoryError()])
@@ -59,7 +59,7 @@ def test_a_model_is_not_blamed_for_the_machine(families, error):
             raise error
 
     with pytest.raises(type(error)):
-        contest(families, Starved)
+        compare_all(families, Starved)
 
 
 class Cramped(Moody):
@@ -69,7 +69,7 @@ class Cramped(Moody):
 
 def test_a_program_is_not_blamed_for_a_full_disk(families, monkeypatch):
     with pytest.raises(OSError, match="No space left"):
-        contest(families, Cramped)
+        compare_all(families, Cramped)
     usage = shutil.disk_usage(families)._replace(free=0)
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
     with pytest.raises(OSError, match="No space left"):

@@ -59,13 +59,13 @@ def _few_methods(monkeypatch):
     monkeypatch.delenv("PARAMTUNE_HMMSTR", raising=False)
 
 
-def contest(*references, model=(), **settings):
+def compare_all(*references, model=(), **settings):
     settings = {"trials": 8, "matrix": "BLOSUM62", "jobs": 1, **settings}
     return paramtune.study(*references, model=["all", *model], **settings)
 
 
 def test_methods_are_ranked_and_those_that_cannot_run_are_named(families):
-    study = contest(families, model=[Padder, Broken], holdout=0.5)
+    study = compare_all(families, model=[Padder, Broken], holdout=0.5)
     facts = study.to_dict()
     affine, padder = facts["methods"]
     assert (study.model, affine["model"], padder["model"]) == ("affine", "affine", "padder")
@@ -75,12 +75,12 @@ def test_methods_are_ranked_and_those_that_cannot_run_are_named(families):
     assert facts["skipped"].keys() == {"hmmsum", "broken"}
     assert "broken: it failed: out of order" in str(study)
     assert paramtune.load_study(study.name).to_dict() == facts
-    assert contest(families, model=[Padder, Broken], holdout=0.5).to_dict() == facts
+    assert compare_all(families, model=[Padder, Broken], holdout=0.5).to_dict() == facts
     assert "--model all" in paramtune.report(study).command
 
 
 def test_the_luck_of_a_search_does_not_count(families):
-    study = contest(families, model=[Gambler], trials=256, holdout=0.5, pull=False)
+    study = compare_all(families, model=[Gambler], trials=256, holdout=0.5, pull=False)
     luck = study.trials.query("model == 'gambler'")["raw"].max()
     (gambler,) = (each for each in study.to_dict()["methods"] if each["model"] == "gambler")
     assert luck > study.train["tuned"] > gambler["train"]
@@ -90,7 +90,7 @@ def test_the_luck_of_a_search_does_not_count(families):
 
 def test_the_test_set_does_not_steer_the_ranking(families, tmp_path):
     tests = write_families(tmp_path / "other", seed=1), write_noise(tmp_path / "noise", 12)
-    one, other = (contest(families, model=[Padder], test=t).to_dict()["methods"] for t in tests)
+    one, other = (compare_all(families, model=[Padder], test=t).to_dict()["methods"] for t in tests)
     assert [m["train"] for m in one] == [m["train"] for m in other]
     assert one[0]["held_out"] != other[0]["held_out"]
 
@@ -112,7 +112,7 @@ def test_a_family_model_is_judged_on_whole_families(tmp_path):
 @pytest.mark.skipif(not shutil.which("kalign"), reason="needs kalign")
 def test_the_last_lines_are_commands(families, monkeypatch):
     monkeypatch.setattr(methods, "MODEL_NAMES", ("affine", "kalign"))
-    study = contest(families, holdout=0.5, trials=2, name="my study")
+    study = compare_all(families, holdout=0.5, trials=2, name="my study")
     ours, _, theirs = map(shlex.split, str(study).splitlines()[-3:])
     assert ours == ["paramtune", "align", "family.fasta", "--study", "my study"]
     assert theirs[0] == "kalign"
@@ -138,7 +138,7 @@ def test_an_interval_ends_at_perfect_accuracy(families):
 
 
 def test_each_result_says_what_it_is_of(families):
-    facts = (study := contest(families, model=[Padder], folds=2, trials=2)).to_dict()
+    facts = (study := compare_all(families, model=[Padder], folds=2, trials=2)).to_dict()
     assert "tuned" in next(text for label, text in brief_rows(facts) if label == "Held out")
     facts["folds"][0]["model"], facts["held_out"]["tuned"] = "padder", 0.123
     summary = summary_text(facts)

@@ -77,7 +77,7 @@ def test_the_test_set_does_not_steer_the_search(families, tmp_path):
 
 
 @pytest.mark.parametrize("settings", [{}, {"folds": 3}, {"model": "profile"}])
-def test_no_sequence_is_on_both_sides(tmp_path, settings):
+def test_no_sequence_is_in_both_sets(tmp_path, settings):
     family = write_one_family(tmp_path / "family.fasta", members=40)
     data = Plan.of(settings_from(None, {"references": family, **settings})).data
     for sides in data.folds or [data.main]:

@@ -27,7 +27,7 @@ class Aligned(NamedTuple):
     rows: list[str]
     confidence: Floats | None  # the expected share of right residue pairs, in each column
     method: str  # where the probabilities came from
-    row_confidence: Floats | None = None  # and in each row
+    row_confidence: Floats | None = None  # the same as `confidence`, for each row
     # The values of `distance` that were estimated from the family.
     estimates: Values = MappingProxyType({})
 

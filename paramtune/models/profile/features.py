@@ -29,7 +29,7 @@ TABLES, NEAR_PSIC = 4, 2
 class View(NamedTuple):
     """A family's W columns, as they look from one sequence or from none."""
 
-    features: Floats  # w + 1 rows; the last is for the place after all columns
+    features: Floats  # W + 1 rows; the last is for the place after all columns
     # Shape (TABLES, W, letters), in nats: PSIC scores and mean matrix scores, first of the family
     # and then of the rows that resemble the sequence.
     tables: Floats

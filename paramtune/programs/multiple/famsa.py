@@ -48,7 +48,7 @@ class Famsa(Program):
         flags = {
             key: f"--{key.replace('_', '-')}" for key in ("guide_tree", "matrix", "scale", "bias")
         }
-        python = sys.executable, "-P"  # the one that has pyfamsa
+        python = sys.executable, "-P"  # the Python that has pyfamsa
         return [*python, famsa_main.__file__, *self.changed(given, **flags), INPUT]
 
     def is_installed(self) -> bool:

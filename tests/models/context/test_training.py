@@ -45,7 +45,7 @@ def test_weights_depend_on_the_seed_and_not_on_jobs(family, tmp_path):
     assert weights(jobs=1) == weights(jobs=2) != weights(jobs=2, seed=1)
 
 
-def test_training_learns_and_remembers_the_training_side_alone(tmp_path):
+def test_training_learns_and_remembers_the_training_set_alone(tmp_path):
     code, output, reports = write_code(tmp_path / "code.fasta", 0), tmp_path / "out", []
     options = {"steps": 40, "networks": 1, "holdout": 0.25, "rate": 0.02}
     account = train(code, output, options=options, progress=lambda *done: reports.append(done))

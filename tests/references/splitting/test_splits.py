@@ -140,7 +140,7 @@ def test_impossible_requests_are_errors():
         given_split(references, References((msa_of(["ACGT", "AC-T"]),), "nucleotide"))
 
 
-def test_a_given_test_side_loses_families_seen_in_training():
+def test_a_given_test_set_loses_families_seen_in_training():
     fragments = msa_of([row[10:40] for row in related_rows(2, 0)], "parts")
     train = References((fragments, *families([1])))
     split = given_split(train, References(tuple(families(range(14)))))
@@ -149,7 +149,7 @@ def test_a_given_test_side_loses_families_seen_in_training():
     assert "dropping 2" in split.description
 
 
-def test_a_small_given_test_side_loses_only_the_shared_sequences():
+def test_a_small_given_test_set_loses_only_the_shared_sequences():
     rows = related_rows(12, 0)
     split = given_split(References((msa_of(rows[:4]),)), References((msa_of(rows),)))
     assert len(split.test.pairs) == 28
@@ -157,7 +157,7 @@ def test_a_small_given_test_side_loses_only_the_shared_sequences():
     assert_no_leak(split)
 
 
-def test_a_given_test_side_that_was_all_seen_is_none():
+def test_a_given_test_set_that_was_all_seen_is_none():
     references = References(tuple(families(range(3))))
     assert given_split(references, references).test is None
 

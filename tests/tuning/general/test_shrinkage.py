@@ -15,14 +15,14 @@ def penalties(references, **settings):
     return (trials["raw"] - trials["value"]).to_numpy()
 
 
-def test_the_pull_fades_as_pairs_grow_and_can_be_switched_off(families):
+def test_shrinkage_fades_as_pairs_grow_and_can_be_switched_off(families):
     few, many = penalties(families, pairs_per_family=1), penalties(families)
     assert few.max() > 0.01
     assert few == pytest.approx(3 * many, abs=1e-6)
     assert not penalties(families, pull=False).any()
 
 
-def test_a_matrix_of_unknown_scale_is_not_pulled(families):
+def test_a_matrix_of_unknown_scale_is_not_shrunk(families):
     assert not penalties(families, matrix="GONNET/4").any()
 
 

@@ -1,5 +1,6 @@
 """A study of all methods also answers how to align a whole family."""
 
+import re
 import shlex
 import shutil
 
@@ -17,7 +18,7 @@ def use(monkeypatch, *names):
     monkeypatch.setattr(methods, "MODEL_NAMES", ("affine", "consistency", *names))
 
 
-def contest(references, *models, **settings):
+def compare_all(references, *models, **settings):
     settings = {"trials": 2, "matrix": "BLOSUM62", "jobs": 1, **settings}
     return paramtune.study(references, model=["all", *models], **settings)
 
@@ -37,7 +38,7 @@ def delivered(reference, **options):
 def test_the_table_holds_what_align_delivers(workdir, monkeypatch):
     use(monkeypatch, "profile", *PROGRAMS)
     known, new = known_and_new(workdir, 6, 6)
-    study = contest(known, test=new, matrix=None, trials=1)
+    study = compare_all(known, test=new, matrix=None, trials=1)
     table, choice = study.methods.set_index("model"), study.to_dict()["for_family"]
     assert {"affine", "affine+learned", "consistency", "profile", *PROGRAMS} == {*table.index}
     for model, accuracy in table["family_held_out"].items():
@@ -54,6 +55,8 @@ def test_the_table_holds_what_align_delivers(workdir, monkeypatch):
     assert choice["held_out"]["baseline"] == pytest.approx(delivered(new))
     assert choice["held_out"]["gain"] != 0
     assert f"on 15 pairs: plain align {choice['held_out']['baseline']:.3f}, " in str(study)
+    page = paramtune.report(study).write("page.html").read_text()
+    assert re.search(r">Family<.*?>Use .*?plain align \d", page, re.DOTALL)
 
 
 def oracle(*references):
@@ -79,7 +82,7 @@ def oracle(*references):
 def test_five_rows_decide_nothing_so_they_are_used(workdir, monkeypatch):
     use(monkeypatch, "profile")
     known, new = known_and_new(workdir, 5, 4)
-    study = contest(known, oracle(known))
+    study = compare_all(known, oracle(known))
     summary = str(study)
     assert study.model == "oracle"
     assert "cannot decide" in study.to_dict()["for_family"]["verdict"]
@@ -119,7 +122,7 @@ def distant(tmp_path_factory):
 @pytest.mark.filterwarnings("ignore:.* unrelated")
 def test_a_method_that_proves_better_in_training_is_chosen(distant, monkeypatch):
     use(monkeypatch)
-    study = contest(distant, oracle(*distant.iterdir()), holdout=0.4, trials=1)
+    study = compare_all(distant, oracle(*distant.iterdir()), holdout=0.4, trials=1)
     choice = study.to_dict()["for_family"]
     assert (choice["method"], choice["general"], choice["needed"]) == (
         "oracle",
@@ -140,5 +143,5 @@ def test_without_a_comparison_the_advice_is_what_is_best_in_general(workdir):
 @pytest.mark.parametrize("rows", [["MKVLAWHEEGP"] * 4, ["MKVLAWHEEGP", "MRVL-WHDEGP"]])
 def test_the_least_reference_gets_an_answer(workdir, monkeypatch, rows):
     use(monkeypatch)
-    study = contest(write_fasta(workdir / "least.afa", rows), alphabet="protein")
+    study = compare_all(write_fasta(workdir / "least.afa", rows), alphabet="protein")
     assert "Use plain align, which is best in general" in str(study)
