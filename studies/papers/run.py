@@ -22,7 +22,7 @@ class Run:
     trials: int | None = None
 
     def study(self, name, *references, **settings):
-        """The study of the file `name`.toml in this folder, free of any pull to general values."""
+        """The study of the file `name`.toml in this folder, without shrinkage."""
         return paramtune.study(
             *references,
             config=Path(__file__).with_name(f"{name}.toml"),
