@@ -35,4 +35,4 @@ def test_links_lead_to_headings(page):
 def test_the_python_page_runs(workdir, capsys):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
     exec("\n".join(blocks), {})
-    assert capsys.readouterr().out.count("points of held-out recall") == 2
+    assert capsys.readouterr().out.count("held-out recall") == 2
