@@ -43,6 +43,7 @@ def test_a_grid_finds_the_best_of_its_points(families):
     assert study.pairs["gain"].mean() == pytest.approx(study.held_out["gain"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", ["grid", "tpe", "cmaes", "random"])
 def test_a_resumed_study_equals_an_unbroken_one_on_any_number_of_cores(families, sampler):
     settings = {"sampler": sampler, "params": {"gap_open": (2, 20), "bias": (-1, 1, 0.5)}}

@@ -32,6 +32,7 @@ def file():
     return write_fasta(Path("members.fasta"), members())
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the study s was tuned on")
 def test_what_is_tuned_on_an_inferred_reference_gains_on_the_true_one(file, cli):
     found = cli("study", file, "--trials", 32, "--holdout", 0.4, "--name", "s", "--json").json

@@ -35,6 +35,7 @@ def delivered(reference, **options):
     return paramtune.evaluate(reference, aligned="out.afa").recall
 
 
+@pytest.mark.slow
 def test_the_table_holds_what_align_delivers(workdir, monkeypatch):
     use(monkeypatch, "profile", *PROGRAMS)
     known, new = known_and_new(workdir, 6, 6)

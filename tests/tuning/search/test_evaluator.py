@@ -64,6 +64,7 @@ def test_a_users_family_model_goes_from_study_to_report(families):
     assert "centring" in paramtune.report(study).write().read_text()
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_fails_that_trial_alone(families, workdir, monkeypatch):
     monkeypatch.setenv("PARAMTUNE_TIME_LIMIT", "3")
     log = workdir / "hangs"

@@ -113,6 +113,7 @@ def test_a_raced_batch_that_was_stored_in_part_ends_as_it_began(workdir):
         assert paramtune.study(references, **settings).trials.equals(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.0001, 0.02, 0.4, 0.9, 0.9999])
 def test_a_journal_that_ends_anywhere_resumes(families, share):
     whole = paramtune.study(families, trials=96)

@@ -16,6 +16,7 @@ def points_of(families, tool, *names, **settings):
     return {tuple(values[name] for name in names) for values in batch}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", TOOL_NAMES)
 def test_the_export_is_exact(families, tool):
     study = paramtune.study(families, tool=tool, trials=32, jobs=1)

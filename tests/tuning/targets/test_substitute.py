@@ -62,6 +62,7 @@ def test_it_is_what_a_study_for_the_tool_finds(families, split):
     assert made.held_out["export"] == direct.held_out["tuned"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "tool", "matrix"),
     [
@@ -80,6 +81,7 @@ def test_the_matrix_is_kept_as_far_as_possible(families, settings, tool, matrix)
     assert made.held_out["study"] == pytest.approx(study.held_out["tuned"])
 
 
+@pytest.mark.slow
 def test_a_fold_is_judged_with_the_matrix_that_it_learned_itself(families):
     study = paramtune.study(families, matrix="learn", folds=2, storage="other", name="s", **SMALL)
     result, tool = result_of(study), tool_named("water")
